@@ -1,0 +1,38 @@
+cmake_minimum_required(VERSION 3.20)
+project(imexrk VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "Low-storage implicit-explicit Runge-Kutta time stepping")
+
+option(IMEXRK_TESTS "Build the tests, which need GoogleTest" OFF)
+option(IMEXRK_STRICT "Make compiler warnings errors" OFF)
+option(IMEXRK_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
+include(CompilerSettings)
+find_package(OpenMP REQUIRED COMPONENTS C)
+find_package(FFTW REQUIRED)
+
+include(Library)
+
+add_library(imexrk_problems STATIC
+  problems/burgers.c problems/fields.c problems/fourier.c problems/ks.c problems/problem.c)
+target_link_libraries(imexrk_problems PUBLIC imexrk_headers PRIVATE imexrk_settings)
+
+add_library(imexrk_io STATIC io/error.c io/field.c io/npy.c io/replace.c)
+target_link_libraries(imexrk_io PUBLIC imexrk_headers PRIVATE imexrk_settings)
+
+add_executable(imexrk_program
+  cli/main.c cli/memory.c cli/options.c cli/run.c cli/schemes.c cli/set_up.c cli/summary.c)
+set_target_properties(imexrk_program PROPERTIES OUTPUT_NAME imexrk)
+target_link_libraries(imexrk_program PRIVATE imexrk_problems imexrk_io imexrk imexrk_settings)
+
+add_subdirectory(bench)
+add_subdirectory(examples)
+
+if(IMEXRK_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

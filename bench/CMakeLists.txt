@@ -1,0 +1,10 @@
+add_library(bench_timing STATIC timing.c)
+target_link_libraries(bench_timing PUBLIC imexrk_problems imexrk imexrk_settings OpenMP::OpenMP_C)
+
+add_executable(bench_speed speed.c)
+target_link_libraries(bench_speed PRIVATE bench_timing)
+
+add_executable(bench_memory memory.c)
+target_link_libraries(bench_memory PRIVATE imexrk_settings)
+target_compile_definitions(bench_memory PRIVATE PROGRAM="$<TARGET_FILE:imexrk_program>")
+add_dependencies(bench_memory imexrk_program)

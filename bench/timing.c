@@ -1,0 +1,103 @@
+#include "bench/timing.h"
+
+#include <omp.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static int ascending(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+spread spread_of(const double samples[TURNS]) {
+    double sorted[TURNS];
+    memcpy(sorted, samples, sizeof sorted);
+    qsort(sorted, TURNS, sizeof *sorted, ascending);
+    return (spread){sorted[TURNS / 2], sorted[0], sorted[TURNS - 1]};
+}
+
+spread spread_of_ratio(const double top[TURNS], const double bottom[TURNS]) {
+    double ratios[TURNS];
+    for (int turn = 0; turn < TURNS; turn++)
+        ratios[turn] = top[turn] / bottom[turn];
+    return spread_of(ratios);
+}
+
+static void give_up(const char *message) {
+    fprintf(stderr, "%s\n", message);
+    exit(1);
+}
+
+void require(const trial *run, imex_status status) {
+    if (status != IMEX_OK)
+        give_up(imex_message(run->rk));
+}
+
+double *filled_array(int64_t n) {
+    double *array = imex_allocate(n);
+    if (!array)
+        give_up("out of memory");
+    for (int64_t i = 0; i < n; i++)
+        array[i] = 1;
+    return array;
+}
+
+void trial_open(trial *run) {
+    model *m = &run->problem;
+    m->length = m->problem->default_length(m);
+    m->nu = m->problem->default_nu;
+    run->rk = imex_create();
+    require(run, model_describe(m, run->rk));
+    require(run, imex_set_step(run->rk, m->problem->default_step(m)));
+}
+
+/* The first step, which meets fresh pages, is taken here. */
+void trial_start(trial *run) {
+    model *m = &run->problem;
+    const char *failure = model_prepare(m, run->rk);
+    if (failure)
+        give_up(failure);
+    run->state = filled_array(model_values(m));
+    model_named_field(m, m->problem->default_field, 1, run->state);
+    require(run, model_to_state(m, run->state));
+    require(run, imex_start(run->rk, 0, run->state));
+    require(run, imex_step(run->rk));
+}
+
+void trial_close(trial *run) {
+    imex_destroy(run->rk);
+    imex_free(run->state);
+    model_release(&run->problem);
+}
+
+/* Enough to time a small grid. */
+static int64_t repeats_for(int64_t n) {
+    return 1 + (1 << 22) / n;
+}
+
+double time_step(const trial *run) {
+    const int64_t repeats = repeats_for(run->problem.n);
+    const double start = omp_get_wtime();
+    for (int64_t k = 0; k < repeats; k++)
+        require(run, imex_step(run->rk));
+    return 1e9 * (omp_get_wtime() - start) / (double)(repeats * run->problem.n);
+}
+
+/* A rotation, so that the values stay bounded. */
+IMEX_VECTORIZED static void sweep(double *restrict x, double *restrict y, int64_t n) {
+    for (int64_t i = 0; i < n; i++) {
+        const double old_x = x[i];
+        x[i] = 0.6 * old_x + 0.8 * y[i];
+        y[i] = 0.6 * y[i] - 0.8 * old_x;
+    }
+}
+
+double time_sweep(double *x, double *y, int64_t n, int threads) {
+    const int64_t repeats = 3 * repeats_for(n), share = n / threads;
+    const double start = omp_get_wtime();
+#pragma omp parallel for num_threads(threads)
+    for (int thread = 0; thread < threads; thread++)
+        for (int64_t k = 0; k < repeats; k++)
+            sweep(x + thread * share, y + thread * share, share);
+    return 1e9 * (omp_get_wtime() - start) / (double)(repeats * share * threads);
+}

@@ -1,0 +1,38 @@
+/* Timing on a noisy machine: the things compared take turns, and ratios are taken turn by turn. */
+#ifndef IMEXRK_BENCH_TIMING_H
+#define IMEXRK_BENCH_TIMING_H
+
+#include "problems/problem.h"
+
+enum { TURNS = 9 };
+
+typedef struct {
+    double median, least, most;
+} spread;
+
+spread spread_of(const double samples[TURNS]);
+spread spread_of_ratio(const double top[TURNS], const double bottom[TURNS]);
+
+/* A problem with its default grid spacing, field and step. */
+typedef struct {
+    model problem;
+    imex_integrator *rk;
+    double *state;
+} trial;
+
+/* Set trial->problem first. Between the two calls, the integrator may be set up further. */
+void trial_open(trial *run);
+void trial_start(trial *run);
+void trial_close(trial *run);
+
+/* Exits with the integrator's message unless the status is IMEX_OK. */
+void require(const trial *run, imex_status status);
+
+/* Nanoseconds per point for a step, and for a sweep: one loop that reads and writes two arrays. */
+double time_step(const trial *run);
+double time_sweep(double *x, double *y, int64_t n, int threads);
+
+/* An array from imex_allocate, filled with ones. Exits if there is no memory. */
+double *filled_array(int64_t n);
+
+#endif

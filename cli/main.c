@@ -1,0 +1,64 @@
+/* The imexrk program: finds the command, and answers --help and --version. */
+#include "cli/cli.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+int complain(int status, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    fputs("imexrk: ", stderr);
+    vfprintf(stderr, format, arguments);
+    fputc('\n', stderr);
+    va_end(arguments);
+    return status;
+}
+
+void print_help(void) {
+    puts("imexrk marches stiff PDEs with low-storage implicit-explicit Runge-Kutta schemes.\n\n"
+         "Usage:\n"
+         "  imexrk run PROBLEM [options]\n"
+         "  imexrk schemes [--json]\n"
+         "  imexrk --help | --version\n\n"
+         "Problems:");
+    for (int k = 0; problem_at(k); k++)
+        printf("  %-22s %s\n", problem_at(k)->name, problem_at(k)->equation);
+    print_options();
+    puts("\nDefaults are in brackets. Whole numbers may be written 1e6 or 2^24.\n"
+         "Exit status: 0, 1 for a failed run, 2 for a wrong call.\n\n"
+         "Examples:\n"
+         "  imexrk run ks --n 2^24 --steps 20\n"
+         "  imexrk run burgers --space spectral --scheme cb4 --t-end 0.3 --output u.npy");
+}
+
+static int dispatch(int count, char **arguments) {
+    for (int k = 0; k < count; k++)
+        if (!strcmp(arguments[k], "--help") || !strcmp(arguments[k], "-h") ||
+            !strcmp(arguments[0], "help")) {
+            print_help();
+            return 0;
+        }
+    if (count < 1)
+        return complain(EXIT_WRONG_CALL, "no command; try 'imexrk run ks' or 'imexrk --help'");
+    if (strcmp(arguments[0], "run") == 0)
+        return command_run(count - 1, arguments + 1);
+    if (strcmp(arguments[0], "schemes") == 0)
+        return command_schemes(count - 1, arguments + 1);
+    if (strcmp(arguments[0], "--version") == 0) {
+        printf("imexrk %s\n", imex_version());
+        return 0;
+    }
+    return complain(EXIT_WRONG_CALL, "unknown command '%s'; the commands are run and schemes",
+                    arguments[0]);
+}
+
+int main(int argc, char **argv) {
+    signal(SIGXFSZ, SIG_IGN); /* a file size limit is then a failed write, which is reported */
+    const int status = dispatch(argc - 1, argv + 1);
+    if (fflush(stdout) != 0 || ferror(stdout))
+        return complain(EXIT_FAILED_RUN, "cannot write to standard output: %s", strerror(errno));
+    return status;
+}

@@ -1,0 +1,58 @@
+/* `imexrk schemes`: a table of the schemes' properties. */
+#include "cli/cli.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static const struct {
+    imex_property property;
+    const char *heading, *key;
+} columns[] = {
+    {IMEX_ORDER, "order", "order"},
+    {IMEX_STAGES, "stages", "stages"},
+    {IMEX_FEWEST_REGISTERS, "registers", "registers"},
+};
+enum { COLUMNS = sizeof columns / sizeof *columns };
+
+static void print_table(imex_integrator *rk) {
+    printf("%-8s", "scheme");
+    for (int c = 0; c < COLUMNS; c++)
+        printf("  %s", columns[c].heading);
+    for (int k = 0; imex_scheme_name(k); k++) {
+        imex_set_scheme(rk, imex_scheme_name(k));
+        printf("\n%-8s", imex_scheme_name(k));
+        for (int c = 0; c < COLUMNS; c++)
+            printf("  %*.4g", (int)strlen(columns[c].heading),
+                   imex_scheme_property(rk, columns[c].property));
+    }
+    puts("\n\nregisters: grid-sized arrays, the state included; spectral runs need one more");
+}
+
+static void print_json(imex_integrator *rk) {
+    printf("{\"schemes\": [");
+    for (int k = 0; imex_scheme_name(k); k++) {
+        imex_set_scheme(rk, imex_scheme_name(k));
+        printf("%s\n  {\"name\": \"%s\"", k ? "," : "", imex_scheme_name(k));
+        for (int c = 0; c < COLUMNS; c++)
+            printf(", \"%s\": %.10g", columns[c].key,
+                   imex_scheme_property(rk, columns[c].property));
+        putchar('}');
+    }
+    puts("\n]}");
+}
+
+int command_schemes(int count, char **arguments) {
+    for (int k = 0; k < count; k++)
+        if (strcmp(arguments[k], "--json") != 0)
+            return complain(EXIT_WRONG_CALL, "unknown option '%s'; 'schemes' takes only --json",
+                            arguments[k]);
+    imex_integrator *rk = imex_create();
+    if (!rk)
+        return complain(EXIT_FAILED_RUN, "%s", imex_message(rk));
+    if (count > 0)
+        print_json(rk);
+    else
+        print_table(rk);
+    imex_destroy(rk);
+    return 0;
+}

@@ -1,0 +1,79 @@
+/* What a finished run prints. All its strings are the program's own names, so none needs escapes.
+ */
+#include "cli/cli.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+static long long count(const run *job, imex_counter counter) {
+    return imex_count(job->rk, counter);
+}
+
+static double bytes_per_point(const run *job) {
+    return (double)job->bytes / (double)job->problem.n;
+}
+
+static double ns_per_point_step(const run *job) {
+    const double steps = (double)count(job, IMEX_STEPS);
+    return steps > 0 ? 1e9 * job->seconds / steps / (double)job->problem.n : 0;
+}
+
+static void put_text(const char *key, const char *value) {
+    printf(", \"%s\": \"%s\"", key, value);
+}
+
+static void put_integer(const char *key, long long value) {
+    printf(", \"%s\": %lld", key, value);
+}
+
+/* With the fewest digits that read back as the same number. */
+static void put_real(const char *key, double value) {
+    char text[32];
+    int digits = 15;
+    do
+        snprintf(text, sizeof text, "%.*g", digits++, value);
+    while (digits <= 17 && strtod(text, NULL) != value);
+    printf(", \"%s\": %s", key, text);
+}
+
+static void print_json(const run *job) {
+    printf("{\"problem\": \"%s\"", job->problem.problem->name);
+    put_text("space", job->given.space);
+    put_integer("n", job->problem.n);
+    put_real("length", job->problem.length);
+    put_text("scheme", job->given.scheme);
+    put_real("dt", job->given.dt);
+    put_real("t", imex_time(job->rk));
+    put_integer("steps", count(job, IMEX_STEPS));
+    put_integer("rejected", 0);
+    put_integer("explicit_evaluations", count(job, IMEX_EXPLICIT_EVALUATIONS));
+    put_integer("solves", count(job, IMEX_SOLVES));
+    put_integer("registers", count(job, IMEX_REGISTERS));
+    put_integer("bytes", job->bytes);
+    put_real("bytes_per_point", bytes_per_point(job));
+    put_integer("ranks", 1);
+    put_integer("threads", count(job, IMEX_THREADS));
+    put_text("isa", imex_instruction_set(job->rk));
+    put_real("seconds", job->seconds);
+    put_real("ns_per_point_step", ns_per_point_step(job));
+    puts("}");
+}
+
+static void print_text(const run *job) {
+    printf("%s (%s) on %lld points, length %.10g\n", job->problem.problem->name, job->given.space,
+           (long long)job->problem.n, job->problem.length);
+    printf("  scheme   %s in %lld registers\n", job->given.scheme, count(job, IMEX_REGISTERS));
+    printf("  reached  t = %.15g in %lld steps of %.10g\n", imex_time(job->rk),
+           count(job, IMEX_STEPS), job->given.dt);
+    printf("  time     %.3g s, %.2f ns per point and step (%s, threads: %lld)\n", job->seconds,
+           ns_per_point_step(job), imex_instruction_set(job->rk), count(job, IMEX_THREADS));
+    printf("  memory   %.1f MiB, %.2f bytes per point\n", (double)job->bytes * 0x1p-20,
+           bytes_per_point(job));
+}
+
+void print_summary(const run *job) {
+    if (job->given.json)
+        print_json(job);
+    else
+        print_text(job);
+}

@@ -1,0 +1,39 @@
+# libimexrk, shared (imexrk) and static (imexrk_static), from one set of objects.
+add_library(imexrk_core OBJECT
+  kernels/band_factors.c kernels/diagonal_factors.c kernels/memory.c kernels/report.c
+  kernels/cpu/cpu.c kernels/cpu/dispatch.c kernels/cpu/pass.c kernels/cpu/solve.c
+  lowstorage/low_storage_schemes.c lowstorage/order.c lowstorage/recurrence.c lowstorage/tableau.c
+  spectral/fft.c spectral/half_length.c spectral/operators.c
+  host/advance.c host/check_system.c host/describe.c host/integrator.c host/placement.c
+  host/scheme.c host/stepper.c host/storage.c)
+target_compile_definitions(imexrk_core PRIVATE IMEX_VERSION="${PROJECT_VERSION}")
+target_link_libraries(imexrk_core PRIVATE imexrk_settings OpenMP::OpenMP_C FFTW::FFTW)
+set(objects $<TARGET_OBJECTS:imexrk_core>)
+
+# The inner loops are compiled once per instruction set, and picked at run time.
+function(add_inner_loops isa)
+  add_library(imexrk_${isa} OBJECT
+    kernels/cpu/band_multiply.c kernels/cpu/band_solve.c kernels/cpu/diagonal.c kernels/cpu/loops.c
+    kernels/cpu/toeplitz.c kernels/cpu/update.c)
+  target_compile_definitions(imexrk_${isa} PRIVATE IMEX_ISA=${isa})
+  target_compile_options(imexrk_${isa} PRIVATE -fopenmp-simd ${ARGN})
+  target_link_libraries(imexrk_${isa} PRIVATE imexrk_settings)
+  set(objects ${objects} $<TARGET_OBJECTS:imexrk_${isa}> PARENT_SCOPE)
+endfunction()
+
+add_inner_loops(portable)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
+  add_inner_loops(avx2 -mavx2 -mfma)
+  add_inner_loops(avx512 -mavx512f -mfma -mprefer-vector-width=512)
+endif()
+
+add_library(imexrk SHARED ${objects})
+add_library(imexrk_static STATIC ${objects})
+foreach(library imexrk imexrk_static)
+  set_target_properties(${library} PROPERTIES OUTPUT_NAME imexrk)
+  target_link_libraries(${library} PUBLIC imexrk_headers
+                        PRIVATE imexrk_settings OpenMP::OpenMP_C FFTW::FFTW)
+endforeach()
+set_target_properties(imexrk PROPERTIES VERSION ${PROJECT_VERSION}
+                      SOVERSION ${PROJECT_VERSION_MAJOR})
+add_library(imexrk::imexrk ALIAS imexrk)

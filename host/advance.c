@@ -1,0 +1,106 @@
+/* The step loop: keeps time, lands on the end time, and calls the hook. */
+#include "host/integrator.h"
+
+#include <float.h>
+#include <math.h>
+
+imex_status imex_set_step(imex_integrator *rk, double dt) {
+    IMEX_REQUIRE(rk, isfinite(dt) && dt > 0, "dt is %g; it must be positive and finite", dt);
+    if (dt != rk->dt)
+        rk->clock = (imex_clock){.now = rk->clock.now, .origin = rk->clock.now};
+    rk->dt = dt;
+    return IMEX_OK;
+}
+
+imex_status imex_set_hook(imex_integrator *rk, imex_hook_fn *hook, void *user) {
+    if (!rk)
+        return IMEX_BAD_ARGUMENT;
+    rk->hook = hook;
+    rk->hook_user = user;
+    return IMEX_OK;
+}
+
+/* Times closer than this to t differ from it by round-off alone. */
+static double slack(const imex_clock *clock, double t) {
+    return 4 * DBL_EPSILON * (fabs(clock->origin) + fabs(t));
+}
+
+/* Moves the clock on by dt, or to t_end if that comes first or within round-off. */
+static imex_interval tick(imex_clock *clock, double dt, double t_end) {
+    const double t = clock->now, t_next = clock->origin + (double)++clock->steps * dt;
+    const double tolerance = fmin(slack(clock, t_next), dt / 4);
+    if (t_next > t_end + tolerance) {
+        *clock = (imex_clock){.now = t_end, .origin = t_end};
+        return (imex_interval){t, t_end - t, t_end};
+    }
+    clock->now = t_next < t_end - tolerance ? t_next : t_end;
+    return (imex_interval){t, dt, clock->now};
+}
+
+static imex_status step_towards(imex_integrator *rk, double t_end) {
+    imex_clock clock = rk->clock;
+    const imex_interval step = tick(&clock, rk->dt, t_end);
+    if (!(step.t_next > step.t) || !isfinite(step.t_next))
+        return imex_fail(&rk->report, IMEX_BAD_ARGUMENT,
+                         "a step of %g from t = %.15g cannot be represented", step.dt, step.t);
+    IMEX_TRY(imex_prepare_step(&rk->stepper, step.dt));
+    const imex_status status = imex_take_step(&rk->stepper, step);
+    if (status != IMEX_OK)
+        rk->phase = IMEX_SPOILT;
+    if (status == IMEX_NOT_FINITE)
+        return imex_fail(&rk->report, status,
+                         "the solution is not finite after step %lld, from t = %.15g to %.15g; "
+                         "try a smaller step than %g",
+                         (long long)rk->steps + 1, step.t, step.t_next, step.dt);
+    IMEX_TRY(status);
+    rk->clock = clock;
+    rk->steps++;
+    if (rk->hook && rk->hook(clock.now, rk->stepper.registers[IMEX_X], rk->hook_user) != 0)
+        return imex_fail(&rk->report, IMEX_STOPPED, "the hook stopped the run at t = %.15g",
+                         clock.now);
+    return IMEX_OK;
+}
+
+static imex_status check_ready(imex_integrator *rk, const char *function) {
+    static const char *const obstacles[] = {
+        [IMEX_UNSTARTED] = "call imex_start first, and again after changing the set-up",
+        [IMEX_READY] = NULL,
+        [IMEX_STEPPING] = "not allowed from a callback",
+        [IMEX_SPOILT] = "a failed step spoilt the state; refill it and call imex_start"};
+    const char *obstacle = obstacles[rk->phase];
+    if (!obstacle && rk->dt == 0)
+        obstacle = "there is no step size; call imex_set_step";
+    return obstacle ? imex_fail(&rk->report, IMEX_BAD_ARGUMENT, "%s: %s", function, obstacle)
+                    : IMEX_OK;
+}
+
+/* Steps until t_end, or just once if that is infinite. */
+static imex_status march(imex_integrator *rk, double t_end) {
+    imex_status status;
+    rk->phase = IMEX_STEPPING;
+    do
+        status = step_towards(rk, t_end);
+    while (status == IMEX_OK && isfinite(t_end) && rk->clock.now < t_end);
+    if (rk->phase == IMEX_STEPPING)
+        rk->phase = IMEX_READY;
+    return status;
+}
+
+imex_status imex_step(imex_integrator *rk) {
+    if (!rk)
+        return IMEX_BAD_ARGUMENT;
+    IMEX_TRY(check_ready(rk, __func__));
+    return march(rk, INFINITY);
+}
+
+imex_status imex_advance(imex_integrator *rk, double t_end) {
+    IMEX_REQUIRE(rk, isfinite(t_end), "t_end is %g; it must be finite", t_end);
+    IMEX_TRY(check_ready(rk, __func__));
+    if (fabs(t_end - rk->clock.now) <= fmin(slack(&rk->clock, t_end), rk->dt / 4)) {
+        rk->clock.now = t_end;
+        return IMEX_OK;
+    }
+    IMEX_REQUIRE(rk, t_end > rk->clock.now, "t_end is %.17g, before the present time %.17g", t_end,
+                 rk->clock.now);
+    return march(rk, t_end);
+}

@@ -1,0 +1,131 @@
+/* The life of an integrator: creation, the storage of a run, and what can be asked of it. */
+#include "host/integrator.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "kernels/cpu/cpu.h"
+
+const char *imex_version(void) {
+    return IMEX_VERSION;
+}
+
+imex_integrator *imex_create(void) {
+    imex_integrator *rk = calloc(1, sizeof *rk);
+    if (!rk)
+        return NULL;
+    rk->system.mass.band.stencil[IMEX_HALF_BAND] = 1;
+    imex_set_scheme(rk, "cb3c");
+    imex_set_instruction_set(rk, "auto");
+    return rk;
+}
+
+void imex_destroy(imex_integrator *rk) {
+    if (rk)
+        free(rk->memory);
+    free(rk);
+}
+
+const char *imex_message(const imex_integrator *rk) {
+    return rk ? rk->report.message : "the integrator is NULL: imex_create ran out of memory";
+}
+
+imex_status imex_reconfigure(imex_integrator *rk, const char *function) {
+    if (rk->phase == IMEX_STEPPING)
+        return imex_fail(&rk->report, IMEX_BAD_ARGUMENT,
+                         "%s: not allowed from a callback; return from the step first", function);
+    free(rk->memory);
+    rk->memory = NULL;
+    rk->phase = IMEX_UNSTARTED;
+    return IMEX_OK;
+}
+
+static imex_status choose_registers(imex_integrator *rk, imex_stepper *stepper) {
+    const int depth = stepper->recipe.registers, asked = rk->requested_registers;
+    const int fewest = depth + imex_needs_spare(&rk->system);
+    if (asked != 0 && asked < fewest)
+        return imex_fail(&rk->report, IMEX_BAD_ARGUMENT,
+                         "too few registers: %d asked for, but the fewest for %s%s is %d", asked,
+                         rk->tableau.name, fewest > depth ? " with a whole-array term" : "",
+                         fewest);
+    if (asked > depth + 1)
+        return imex_fail(&rk->report, IMEX_BAD_ARGUMENT,
+                         "too many registers: %d asked for, but %s has use for at most %d", asked,
+                         rk->tableau.name, depth + 1);
+    stepper->has_spare = (asked ? asked : fewest) > depth;
+    return IMEX_OK;
+}
+
+/* Fills in the stepper, and measures the arena that it needs. */
+static imex_status plan(imex_integrator *rk, imex_stepper *stepper, int64_t *arena_bytes) {
+    IMEX_TRY(imex_check_system(&rk->system, &rk->report));
+    *stepper =
+        (imex_stepper){.system = &rk->system, .backend = &imex_cpu_backend, .report = &rk->report};
+    imex_derive_recipe(&rk->tableau, &stepper->recipe);
+    IMEX_TRY(choose_registers(rk, stepper));
+    imex_arena measure = {0};
+    imex_lay_out_stepper(stepper, &rk->placement, &measure);
+    *arena_bytes = measure.used;
+    return IMEX_OK;
+}
+
+static int64_t total_bytes(const imex_integrator *rk, int64_t arena_bytes) {
+    return (int64_t)sizeof *rk + imex_values(&rk->system.grid) * (int64_t)sizeof(double) +
+           arena_bytes;
+}
+
+imex_status imex_bytes(imex_integrator *rk, int64_t *bytes) {
+    IMEX_REQUIRE(rk, bytes, "bytes is NULL");
+    imex_stepper stepper;
+    int64_t arena_bytes;
+    IMEX_TRY(plan(rk, &stepper, &arena_bytes));
+    *bytes = total_bytes(rk, arena_bytes);
+    return IMEX_OK;
+}
+
+imex_status imex_start(imex_integrator *rk, double t, double *u) {
+    IMEX_REQUIRE(rk, u, "u is NULL");
+    IMEX_REQUIRE(rk, isfinite(t), "t is %g; it must be finite", t);
+    IMEX_TRY(imex_reconfigure(rk, __func__));
+    int64_t arena_bytes;
+    IMEX_TRY(plan(rk, &rk->stepper, &arena_bytes));
+    if (arena_bytes <= imex_physical_memory())
+        rk->memory = imex_allocate_bytes(arena_bytes);
+    if (!rk->memory)
+        return imex_fail(&rk->report, IMEX_NO_MEMORY,
+                         "out of memory: the run needs %lld bytes, and the machine has %lld",
+                         (long long)total_bytes(rk, arena_bytes),
+                         (long long)imex_physical_memory());
+    IMEX_TRY(imex_check_coefficients(&rk->system, &rk->report));
+    imex_lay_out_stepper(&rk->stepper, &rk->placement, &(imex_arena){.memory = rk->memory});
+    rk->stepper.registers[IMEX_X] = u;
+    rk->clock = (imex_clock){.now = t, .origin = t};
+    rk->steps = 0;
+    rk->phase = IMEX_READY;
+    return IMEX_OK;
+}
+
+double imex_time(const imex_integrator *rk) {
+    return rk ? rk->clock.now : NAN;
+}
+
+int64_t imex_count(const imex_integrator *rk, imex_counter counter) {
+    if (!rk || rk->phase == IMEX_UNSTARTED)
+        return 0;
+    const imex_stepper *stepper = &rk->stepper;
+    switch (counter) {
+    case IMEX_STEPS:
+        return rk->steps;
+    case IMEX_EXPLICIT_EVALUATIONS:
+        return stepper->work.explicit_evaluations;
+    case IMEX_SOLVES:
+        return stepper->work.solves;
+    case IMEX_FACTORISATIONS:
+        return stepper->work.factorisations;
+    case IMEX_REGISTERS:
+        return stepper->recipe.registers + stepper->has_spare;
+    case IMEX_THREADS:
+        return stepper->backend->threads(stepper->context);
+    }
+    return -1;
+}

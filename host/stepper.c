@@ -1,0 +1,214 @@
+/* Turns each stage of a recipe into as few passes as the description of the system allows: one if
+ * the library has A as data and g on blocks. With a mass matrix the registers hold M u during the
+ * step, each solve returns a u, and a last solve with M alone ends the step. */
+#include "host/stepper.h"
+
+#include <math.h>
+
+/* A stage in progress. Its pass is filled in piece by piece, and then run. */
+typedef struct {
+    imex_stepper *stepper;
+    const imex_stage *stage;
+    double dt;
+    imex_pass pass;
+} stage_run;
+
+static imex_status run(const imex_stepper *stepper, const imex_pass *pass) {
+    return stepper->backend->pass(stepper->context, pass);
+}
+
+static imex_status copy(const imex_stepper *stepper, double *to, const double *from) {
+    return run(stepper, &(imex_pass){.source = from, .solution = to});
+}
+
+static imex_status update_walls(imex_stepper *stepper, double t) {
+    const imex_system *system = stepper->system;
+    if (!system->walls)
+        return IMEX_OK;
+    const int returned =
+        system->walls(t, stepper->walls.below, stepper->walls.above, system->walls_user);
+    return imex_callback_status(stepper->report, returned, "walls", t);
+}
+
+static imex_status solve(imex_stepper *stepper, const imex_factors *factors, double t, double *u) {
+    const imex_system *system = stepper->system;
+    stepper->work.solves++;
+    if (!system->solve)
+        return stepper->backend->solve(stepper->context, factors, &stepper->walls, u);
+    const int returned = system->solve(t, factors->gamma, u, system->solve_user);
+    return imex_callback_status(stepper->report, returned, "solver", t);
+}
+
+static imex_status add_product(const imex_stepper *stepper, const imex_term *matrix, double t,
+                               double alpha, const double *u, double *out) {
+    const int returned = matrix->add_product(t, alpha, u, out, matrix->user);
+    return imex_callback_status(stepper->report, returned, matrix->name, t);
+}
+
+/* y <- u and x <- M u */
+static imex_status apply_mass(imex_stepper *stepper, double t) {
+    const imex_term *mass = &stepper->system->mass;
+    double *x = stepper->registers[IMEX_X], *y = stepper->registers[IMEX_Y];
+    const bool on_array = mass->kind == IMEX_TERM_ARRAY;
+    IMEX_TRY(update_walls(stepper, t));
+    IMEX_TRY(run(stepper, &(imex_pass){.source = x,
+                                       .solution = y,
+                                       .matrix = on_array ? NULL : mass,
+                                       .t_im = t,
+                                       .walls = stepper->walls,
+                                       .update_count = 1,
+                                       .updates = {{.out = x, .im = 1}}}));
+    return on_array ? add_product(stepper, mass, t, 1, y, x) : IMEX_OK;
+}
+
+/* The factors of stage k's solve, if it has one. */
+static const imex_factors *factors_of(const imex_stepper *stepper, int k) {
+    const double diagonal = stepper->recipe.stages[k].diagonal;
+    return k == 0 && diagonal == 0 ? NULL : imex_factors_for(stepper, diagonal);
+}
+
+static bool previous_pass_solves(const imex_stepper *stepper, int k) {
+    return k > 0 && k < stepper->recipe.stage_count && imex_solves_diagonal(stepper->system);
+}
+
+/* Leaves Y in the pass's source, or has the pass solve for it. */
+static imex_status find_stage_value(stage_run *now, int k) {
+    imex_stepper *stepper = now->stepper;
+    const imex_system *system = stepper->system;
+    const imex_factors *factors = factors_of(stepper, k);
+    double *x = stepper->registers[IMEX_X], *y = stepper->registers[IMEX_Y];
+    if (factors && !stepper->has_spare && imex_solves_band(system) &&
+        stepper->backend->fuses(stepper->context, factors)) {
+        now->pass.source = k == 0 ? x : y;
+        now->pass.solve_first = factors;
+        stepper->work.solves++;
+        return IMEX_OK;
+    }
+    /* The first stage reads x itself, unless a solve or a product with A must not alias it. */
+    const bool copies = k == 0 && (factors || (now->stage->uses_f && !imex_has_mass(system) &&
+                                               system->stiff.kind == IMEX_TERM_ARRAY));
+    now->pass.source = k > 0 || copies || imex_has_mass(system) ? y : x;
+    if (copies)
+        IMEX_TRY(copy(stepper, y, x));
+    if (!factors || previous_pass_solves(stepper, k))
+        return IMEX_OK;
+    return solve(stepper, factors, now->pass.t_im, y);
+}
+
+/* Has the pass evaluate g, or evaluates it into the spare register first. */
+static imex_status find_g(stage_run *now) {
+    imex_stepper *stepper = now->stepper;
+    const imex_term *g = &stepper->system->nonstiff;
+    if (!now->stage->uses_g || g->kind == IMEX_TERM_ABSENT)
+        return IMEX_OK;
+    stepper->work.explicit_evaluations++;
+    if (!stepper->has_spare) {
+        now->pass.nonstiff = g;
+        return IMEX_OK;
+    }
+    now->pass.stored_g = stepper->spare;
+    if (g->kind == IMEX_TERM_ARRAY) {
+        const int returned = g->evaluate(now->pass.t_ex, now->pass.source, stepper->spare, g->user);
+        return imex_callback_status(stepper->report, returned, g->name, now->pass.t_ex);
+    }
+    return run(stepper, &(imex_pass){.source = now->pass.source,
+                                     .nonstiff = g,
+                                     .t_ex = now->pass.t_ex,
+                                     .walls = stepper->walls,
+                                     .update_count = 1,
+                                     .updates = {{.out = stepper->spare, .ex = 1}}});
+}
+
+/* Y - R = gamma A Y spares a stencil, and on fine grids the round-off that A amplifies. It would
+ * amplify round-off itself if a weight were far larger than the diagonal. */
+static bool can_recover_f(const stage_run *now) {
+    if (!now->pass.solve_first || imex_has_mass(now->stepper->system))
+        return false;
+    for (int j = 0; j < now->stage->count; j++)
+        if (fabs(now->stage->assignments[j].im) > 64 * fabs(now->stage->diagonal))
+            return false;
+    return true;
+}
+
+static void list_updates(stage_run *now) {
+    const imex_term *stiff = &now->stepper->system->stiff;
+    double *const *registers = now->stepper->registers;
+    imex_pass *pass = &now->pass;
+    pass->recover_f = now->stage->uses_f && can_recover_f(now);
+    if (now->stage->uses_f && !pass->recover_f && stiff->kind != IMEX_TERM_ARRAY)
+        pass->matrix = stiff;
+    const double f_scale = pass->recover_f ? 1 / now->stage->diagonal : now->dt;
+    pass->update_count = now->stage->count;
+    for (int j = 0; j < pass->update_count; j++) {
+        const imex_assignment *next = &now->stage->assignments[j];
+        pass->updates[j] = (imex_update){registers[next->target], registers[next->base],
+                                         f_scale * next->im, now->dt * next->ex};
+    }
+}
+
+/* A whole-array A is added to each target after the pass. It needs Y until then, so the new y is
+ * built over g in the spare register, and the two change places. */
+static imex_status run_then_add_products(stage_run *now) {
+    imex_stepper *stepper = now->stepper;
+    imex_pass *pass = &now->pass;
+    const bool replaces_source = pass->updates[0].out == pass->source;
+    if (replaces_source)
+        pass->updates[0].out = stepper->spare;
+    IMEX_TRY(run(stepper, pass));
+    for (const imex_update *next = pass->updates; next < pass->updates + pass->update_count; next++)
+        if (next->im != 0)
+            IMEX_TRY(add_product(stepper, &stepper->system->stiff, pass->t_im, next->im,
+                                 pass->source, next->out));
+    if (replaces_source) {
+        stepper->spare = stepper->registers[IMEX_Y];
+        stepper->registers[IMEX_Y] = pass->updates[0].out;
+    }
+    return IMEX_OK;
+}
+
+static double stage_time(imex_interval step, double c) {
+    return c == 1 ? step.t_next : step.t + c * step.dt;
+}
+
+/* Whether x is complete when the last stage's pass ends, so that it can be checked in the cache. */
+static bool last_pass_ends_step(const imex_system *system) {
+    return !imex_has_mass(system) && system->stiff.kind != IMEX_TERM_ARRAY;
+}
+
+static imex_status run_stage(imex_stepper *stepper, imex_interval step, int k) {
+    const imex_stage *stage = &stepper->recipe.stages[k];
+    stage_run now = {.stepper = stepper,
+                     .stage = stage,
+                     .dt = step.dt,
+                     .pass = {.t_im = stage_time(step, stage->c_im),
+                              .t_ex = stage_time(step, stage->c_ex),
+                              .walls = stepper->walls}};
+    IMEX_TRY(update_walls(stepper, now.pass.t_im));
+    IMEX_TRY(find_stage_value(&now, k));
+    IMEX_TRY(find_g(&now));
+    list_updates(&now);
+    if (previous_pass_solves(stepper, k + 1)) {
+        now.pass.solve_next = factors_of(stepper, k + 1);
+        stepper->work.solves += now.pass.solve_next != NULL;
+    }
+    if (k + 1 == stepper->recipe.stage_count && last_pass_ends_step(stepper->system))
+        now.pass.must_be_finite = stepper->registers[IMEX_X];
+    if (stage->uses_f && stepper->system->stiff.kind == IMEX_TERM_ARRAY)
+        return run_then_add_products(&now);
+    return run(stepper, &now.pass);
+}
+
+imex_status imex_take_step(imex_stepper *stepper, imex_interval step) {
+    double *x = stepper->registers[IMEX_X];
+    if (imex_has_mass(stepper->system))
+        IMEX_TRY(apply_mass(stepper, step.t));
+    for (int k = 0; k < stepper->recipe.stage_count; k++)
+        IMEX_TRY(run_stage(stepper, step, k));
+    if (imex_has_mass(stepper->system)) {
+        IMEX_TRY(update_walls(stepper, step.t_next));
+        IMEX_TRY(solve(stepper, imex_factors_for(stepper, 0), step.t_next, x));
+    }
+    if (last_pass_ends_step(stepper->system))
+        return IMEX_OK;
+    return run(stepper, &(imex_pass){.source = x, .must_be_finite = x});
+}

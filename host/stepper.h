@@ -1,0 +1,61 @@
+/* Takes one step of a recipe on a back end. It owns the registers and the factors. */
+#ifndef IMEXRK_HOST_STEPPER_H
+#define IMEXRK_HOST_STEPPER_H
+
+#include "lowstorage/recurrence.h"
+
+typedef struct {
+    int64_t explicit_evaluations, solves, factorisations;
+} imex_work;
+
+typedef struct {
+    const imex_system *system;
+    const imex_backend *backend;
+    void *context;
+    imex_report *report;
+    imex_recipe recipe;
+
+    double *registers[IMEX_MAX_STAGES];
+    double *spare; /* takes g, in the form with one more register */
+    bool has_spare;
+    imex_walls walls;
+
+    /* One set for each distinct diagonal entry of the tableau. */
+    int factor_count;
+    double diagonals[IMEX_MAX_STAGES + 1];
+    imex_factors *factors;
+    double safe_diagonal_gamma;
+
+    imex_work work;
+} imex_stepper;
+
+/* A step from t to t_next, which is t + dt but for round-off. */
+typedef struct {
+    double t, dt, t_next;
+} imex_interval;
+
+/* Whether the system can only be marched with one more register than its scheme needs. */
+bool imex_needs_spare(const imex_system *system);
+
+/* The system, back end, report, recipe and has_spare must be set. */
+void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement,
+                          imex_arena *arena);
+
+/* Makes the factors ready for this dt. It leaves the registers alone, even when it fails. */
+imex_status imex_prepare_step(imex_stepper *stepper, double dt);
+
+imex_status imex_take_step(imex_stepper *stepper, imex_interval step);
+
+/* The factors for a stage with this diagonal entry. */
+static inline const imex_factors *imex_factors_for(const imex_stepper *stepper, double diagonal) {
+    for (int k = 0; k < stepper->factor_count; k++)
+        if (stepper->diagonals[k] == diagonal)
+            return &stepper->factors[k];
+    return NULL;
+}
+
+static inline bool imex_has_mass(const imex_system *system) {
+    return system->mass.kind != IMEX_TERM_ABSENT;
+}
+
+#endif

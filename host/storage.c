@@ -1,0 +1,81 @@
+/* What a stepper holds: registers, wall values, and factors that follow the step size. */
+#include "host/stepper.h"
+
+#include <math.h>
+
+/* Keeps registers that are a power of two long from sharing cache sets. */
+enum { STAGGER_BYTES = 5 * IMEX_ALIGNMENT };
+
+bool imex_needs_spare(const imex_system *system) {
+    return system->nonstiff.kind == IMEX_TERM_ARRAY || system->stiff.kind == IMEX_TERM_ARRAY;
+}
+
+static void list_diagonal(imex_stepper *stepper, double diagonal) {
+    for (int k = 0; k < stepper->factor_count; k++)
+        if (stepper->diagonals[k] == diagonal)
+            return;
+    stepper->diagonals[stepper->factor_count++] = diagonal;
+}
+
+static void lay_out_factors(imex_stepper *stepper, imex_arena *arena) {
+    stepper->factor_count = 0;
+    if (imex_has_mass(stepper->system))
+        list_diagonal(stepper, 0);
+    for (int k = 0; k < stepper->recipe.stage_count; k++)
+        if (stepper->recipe.stages[k].diagonal != 0)
+            list_diagonal(stepper, stepper->recipe.stages[k].diagonal);
+    stepper->factors =
+        imex_take_bytes(arena, stepper->factor_count * (int64_t)sizeof(imex_factors));
+    for (int k = 0; k < stepper->factor_count; k++) {
+        imex_lu_row *head =
+            imex_take_bytes(arena, imex_head_capacity(stepper->system) * (int64_t)sizeof *head);
+        if (stepper->factors)
+            stepper->factors[k] = (imex_factors){.gamma = NAN, .head = head};
+    }
+    stepper->safe_diagonal_gamma = NAN;
+}
+
+static double *take_register(const imex_stepper *stepper, imex_arena *arena) {
+    imex_take_bytes(arena, STAGGER_BYTES);
+    return imex_take(arena, imex_values(&stepper->system->grid));
+}
+
+void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement,
+                          imex_arena *arena) {
+    const imex_system *system = stepper->system;
+    stepper->context = stepper->backend->lay_out(system, placement, arena, stepper->report);
+    lay_out_factors(stepper, arena);
+    stepper->walls.depth = system->wall_depth;
+    stepper->walls.below = imex_take(arena, system->wall_depth * system->grid.width);
+    stepper->walls.above = imex_take(arena, system->wall_depth * system->grid.width);
+    for (int d = IMEX_Y; d < stepper->recipe.registers; d++)
+        stepper->registers[d] = take_register(stepper, arena);
+    stepper->spare = stepper->has_spare ? take_register(stepper, arena) : NULL;
+}
+
+static imex_status factorise(imex_stepper *stepper, double gamma, imex_factors *factors) {
+    const imex_system *system = stepper->system;
+    if (system->solve)
+        return IMEX_OK;
+    stepper->work.factorisations++;
+    if (imex_solves_band(system))
+        return imex_factorise_band(system, gamma, factors, stepper->report);
+    if (isnan(stepper->safe_diagonal_gamma))
+        stepper->safe_diagonal_gamma = imex_safe_diagonal_gamma(system);
+    if (gamma >= 0 && gamma < stepper->safe_diagonal_gamma)
+        return IMEX_OK;
+    return imex_check_diagonal(system, gamma, stepper->report);
+}
+
+imex_status imex_prepare_step(imex_stepper *stepper, double dt) {
+    for (int k = 0; k < stepper->factor_count; k++) {
+        imex_factors *factors = &stepper->factors[k];
+        const double gamma = stepper->diagonals[k] * dt;
+        if (factors->gamma == gamma)
+            continue;
+        factors->gamma = NAN; /* until they are whole */
+        IMEX_TRY(factorise(stepper, gamma, factors));
+        factors->gamma = gamma;
+    }
+    return IMEX_OK;
+}

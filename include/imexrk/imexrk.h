@@ -1,0 +1,199 @@
+/* imexrk marches M u' = A u + g(t, u), with A implicit and g explicit, in few grid-sized arrays
+ * ("registers").
+ *
+ * Create an integrator, describe the system, choose a scheme and a step, hand over the state with
+ * imex_start, then step or advance. A call that fails returns a non-zero status and leaves the
+ * cause in imex_message. Integrators share nothing; use each from one thread at a time. */
+#ifndef IMEXRK_IMEXRK_H
+#define IMEXRK_IMEXRK_H
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define IMEX_API __attribute__((visibility("default")))
+
+/* Put before a callback to compile it once per instruction set and pick one at load time. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__CUDACC__) &&                           \
+    (!defined(__clang__) || __clang_major__ >= 14)
+#define IMEX_VECTORIZED __attribute__((target_clones("avx512f", "fma", "default")))
+#else
+#define IMEX_VECTORIZED
+#endif
+
+#define IMEX_MAX_VALUES (INT64_C(1) << 40)
+#define IMEX_MAX_STAGES 12
+#define IMEX_MAX_THREADS 1024
+#define IMEX_BOUNDARY_ROWS 4 /* rows at each end of a constant band that may differ */
+
+typedef enum {
+    IMEX_OK = 0,
+    IMEX_BAD_ARGUMENT,
+    IMEX_NO_MEMORY,
+    IMEX_SINGULAR, /* M - gamma A is singular, or unstable to factorise; the state is untouched */
+    IMEX_CALLBACK_FAILED,
+    IMEX_NOT_FINITE, /* the solution holds NaN or Inf */
+    IMEX_STOPPED     /* the step hook asked to stop; the run can go on */
+} imex_status;
+
+typedef struct imex_integrator imex_integrator;
+
+IMEX_API const char *imex_version(void);
+
+/* Returns NULL only if memory is exhausted. */
+IMEX_API imex_integrator *imex_create(void);
+IMEX_API void imex_destroy(imex_integrator *rk);
+
+/* Why the last failed call failed. */
+IMEX_API const char *imex_message(const imex_integrator *rk);
+
+/* An aligned array on huge pages, or NULL. Any array can be the state; this kind is fastest. */
+IMEX_API double *imex_allocate(int64_t values);
+IMEX_API void imex_free(double *array);
+
+/* The grid is `slices` slices of `width` values: value k of slice i is u[i * width + k]. A slice
+ * is a point in one dimension, a row in two, a plane in three. Halos and bands run across slices.
+ * Beyond the ends lie the wall values, zero unless imex_set_walls is used, or the other end. */
+typedef enum { IMEX_WALLS, IMEX_PERIODIC } imex_ends;
+IMEX_API imex_status imex_set_grid(imex_integrator *rk, int64_t slices, int64_t width,
+                                   imex_ends ends);
+
+/* Callbacks return 0, or anything else to fail the step. `t` is the time of the stage. Input and
+ * output never overlap. */
+
+/* Fills `depth` slices beyond each end, nearest first: below[0] starts slice -1. */
+typedef int imex_walls_fn(double t, double *below, double *above, void *user);
+IMEX_API imex_status imex_set_walls(imex_integrator *rk, int depth, imex_walls_fn *walls,
+                                    void *user);
+
+/* Slices [first, first + count). u[0] and out[0] start slice `first`, and u can be read the
+ * declared halo further each way. Blocks come in any order, from several threads at once, and may
+ * come more than once: the callback must write all of `out` and depend on nothing else it wrote. */
+typedef struct {
+    double t;
+    int64_t first, count;
+    const double *u;
+    double *out;
+    int thread; /* from 0, below imex_count(rk, IMEX_THREADS); for scratch of your own */
+} imex_block;
+typedef int imex_block_fn(const imex_block *block, void *user);
+
+/* The explicit term, out = g(t, u): on blocks, or on the whole array for one more register. */
+typedef int imex_array_fn(double t, const double *u, double *out, void *user);
+IMEX_API imex_status imex_set_explicit_blocks(imex_integrator *rk, int halo, imex_block_fn *g,
+                                              void *user);
+IMEX_API imex_status imex_set_explicit_array(imex_integrator *rk, imex_array_fn *g, void *user);
+
+/* The stiff matrix A is required. The mass matrix M is the identity unless set. */
+typedef enum { IMEX_STIFF, IMEX_MASS } imex_matrix;
+
+/* A constant band: half_width is 1 (tridiagonal) or 2 (pentadiagonal), and the stencil has
+ * 2 half_width + 1 entries, which are copied. A grid of width w is a batch of w such lines.
+ * Entries that reach beyond the grid multiply the wall values, or wrap round. */
+IMEX_API imex_status imex_set_band(imex_integrator *rk, imex_matrix matrix, int half_width,
+                                   const double *stencil);
+
+/* Replaces the stencil in a row within IMEX_BOUNDARY_ROWS of a wall. */
+IMEX_API imex_status imex_set_band_row(imex_integrator *rk, imex_matrix matrix, int64_t row,
+                                       const double *stencil);
+
+/* A variable band: diagonals[j][i] multiplies slice i + j - half_width in row i. Each diagonal
+ * has an entry per slice, shared by the batch, or one per value, laid out as u is.
+ * Arrays of coefficients are borrowed, not copied: after changing them, call imex_start again. */
+typedef enum { IMEX_PER_SLICE, IMEX_PER_VALUE } imex_band_layout;
+IMEX_API imex_status imex_set_variable_band(imex_integrator *rk, imex_matrix matrix, int half_width,
+                                            const double *const *diagonals,
+                                            imex_band_layout layout);
+
+/* A diagonal matrix, borrowed. The complex kinds read u as (real, imaginary) pairs. */
+typedef enum {
+    IMEX_REAL,            /* a real entry per value */
+    IMEX_REAL_ON_COMPLEX, /* a real entry per pair */
+    IMEX_COMPLEX          /* a (real, imaginary) entry per pair */
+} imex_diagonal_kind;
+IMEX_API imex_status imex_set_diagonal(imex_integrator *rk, imex_matrix matrix,
+                                       imex_diagonal_kind kind, const double *entries);
+
+/* A matrix as a callback: out = A u on blocks, or out += alpha A u on the whole array, which for A
+ * costs one more register. Either needs imex_set_solver. A u may include a stiff source s(t), such
+ * as a boundary value, if the solver adds gamma s(t) to its right-hand side. */
+typedef int imex_add_fn(double t, double alpha, const double *u, double *out, void *user);
+IMEX_API imex_status imex_set_matrix_blocks(imex_integrator *rk, imex_matrix matrix, int halo,
+                                            imex_block_fn *product, void *user);
+IMEX_API imex_status imex_set_matrix_array(imex_integrator *rk, imex_matrix matrix,
+                                           imex_add_fn *add_product, void *user);
+
+/* u = (M - gamma A)^-1 u, in place. gamma differs between stages, and is 0 only when M is set. */
+typedef int imex_solve_fn(double t, double gamma, double *u, void *user);
+IMEX_API imex_status imex_set_solver(imex_integrator *rk, imex_solve_fn *solve, void *user);
+
+/* The name of built-in scheme 0, 1, ..., then NULL. The default is cb3c. */
+IMEX_API const char *imex_scheme_name(int index);
+IMEX_API imex_status imex_set_scheme(imex_integrator *rk, const char *name);
+
+/* A scheme of your own, copied. The matrices are stages x stages, row by row. Low-storage
+ * structure is detected: [rR] means that a[j][k] = b[k] wherever j >= k + r, in both parts. */
+IMEX_API imex_status imex_set_tableau(imex_integrator *rk, int stages, const double *a_implicit,
+                                      const double *b_implicit, const double *a_explicit,
+                                      const double *b_explicit);
+
+/* Properties of the present scheme, computed from its tableau. */
+typedef enum {
+    IMEX_STAGES,
+    IMEX_ORDER,
+    IMEX_FEWEST_REGISTERS /* the r of [rR] */
+} imex_property;
+IMEX_API double imex_scheme_property(const imex_integrator *rk, imex_property property);
+
+/* r or r + 1 for an [rR] scheme, counting the state; 0, the default, takes the fewest possible. */
+IMEX_API imex_status imex_set_registers(imex_integrator *rk, int registers);
+
+/* The most threads to use; 0, the default, asks OpenMP. Small grids use fewer. */
+IMEX_API imex_status imex_set_threads(imex_integrator *rk, int threads);
+
+/* "avx512", "avx2", "portable", or "auto", the default, for the best that the processor has. */
+IMEX_API imex_status imex_set_instruction_set(imex_integrator *rk, const char *name);
+IMEX_API const char *imex_instruction_set(const imex_integrator *rk);
+
+/* The step size. This and the hook can change during a run; after any other setter, call
+ * imex_start again. */
+IMEX_API imex_status imex_set_step(imex_integrator *rk, double dt);
+
+/* Called after each step. It may edit u and set the step. A non-zero return ends the present call
+ * with IMEX_STOPPED. NULL removes the hook. */
+typedef int imex_hook_fn(double t, double *u, void *user);
+IMEX_API imex_status imex_set_hook(imex_integrator *rk, imex_hook_fn *hook, void *user);
+
+/* The exact bytes that the run will hold: the state, the other registers, factors, scratch and the
+ * handle. Allocates nothing. Borrowed coefficients are yours to add. */
+IMEX_API imex_status imex_bytes(imex_integrator *rk, int64_t *bytes);
+
+/* Allocates all that the run needs and takes u as the state at time t. It is not copied: the
+ * integrator works in it, and between steps you may read and edit it. */
+IMEX_API imex_status imex_start(imex_integrator *rk, double t, double *u);
+
+/* One step; or steps until exactly t_end, the last one shortened if need be. After
+ * IMEX_CALLBACK_FAILED or IMEX_NOT_FINITE the state is partly updated: refill it and start anew. */
+IMEX_API imex_status imex_step(imex_integrator *rk);
+IMEX_API imex_status imex_advance(imex_integrator *rk, double t_end);
+
+IMEX_API double imex_time(const imex_integrator *rk);
+
+/* Counts since imex_start. */
+typedef enum {
+    IMEX_STEPS,
+    IMEX_EXPLICIT_EVALUATIONS,
+    IMEX_SOLVES,
+    IMEX_FACTORISATIONS,
+    IMEX_REGISTERS, /* in use, the state included */
+    IMEX_THREADS    /* in use */
+} imex_counter;
+IMEX_API int64_t imex_count(const imex_integrator *rk, imex_counter counter);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,51 @@
+/* Real Fourier transforms in one to three periodic dimensions, in place, through FFTW.
+ *
+ * An array holds either values or coefficients. Values lie with the last axis fastest, each row of
+ * n padded to 2 (n/2 + 1). Coefficients are (real, imaginary) pairs, n/2 + 1 to a row, such that
+ * u(x) = sum of c[k] exp(i k.x). Arrays must be aligned to 16 bytes, as malloc's and the
+ * integrator's are. */
+#ifndef IMEXRK_SPECTRAL_H
+#define IMEXRK_SPECTRAL_H
+
+#include <imexrk/imexrk.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct imex_fft imex_fft;
+
+/* Returns NULL only if memory is exhausted. */
+IMEX_API imex_fft *imex_fft_create(void);
+IMEX_API void imex_fft_destroy(imex_fft *fft);
+IMEX_API const char *imex_fft_message(const imex_fft *fft);
+
+/* Plans for `rank` axes of so many points and such lengths. 0 threads asks OpenMP. Plans are
+ * estimated, not timed, so that runs repeat to the last bit. */
+IMEX_API imex_status imex_fft_plan(imex_fft *fft, int rank, const int64_t *points,
+                                   const double *lengths, int threads);
+
+/* Doubles in an array, padding included. */
+IMEX_API int64_t imex_fft_values(const imex_fft *fft);
+
+/* What the plans hold. FFTW does not say, so its share is the heap's growth while planning. */
+IMEX_API int64_t imex_fft_bytes(const imex_fft *fft);
+
+IMEX_API imex_status imex_fft_forward(imex_fft *fft, double *u);
+IMEX_API imex_status imex_fft_backward(imex_fft *fft, double *u);
+
+/* The wavenumber of coefficient `index` along an axis; NaN if there is none. */
+IMEX_API double imex_fft_wavenumber(const imex_fft *fft, int axis, int64_t index);
+
+/* out = u without the modes that the 2/3 rule removes: 3 |m| >= n on any axis. out may be u. */
+IMEX_API imex_status imex_fft_dealias(imex_fft *fft, const double *u, double *out);
+
+/* u = scale d^order u / dx[axis]^order. An odd derivative of the Nyquist mode is zero. */
+IMEX_API imex_status imex_fft_differentiate(imex_fft *fft, int axis, int order, double scale,
+                                            double *u);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

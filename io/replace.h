@@ -1,0 +1,25 @@
+/* Writing a file so that its earlier contents survive until the new ones are whole and on disk. */
+#ifndef IMEXRK_IO_REPLACE_H
+#define IMEXRK_IO_REPLACE_H
+
+#include "io/error.h"
+
+#include <limits.h>
+#include <stdio.h>
+
+typedef struct {
+    FILE *stream;
+    char target[PATH_MAX], draft[PATH_MAX + 32];
+} replacement;
+
+/* Opens a draft beside `path`, or beside the file that it links to. */
+bool replacement_open(replacement *file, const char *path, io_error *error);
+
+/* Flushes the draft to disk and moves it into place. If that fails, or a write did, discards it. */
+bool replacement_commit(replacement *file, io_error *error);
+void replacement_discard(replacement *file);
+
+/* Whether a replacement could be made, found out without changing anything. */
+bool can_replace(const char *path, io_error *error);
+
+#endif

@@ -1,0 +1,186 @@
+/* Factorises a band once for each new gamma, before the state is touched, to learn three things:
+ * whether elimination without pivoting is sound, where constant rows settle to their limit, and
+ * how far the solve reaches. */
+#include "kernels/arena.h"
+#include "kernels/factors.h"
+#include "kernels/periodic.h"
+
+#include <float.h>
+#include <math.h>
+
+static const double negligible = 0x1p-55;   /* influence that counts as none */
+static const double worst_growth = 1e4;     /* of |L| |U| over |B| */
+static const double worst_influence = 1e12; /* of one value on a later one */
+static const int64_t longest_reach = 1 << 20;
+
+typedef struct {
+    imex_stage_matrix matrix;
+    int64_t line;
+    imex_lu_row one_up, two_up;
+    int64_t rows_done;
+    imex_report *report;
+} elimination;
+
+static imex_status refuse(const elimination *state, const char *fault, int64_t row) {
+    imex_fail(state->report, IMEX_SINGULAR, "M - gamma A, with gamma = %.6g, %s at row %lld",
+              state->matrix.gamma, fault, (long long)row);
+    if (state->matrix.grid->width > 1)
+        imex_append(state->report, " of line %lld", (long long)state->line);
+    imex_append(state->report, "; %s",
+                state->matrix.gamma > 0 ? "take a smaller step, or give a solver that pivots"
+                                        : "check the mass matrix");
+    return IMEX_SINGULAR;
+}
+
+/* Factors the next row into state->one_up. */
+static imex_status factor_checked(elimination *state, int64_t slice) {
+    double b[IMEX_BAND];
+    imex_stage_row(&state->matrix, slice, state->line, b);
+    const imex_lu_row row = imex_factor_row(b, state->one_up, state->two_up);
+    const double size = fabs(b[0]) + fabs(b[1]) + fabs(b[2]) + fabs(b[3]) + fabs(b[4]);
+    const double pivot = fabs(1 / row.scale);
+    /* A pivot that should be zero carries the round-off of the rows above it. */
+    const double noise = DBL_EPSILON * (double)(4 + imex_min(state->rows_done++, 10000));
+    if (!(pivot > noise * size) || !isfinite(pivot))
+        return refuse(state, "is singular without pivoting", slice);
+    const double products =
+        fabs(b[0]) * (fabs(state->two_up.u1) + fabs(state->two_up.u2)) +
+        pivot * fabs(row.l1) * (fabs(state->one_up.u1) + fabs(state->one_up.u2));
+    if (products > worst_growth * size)
+        return refuse(state, "has an unstable factorisation", slice);
+    state->two_up = state->one_up;
+    state->one_up = row;
+    return IMEX_OK;
+}
+
+/* How two neighbouring values act on those further along, down through L and up through U. */
+typedef struct {
+    double down[2][2], up[2][2];
+} influence;
+
+static const influence full_influence = {{{1, 0}, {0, 1}}, {{1, 0}, {0, 1}}};
+
+/* Carries the influence past one row, and returns its size. */
+static double pass_row(influence *of, imex_lu_row row) {
+    double size = 0;
+    for (int k = 0; k < 2; k++) {
+        double *down = of->down[k], *up = of->up[k];
+        const double next = imex_eliminate(row, 0, down[0], down[1]), leading = up[0];
+        down[1] = down[0];
+        down[0] = next;
+        up[0] = up[1] - row.u1 * leading;
+        up[1] = -row.u2 * leading;
+        size += fabs(down[0]) + fabs(down[1]) + fabs(up[0]) + fabs(up[1]);
+    }
+    return size;
+}
+
+/* Cuts the line into stretches that each damp all influence. Any run of rows as long as two of
+ * them and the remainder holds a whole one. */
+static imex_status scan_variable_line(elimination *state, int64_t *reach) {
+    influence of = full_influence;
+    int64_t longest = 0, length = 0;
+    for (int64_t slice = 0; slice < state->matrix.grid->slices; slice++) {
+        IMEX_TRY(factor_checked(state, slice));
+        const double size = pass_row(&of, state->one_up);
+        length++;
+        if (size > worst_influence)
+            return refuse(state, "has an unstable factorisation", slice);
+        if (size < negligible) {
+            longest = imex_max(longest, length);
+            length = 0;
+            of = full_influence;
+        }
+    }
+    *reach = longest > 0 ? imex_max(*reach, 2 * longest + length) : IMEX_UNBOUNDED;
+    return IMEX_OK;
+}
+
+static double change(imex_lu_row from, imex_lu_row to) {
+    return fabs(from.u1 - to.u1) + fabs(from.u2 - to.u2);
+}
+
+static void double_strides(imex_recurrence *recurrence, long double near, long double far) {
+    for (int d = 0; d < IMEX_DOUBLINGS; d++) {
+        recurrence->near[d] = fabsl(near) < 1e-100L ? 0 : (double)near;
+        recurrence->far[d] = fabsl(far) < 1e-100L ? 0 : (double)far;
+        near = 2 * far - near * near;
+        far = far * far;
+    }
+}
+
+/* The largest root of z^2 + near z + far: the factor by which influence changes per row. */
+static double decay_rate(double near, double far) {
+    const double discriminant = near * near - 4 * far;
+    return discriminant < 0 ? sqrt(far) : (fabs(near) + sqrt(discriminant)) / 2;
+}
+
+static imex_status adopt_limit(const elimination *state, imex_factors *factors) {
+    const imex_lu_row limit = factors->limit = state->one_up;
+    double_strides(&factors->forward, limit.l1, limit.l2);
+    double_strides(&factors->backward, limit.u1, limit.u2);
+    const double rate = fmax(decay_rate(limit.l1, limit.l2), decay_rate(limit.u1, limit.u2));
+    if (pow(rate, (double)(state->matrix.grid->slices - factors->settled)) > worst_influence)
+        return refuse(state, "has an unstable factorisation", factors->settled);
+    if (pow(rate, (double)longest_reach) > negligible)
+        return IMEX_OK;
+    influence of = full_influence;
+    int64_t reach = 1;
+    while (reach < 2 * longest_reach && pass_row(&of, limit) >= negligible)
+        reach++;
+    factors->reach = imex_max(reach, factors->settled);
+    return IMEX_OK;
+}
+
+/* Once three rows agree, using the last for all that follow changes B by round-off only. The test
+ * loosens a little with the row, so that a cycle in the last bits cannot defeat it. */
+static imex_status scan_constant_line(elimination *state, imex_factors *factors) {
+    const int64_t slices = state->matrix.grid->slices, far_end = slices - IMEX_BOUNDARY_ROWS;
+    influence of = full_influence;
+    int64_t slice = 0;
+    while (slice < slices && factors->settled == IMEX_UNBOUNDED) {
+        const imex_lu_row one_up = state->one_up, two_up = state->two_up;
+        IMEX_TRY(factor_checked(state, slice));
+        const imex_lu_row row = state->one_up;
+        const double size = pass_row(&of, row);
+        if (size > worst_influence)
+            return refuse(state, "has an unstable factorisation", slice);
+        if (size < negligible)
+            of = full_influence;
+        if (slice < IMEX_HEAD_ROWS)
+            factors->head[slice] = row;
+        slice++;
+        const double tolerance = DBL_EPSILON * fmin(0.5 + (double)slice / 128, 16);
+        if (slice % IMEX_ROW_ALIGNMENT == 0 && slice <= far_end &&
+            change(row, one_up) + change(row, two_up) <= tolerance * (fabs(row.u1) + fabs(row.u2)))
+            factors->settled = slice;
+    }
+    factors->head_stored = slice <= IMEX_HEAD_ROWS;
+    if (factors->settled == IMEX_UNBOUNDED)
+        return IMEX_OK;
+    IMEX_TRY(adopt_limit(state, factors));
+    state->two_up = state->one_up;
+    for (slice = far_end; slice < slices; slice++)
+        IMEX_TRY(factor_checked(state, slice));
+    return IMEX_OK;
+}
+
+imex_status imex_factorise_band(const imex_system *system, double gamma, imex_factors *factors,
+                                imex_report *report) {
+    const imex_stage_matrix matrix = imex_stage_matrix_of(system, gamma);
+    const bool varies = imex_stage_varies(&matrix);
+    factors->settled = IMEX_UNBOUNDED;
+    factors->reach = varies ? 0 : IMEX_UNBOUNDED;
+    factors->head_stored = false;
+    const int64_t lines = imex_lines_differ(&matrix) ? system->grid.width : 1;
+    for (int64_t line = 0; line < lines; line++) {
+        elimination state = {.matrix = matrix, .line = line, .report = report};
+        IMEX_TRY(varies ? scan_variable_line(&state, &factors->reach)
+                        : scan_constant_line(&state, factors));
+        /* Where influence dies out within one turn, closing the ring changes nothing. */
+        if (system->grid.periodic && factors->reach > system->grid.slices &&
+            !imex_ring_is_regular(&matrix, line))
+            return refuse(&state, "is singular where its periodic ends meet,", 0);
+    }
+    return IMEX_OK;
+}

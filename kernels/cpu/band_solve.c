@@ -1,0 +1,239 @@
+/* Banded elimination on a strip of lines, with no storage that grows with their length.
+ *
+ * Rows whose factors vary are factored as they are met, a buffer at a time. Back-substitution needs
+ * them in reverse, so it factors them again from checkpoints. A single constant line varies only
+ * near its ends, and hands the rows between to toeplitz.c. */
+#include "kernels/cpu/vector.h"
+
+/* Factors lie row after row, as `lines` values of each member of imex_lu_row in turn. The two rows
+ * that precede a range are all that is needed to factor it; they are called its seed. */
+enum { SCALE, L1, L2, U1, U2, MEMBERS };
+_Static_assert(sizeof(imex_lu_row) == MEMBERS * sizeof(double), "one line's rows are imex_lu_row");
+
+typedef struct {
+    const imex_stage_matrix *matrix;
+    const imex_strip *strip;
+    imex_strip_budget budget;
+    int64_t row_size;
+    double *buffer;         /* a seed, then up to budget.rows rows */
+    const double *carry[2]; /* the last two results, nearest first */
+} sweep;
+
+INLINE imex_lu_row get_row(const double *row, int lines, int line) {
+    return (imex_lu_row){row[SCALE * lines + line], row[L1 * lines + line], row[L2 * lines + line],
+                         row[U1 * lines + line], row[U2 * lines + line]};
+}
+
+INLINE void put_row(double *row, int lines, int line, imex_lu_row value) {
+    row[SCALE * lines + line] = value.scale;
+    row[L1 * lines + line] = value.l1;
+    row[L2 * lines + line] = value.l2;
+    row[U1 * lines + line] = value.u1;
+    row[U2 * lines + line] = value.u2;
+}
+
+/* b += weight band, for one row of each line */
+INLINE void add_rows(double b[IMEX_BAND][IMEX_STRIP_LINES], double weight, const imex_band *band,
+                     const imex_grid *grid, int64_t slice, int64_t first_line, int lines) {
+    const double *stencil = imex_band_stencil(band, grid, slice);
+    for (int j = 0; j < IMEX_BAND; j++) {
+        const double *diagonal = band->diagonals[j];
+        if (diagonal && band->per_value) {
+            for (int line = 0; line < lines; line++)
+                b[j][line] += weight * diagonal[slice * grid->width + first_line + line];
+        } else {
+            const double entry = diagonal ? diagonal[slice] : stencil[j];
+            for (int line = 0; line < lines; line++)
+                b[j][line] += weight * entry;
+        }
+    }
+}
+
+INLINE void factor_lines(const sweep *s, int64_t begin, int64_t end, double *rows, int lines) {
+    const imex_stage_matrix *matrix = s->matrix;
+    const int64_t size = (int64_t)MEMBERS * lines, first_line = s->strip->first_line;
+    for (int64_t i = begin; i < end; i++, rows += size) {
+        const int64_t slice = imex_wrap(i, matrix->grid->slices);
+        double b[IMEX_BAND][IMEX_STRIP_LINES];
+        for (int j = 0; j < IMEX_BAND; j++)
+            for (int line = 0; line < lines; line++)
+                b[j][line] = 0;
+        add_rows(b, 1, matrix->mass, matrix->grid, slice, first_line, lines);
+        add_rows(b, -matrix->gamma, matrix->stiff, matrix->grid, slice, first_line, lines);
+        for (int line = 0; line < lines; line++) {
+            const double row[IMEX_BAND] = {b[0][line], b[1][line], b[2][line], b[3][line],
+                                           b[4][line]};
+            put_row(rows, lines, line,
+                    imex_factor_row(row, get_row(rows - size, lines, line),
+                                    get_row(rows - 2 * size, lines, line)));
+        }
+    }
+}
+
+INLINE void eliminate_lines(sweep *s, int64_t begin, int64_t end, const double *rows, int lines) {
+    const int64_t width = s->matrix->grid->width;
+    const double *one_up = s->carry[0], *two_up = s->carry[1];
+    for (int64_t i = begin; i < end; i++, rows += (int64_t)MEMBERS * lines) {
+        const double *in = s->strip->in + (i - s->strip->first) * width;
+        double *out = s->strip->out + (i - s->strip->first) * width;
+#pragma omp simd
+        for (int line = 0; line < lines; line++)
+            out[line] =
+                imex_eliminate(get_row(rows, lines, line), in[line], one_up[line], two_up[line]);
+        two_up = one_up;
+        one_up = out;
+    }
+    s->carry[0] = one_up;
+    s->carry[1] = two_up;
+}
+
+INLINE void substitute_lines(sweep *s, int64_t begin, int64_t end, const double *rows, int lines) {
+    const double *one_down = s->carry[0], *two_down = s->carry[1];
+    for (int64_t i = end - 1; i >= begin; i--) {
+        const double *row = rows + (i - begin) * MEMBERS * lines;
+        double *out = s->strip->out + (i - s->strip->first) * s->matrix->grid->width;
+#pragma omp simd
+        for (int line = 0; line < lines; line++)
+            out[line] = imex_substitute(get_row(row, lines, line), out[line], one_down[line],
+                                        two_down[line]);
+        two_down = one_down;
+        one_down = out;
+    }
+    s->carry[0] = one_down;
+    s->carry[1] = two_down;
+}
+
+/* Calls a version compiled for one line, for a full strip, or for any number. */
+#define FOR_LINES(function, s, ...)                                                                \
+    ((s)->strip->lines == 1                  ? function(s, __VA_ARGS__, 1)                         \
+     : (s)->strip->lines == IMEX_STRIP_LINES ? function(s, __VA_ARGS__, IMEX_STRIP_LINES)          \
+                                             : function(s, __VA_ARGS__, (s)->strip->lines))
+
+/* Factors the range after the seed at the start of `buffer`, and returns its first row. */
+static double *factor(const sweep *s, int64_t begin, int64_t end, double *buffer) {
+    FOR_LINES(factor_lines, s, begin, end, buffer + 2 * s->row_size);
+    return buffer + 2 * s->row_size;
+}
+
+static void eliminate(sweep *s, int64_t begin, int64_t end, const double *rows) {
+    FOR_LINES(eliminate_lines, s, begin, end, rows);
+}
+
+static void substitute(sweep *s, int64_t begin, int64_t end, const double *rows) {
+    FOR_LINES(substitute_lines, s, begin, end, rows);
+}
+
+static void copy_seed(const sweep *s, double *to, const double *from) {
+    memmove(to, from, 2 * (size_t)s->row_size * sizeof *to);
+}
+
+static void clear_seed(const sweep *s) {
+    memset(s->buffer, 0, 2 * (size_t)s->row_size * sizeof *s->buffer);
+}
+
+/* Factors a range of any length, leaving in the buffer the seed of what follows. */
+static void walk(sweep *s, int64_t begin, int64_t end, bool eliminating) {
+    for (int64_t stop; begin < end; begin = stop) {
+        stop = imex_min(begin + s->budget.rows, end);
+        const double *rows = factor(s, begin, stop, s->buffer);
+        if (eliminating)
+            eliminate(s, begin, stop, rows);
+        copy_seed(s, s->buffer, s->buffer + (stop - begin) * s->row_size);
+    }
+}
+
+/* Back-substitutes a range of any length, whose seed is in the buffer. */
+static void unwind(sweep *s, int64_t begin, int64_t end, double *checkpoints) {
+    if (end - begin <= s->budget.rows) {
+        substitute(s, begin, end, factor(s, begin, end, s->buffer));
+        return;
+    }
+    const int64_t seed_size = 2 * s->row_size;
+    const int64_t piece = imex_max(s->budget.rows, imex_divide_up(end - begin, s->budget.fan));
+    const int64_t pieces = imex_divide_up(end - begin, piece);
+    for (int64_t k = 0; k < pieces; k++) {
+        copy_seed(s, checkpoints + k * seed_size, s->buffer);
+        if (k + 1 < pieces)
+            walk(s, begin + k * piece, begin + (k + 1) * piece, false);
+    }
+    for (int64_t k = pieces - 1; k >= 0; k--) {
+        copy_seed(s, s->buffer, checkpoints + k * seed_size);
+        unwind(s, begin + k * piece, imex_min(begin + (k + 1) * piece, end),
+               checkpoints + s->budget.fan * seed_size);
+    }
+}
+
+static void turn_round(sweep *s) {
+    s->carry[0] = s->strip->after[0];
+    s->carry[1] = s->strip->after[1];
+}
+
+static void carry_on(sweep *s, const double *last, int64_t count, int64_t direction) {
+    if (count > 0) {
+        s->carry[1] = count > 1 ? last - direction : s->carry[0];
+        s->carry[0] = last;
+    }
+}
+
+/* Down and back up a single line, from a row where the limit holds. */
+static void solve_settled(sweep *s, const imex_factors *factors, int64_t begin, int64_t end) {
+    const imex_strip *strip = s->strip;
+    const int64_t far_end = s->matrix->grid->slices - IMEX_BOUNDARY_ROWS;
+    const int64_t tail = strip->window_of_ring ? end : imex_min(end, far_end);
+    const int64_t count = tail - begin;
+    double *out = strip->out + (begin - strip->first);
+    double tail_buffer[(2 + IMEX_BOUNDARY_ROWS) * MEMBERS];
+    put_row(tail_buffer, 1, 0, factors->limit);
+    put_row(tail_buffer + MEMBERS, 1, 0, factors->limit);
+    const double *tail_rows = factor(s, tail, end, tail_buffer);
+
+    PER_ISA(toeplitz_forward)
+    (factors, strip->in + (begin - strip->first), out, count,
+     (double[]){*s->carry[0], *s->carry[1]}, strip->wanted);
+    carry_on(s, out + count - 1, count, 1);
+    eliminate(s, tail, end, tail_rows);
+    turn_round(s);
+    substitute(s, tail, end, tail_rows);
+    PER_ISA(toeplitz_backward)
+    (factors, out, count, (double[]){*s->carry[0], *s->carry[1]}, strip->wanted + 2);
+    carry_on(s, out, count, -1);
+}
+
+void PER_ISA(solve_strip)(const imex_stage_matrix *matrix, const imex_factors *factors,
+                          const imex_strip *strip) {
+    sweep s = {.matrix = matrix,
+               .strip = strip,
+               .budget = imex_strip_budget_for(matrix->grid),
+               .row_size = (int64_t)MEMBERS * strip->lines,
+               .buffer = strip->scratch,
+               .carry = {strip->before[0], strip->before[1]}};
+    const int64_t begin = strip->first, end = begin + strip->count;
+    const bool single = matrix->grid->width == 1;
+    int64_t varying_end = end;
+    if (single && factors->settled != IMEX_UNBOUNDED)
+        varying_end = begin == 0 && !strip->window_of_ring ? factors->settled : begin;
+
+    const double *rows = NULL;
+    clear_seed(&s);
+    if (single && factors->head_stored)
+        rows = (const double *)factors->head;
+    else if (varying_end - begin <= s.budget.rows)
+        rows = factor(&s, begin, varying_end, s.buffer);
+
+    if (rows)
+        eliminate(&s, begin, varying_end, rows);
+    else
+        walk(&s, begin, varying_end, true);
+
+    if (varying_end < end)
+        solve_settled(&s, factors, varying_end, end);
+    else
+        turn_round(&s);
+
+    if (rows) {
+        substitute(&s, begin, varying_end, rows);
+    } else {
+        clear_seed(&s);
+        unwind(&s, begin, varying_end, s.buffer + (2 + s.budget.rows) * s.row_size);
+    }
+}

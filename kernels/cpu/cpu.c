@@ -1,0 +1,100 @@
+/* Sets up the CPU back end: how many threads, and what scratch each one holds. */
+#include "kernels/cpu/cpu.h"
+
+#include <omp.h>
+
+/* Even, so that no block splits a complex pair. */
+static int64_t block_slices_for(const imex_system *system) {
+    const int64_t width = system->grid.width;
+    return imex_round_up(imex_divide_up(IMEX_BLOCK_VALUES, width), width % 2 ? 2 : 1);
+}
+
+imex_tiling imex_cpu_tiling(const imex_cpu *cpu, int64_t reach) {
+    const int64_t width = cpu->system->grid.width, margin = reach + imex_widest_halo(cpu->system);
+    const int64_t tile =
+        imex_max(imex_divide_up(IMEX_TILE_VALUES, width),
+                 imex_max(IMEX_TILE_PER_REACH * reach, reach > 0 ? 2 * margin : 0));
+    return (imex_tiling){imex_round_up(tile, cpu->block_slices),
+                         width == 1 ? imex_round_up(margin, IMEX_ROW_ALIGNMENT) : margin};
+}
+
+bool imex_cpu_fuses(const void *context, const imex_factors *factors) {
+    const imex_system *system = ((const imex_cpu *)context)->system;
+    return system->grid.width == 1 &&
+           imex_cpu_overlap(&system->grid, factors) <= IMEX_LONGEST_OVERLAP;
+}
+
+/* Sized for the longest reach, since a change of step must not allocate. */
+static imex_worker lay_out_worker(const imex_cpu *cpu, imex_arena *arena) {
+    const imex_grid *grid = &cpu->system->grid;
+    const bool banded = imex_solves_band(cpu->system), fusing = banded && grid->width == 1;
+    const imex_factors longest = {.reach = IMEX_LONGEST_OVERLAP};
+    const imex_tiling tiling = imex_cpu_tiling(cpu, fusing ? imex_cpu_overlap(grid, &longest) : 0);
+    const int64_t window = imex_min(tiling.tile, grid->slices) + 2 * tiling.margin;
+    const int64_t block = imex_min(cpu->block_slices, grid->slices) * grid->width;
+    imex_worker worker = {0};
+    worker.f = imex_take(arena, block);
+    worker.g = imex_take(arena, block);
+    worker.window = imex_take(arena, tiling.margin > 0 ? window * grid->width : 0);
+    worker.far_margin = imex_take(arena, tiling.margin * grid->width);
+    worker.solved = imex_take(arena, fusing ? window : 0);
+    worker.strip_scratch =
+        imex_take(arena, banded ? imex_strip_scratch(grid, imex_max(window, grid->slices)) : 0);
+    return worker;
+}
+
+static void *lay_out(const imex_system *system, const imex_placement *placement, imex_arena *arena,
+                     imex_report *report) {
+    const int64_t allowed = placement->threads ? placement->threads : omp_get_max_threads();
+    const int64_t useful =
+        imex_min(imex_values(&system->grid) / IMEX_THREAD_VALUES, system->grid.slices);
+    imex_cpu cpu = {.system = system,
+                    .loops = placement->loops,
+                    .report = report,
+                    .threads = (int)imex_max(1, imex_min(allowed, useful)),
+                    .block_slices = block_slices_for(system)};
+    imex_cpu *context = imex_take_bytes(arena, sizeof cpu);
+    cpu.workers = imex_take_bytes(arena, cpu.threads * (int64_t)sizeof *cpu.workers);
+    for (int share = 0; share < cpu.threads; share++) {
+        const imex_worker worker = lay_out_worker(&cpu, arena);
+        if (cpu.workers)
+            cpu.workers[share] = worker;
+    }
+    if (context)
+        *context = cpu;
+    return context;
+}
+
+static int threads(const void *context) {
+    return ((const imex_cpu *)context)->threads;
+}
+
+/* The shares are loop iterations, so all are done even if OpenMP grants fewer threads. */
+void imex_cpu_share_out(const imex_cpu *cpu, imex_share_fn *prepare, imex_share_fn *work,
+                        const void *job) {
+    if (cpu->threads == 1) {
+        if (prepare)
+            prepare(cpu, job, 0);
+        work(cpu, job, 0);
+        return;
+    }
+#pragma omp parallel num_threads(cpu->threads)
+    {
+        if (prepare) {
+#pragma omp for schedule(static)
+            for (int share = 0; share < cpu->threads; share++)
+                prepare(cpu, job, share);
+        }
+#pragma omp for schedule(static) nowait
+        for (int share = 0; share < cpu->threads; share++)
+            work(cpu, job, share);
+    }
+}
+
+const imex_backend imex_cpu_backend = {
+    .lay_out = lay_out,
+    .threads = threads,
+    .fuses = imex_cpu_fuses,
+    .pass = imex_cpu_pass,
+    .solve = imex_cpu_solve,
+};

@@ -1,0 +1,68 @@
+/* The CPU back end. */
+#ifndef IMEXRK_KERNELS_CPU_CPU_H
+#define IMEXRK_KERNELS_CPU_CPU_H
+
+#include "kernels/cpu/loops.h"
+
+extern const imex_backend imex_cpu_backend;
+
+enum {
+    IMEX_BLOCK_VALUES = 512,     /* f, g and the updates are made this many at a time, in L1 */
+    IMEX_TILE_VALUES = 2048,     /* and the solve on at least this many */
+    IMEX_TILE_PER_REACH = 8,     /* a longer reach gets a longer tile, to bound the overlap */
+    IMEX_LONGEST_OVERLAP = 2048, /* beyond it, the solve takes passes of its own */
+    IMEX_THREAD_VALUES = 16384   /* fewer values than this do not repay a thread */
+};
+
+/* One thread's scratch, and how its share of the last pass went. */
+typedef struct {
+    double *window;     /* a tile of the source, with a margin each side */
+    double *far_margin; /* what lies after the share, saved before a neighbour overwrites it */
+    double *solved;     /* laid out as the window */
+    double *f, *g;      /* a block each */
+    double *strip_scratch;
+    const imex_term *failed_term;
+    int returned;
+    bool finite;
+} imex_worker;
+
+typedef struct {
+    const imex_system *system;
+    const imex_loops *loops;
+    imex_report *report;
+    int threads;
+    int64_t block_slices;
+    imex_worker *workers;
+} imex_cpu;
+
+/* Slices in a tile, and either side of it, for a pass whose solve has this reach (0 for none). */
+typedef struct {
+    int64_t tile, margin;
+} imex_tiling;
+imex_tiling imex_cpu_tiling(const imex_cpu *cpu, int64_t reach);
+
+/* How far tiles must overlap for a solve: not at all if one tile holds the whole line. */
+static inline int64_t imex_cpu_overlap(const imex_grid *grid, const imex_factors *factors) {
+    return !grid->periodic && grid->slices <= IMEX_TILE_VALUES ? 0 : factors->reach;
+}
+
+/* Runs `work` for each thread's number, with no OpenMP at all if there is one. */
+typedef void imex_share_fn(const imex_cpu *cpu, const void *job, int share);
+void imex_cpu_share_out(const imex_cpu *cpu, imex_share_fn *prepare, imex_share_fn *work,
+                        const void *job);
+
+/* Where a share of `count` items starts, when shares are whole multiples of `unit`. */
+static inline int64_t imex_share_start(const imex_cpu *cpu, int64_t count, int64_t unit,
+                                       int share) {
+    return imex_min(imex_divide_up(count, unit) * share / cpu->threads * unit, count);
+}
+
+/* Sets the strip's outside neighbours to the wall values, at whichever ends it reaches. */
+void imex_strip_at_walls(imex_strip *strip, const imex_grid *grid, const imex_walls *walls);
+
+bool imex_cpu_fuses(const void *context, const imex_factors *factors);
+imex_status imex_cpu_pass(void *context, const imex_pass *pass);
+imex_status imex_cpu_solve(void *context, const imex_factors *factors, const imex_walls *walls,
+                           double *u);
+
+#endif

@@ -1,0 +1,14 @@
+#include "kernels/cpu/vector.h"
+
+#define QUOTE_(name) #name
+#define QUOTE(name) QUOTE_(name)
+
+const imex_loops PER_ISA(loops) = {
+    .name = QUOTE(IMEX_ISA),
+    .update = PER_ISA(update),
+    .all_finite = PER_ISA(all_finite),
+    .multiply_band = PER_ISA(multiply_band),
+    .multiply_diagonal = PER_ISA(multiply_diagonal),
+    .solve_strip = PER_ISA(solve_strip),
+    .solve_diagonal = PER_ISA(solve_diagonal),
+};

@@ -1,0 +1,66 @@
+/* The inner loops. They are compiled once per instruction set, and each build fills this table. */
+#ifndef IMEXRK_KERNELS_CPU_LOOPS_H
+#define IMEXRK_KERNELS_CPU_LOOPS_H
+
+#include "kernels/backend.h"
+
+enum { IMEX_STRIP_LINES = 16, IMEX_PREFETCHED = 4 };
+
+/* The f and g of some values, where f = f_plus - f_minus and NULL is zero. */
+typedef struct {
+    const double *f_plus, *f_minus, *g;
+} imex_slopes;
+
+/* Rows [first, first + count) of some neighbouring lines. `in` and `out` point at the first row
+ * and line, and may be the same. On a periodic grid the rows may run past the ends. */
+typedef struct {
+    int64_t first, count;
+    int64_t first_line;
+    int lines;
+    const double *in;
+    double *out;
+    double before[2][IMEX_STRIP_LINES], after[2][IMEX_STRIP_LINES]; /* nearest first */
+    bool window_of_ring;
+    /* Arrays to fetch into the cache meanwhile, as the solve itself leaves the memory bus idle. */
+    const double *wanted[IMEX_PREFETCHED];
+    double *scratch; /* imex_strip_scratch values */
+} imex_strip;
+
+/* How a strip's factors are held: so many rows at a time, found again from `levels` levels of
+ * `fan` checkpoints each, enough for the largest grid. */
+typedef struct {
+    int64_t rows, fan, levels;
+} imex_strip_budget;
+
+static inline imex_strip_budget imex_strip_budget_for(const imex_grid *grid) {
+    const imex_strip_budget line = {4096, 1024, 3}, batch = {512, 64, 6};
+    return grid->width == 1 ? line : batch;
+}
+
+static inline int64_t imex_strip_scratch(const imex_grid *grid, int64_t longest) {
+    const imex_strip_budget budget = imex_strip_budget_for(grid);
+    const int64_t rows =
+        2 + (longest <= budget.rows ? longest : budget.rows + 2 * budget.fan * budget.levels);
+    return rows * IMEX_BAND * imex_min(grid->width, IMEX_STRIP_LINES);
+}
+
+typedef struct imex_loops {
+    const char *name;
+    /* Makes the pass's updates on values [first, first + count). */
+    void (*update)(const imex_pass *pass, const imex_slopes *slopes, int64_t first, int64_t count);
+    bool (*all_finite)(const double *u, int64_t count);
+    /* out = matrix u on a block */
+    void (*multiply_band)(const imex_band *band, const imex_grid *grid, const imex_block *block);
+    void (*multiply_diagonal)(const imex_term *matrix, int64_t first, int64_t count,
+                              const double *u, double *out);
+    void (*solve_strip)(const imex_stage_matrix *matrix, const imex_factors *factors,
+                        const imex_strip *strip);
+    /* On values [first, first + count) of the whole array u. */
+    void (*solve_diagonal)(const imex_system *system, double gamma, int64_t first, int64_t count,
+                           double *u);
+} imex_loops;
+
+/* The loops of that name, or the best ones for "auto". NULL if this processor cannot run them. */
+const imex_loops *imex_find_loops(const char *name);
+
+#endif

@@ -1,0 +1,83 @@
+/* The in-place solve, for stages whose pass does not make it. Threads take tiles of a single line
+ * where its reach is short, strips of a batch, or ranges of a diagonal. A single line of long reach
+ * is solved exactly by one thread. */
+#include "kernels/cpu/cpu.h"
+#include "kernels/periodic.h"
+
+typedef struct {
+    const imex_factors *factors;
+    const imex_walls *walls;
+    double *u;
+} job;
+
+void imex_strip_at_walls(imex_strip *strip, const imex_grid *grid, const imex_walls *walls) {
+    for (int d = 0; d < imex_min(walls->depth, IMEX_HALF_BAND); d++)
+        for (int line = 0; line < strip->lines; line++) {
+            const int64_t index = d * grid->width + strip->first_line + line;
+            if (strip->first == 0)
+                strip->before[d][line] = walls->below[index];
+            if (strip->first + strip->count == grid->slices)
+                strip->after[d][line] = walls->above[index];
+        }
+}
+
+static void close_rings(imex_strip *strip, const imex_stage_matrix *matrix) {
+    imex_ring rings[IMEX_STRIP_LINES];
+    for (int line = 0; line < strip->lines; line++)
+        imex_ring_open(&rings[line]);
+    for (int64_t slice = 0; slice < strip->count; slice++)
+        for (int line = 0; line < strip->lines; line++)
+            imex_ring_eliminate(&rings[line], matrix, slice, strip->first_line + line,
+                                strip->in[slice * matrix->grid->width + line]);
+    for (int line = 0; line < strip->lines; line++) {
+        double walls[IMEX_SEAM];
+        imex_ring_close(&rings[line], walls);
+        strip->before[1][line] = walls[0];
+        strip->before[0][line] = walls[1];
+        strip->after[0][line] = walls[2];
+        strip->after[1][line] = walls[3];
+    }
+}
+
+static void solve_lines(const imex_cpu *cpu, const void *argument, int share) {
+    const job *task = argument;
+    const imex_grid *grid = &cpu->system->grid;
+    const imex_stage_matrix matrix = imex_stage_matrix_of(cpu->system, task->factors->gamma);
+    const int64_t end = imex_share_start(cpu, grid->width, IMEX_STRIP_LINES, share + 1);
+    for (int64_t line = imex_share_start(cpu, grid->width, IMEX_STRIP_LINES, share); line < end;
+         line += IMEX_STRIP_LINES) {
+        imex_strip strip = {.count = grid->slices,
+                            .first_line = line,
+                            .lines = (int)imex_min(IMEX_STRIP_LINES, end - line),
+                            .in = task->u + line,
+                            .out = task->u + line,
+                            .scratch = cpu->workers[share].strip_scratch};
+        if (grid->periodic)
+            close_rings(&strip, &matrix);
+        else
+            imex_strip_at_walls(&strip, grid, task->walls);
+        cpu->loops->solve_strip(&matrix, task->factors, &strip);
+    }
+}
+
+static void solve_diagonal(const imex_cpu *cpu, const void *argument, int share) {
+    const job *task = argument;
+    const int64_t values = imex_values(&cpu->system->grid);
+    const int64_t begin = imex_share_start(cpu, values, IMEX_BLOCK_VALUES, share);
+    const int64_t end = imex_share_start(cpu, values, IMEX_BLOCK_VALUES, share + 1);
+    cpu->loops->solve_diagonal(cpu->system, task->factors->gamma, begin, end - begin, task->u);
+}
+
+imex_status imex_cpu_solve(void *context, const imex_factors *factors, const imex_walls *walls,
+                           double *u) {
+    const imex_cpu *cpu = context;
+    const bool banded = imex_solves_band(cpu->system);
+    if (banded && imex_cpu_fuses(cpu, factors)) {
+        const imex_pass pass = {
+            .source = u, .solve_first = factors, .solution = u, .walls = *walls};
+        return imex_cpu_pass(context, &pass);
+    }
+    const job task = {factors, walls, u};
+    imex_cpu_share_out(cpu, NULL, banded ? solve_lines : solve_diagonal, &task);
+    return IMEX_OK;
+}

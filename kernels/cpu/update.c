@@ -1,0 +1,67 @@
+/* The registers' updates, all in one loop, and the check of its result. */
+#include "kernels/cpu/vector.h"
+
+INLINE vector load_or_zero(const double *from, int64_t i) {
+    return from ? load(from + i) : (vector){0};
+}
+
+INLINE double value_or_zero(const double *from, int64_t i) {
+    return from ? from[i] : 0;
+}
+
+INLINE void make_updates(const imex_update *listed, int targets, imex_slopes slopes, int64_t first,
+                         int64_t count) {
+    imex_update updates[IMEX_MAX_UPDATES]; /* a copy, which the stores cannot alias */
+    for (int k = 0; k < targets; k++)
+        updates[k] = listed[k];
+    int64_t i = 0;
+    for (; i + LANES <= count; i += LANES) {
+        const vector f = load_or_zero(slopes.f_plus, i) - load_or_zero(slopes.f_minus, i);
+        const vector g = load_or_zero(slopes.g, i);
+        for (int k = 0; k < targets; k++) {
+            const vector base = load_or_zero(updates[k].base, first + i);
+            store(updates[k].out + first + i,
+                  IMEX_COMBINE(base, updates[k].im, f, updates[k].ex, g));
+        }
+    }
+    for (; i < count; i++) {
+        const double f = value_or_zero(slopes.f_plus, i) - value_or_zero(slopes.f_minus, i);
+        const double g = value_or_zero(slopes.g, i);
+        for (int k = 0; k < targets; k++) {
+            const double base = value_or_zero(updates[k].base, first + i);
+            updates[k].out[first + i] = IMEX_COMBINE(base, updates[k].im, f, updates[k].ex, g);
+        }
+    }
+}
+
+void PER_ISA(update)(const imex_pass *pass, const imex_slopes *slopes, int64_t first,
+                     int64_t count) {
+    /* With the number of targets known, their weights stay in registers. */
+    switch (pass->update_count) {
+    case 1:
+        make_updates(pass->updates, 1, *slopes, first, count);
+        break;
+    case 2:
+        make_updates(pass->updates, 2, *slopes, first, count);
+        break;
+    case 3:
+        make_updates(pass->updates, 3, *slopes, first, count);
+        break;
+    default:
+        make_updates(pass->updates, pass->update_count, *slopes, first, count);
+    }
+}
+
+/* 0 u is zero for a finite u and NaN otherwise, so only the first leaves no exponent bits. */
+bool PER_ISA(all_finite)(const double *u, int64_t count) {
+    lane_indices bits = {0};
+    int64_t i = 0;
+    for (; i + LANES <= count; i += LANES)
+        bits |= (lane_indices)(0 * load(u + i));
+    double sum = 0;
+    for (int lane = 0; lane < LANES; lane++)
+        sum += ((vector)bits)[lane];
+    for (; i < count; i++)
+        sum += 0 * u[i];
+    return sum == 0;
+}

@@ -1,0 +1,65 @@
+/* For the files that are compiled once per instruction set, with IMEX_ISA as its name: a vector of
+ * the widest kind it has, and the functions that those files share. */
+#ifndef IMEXRK_KERNELS_CPU_VECTOR_H
+#define IMEXRK_KERNELS_CPU_VECTOR_H
+
+#include "kernels/cpu/loops.h"
+
+#include <string.h>
+
+#define IMEX_JOIN_(name, isa) imex_##name##_##isa
+#define IMEX_JOIN(name, isa) IMEX_JOIN_(name, isa)
+#define PER_ISA(name) IMEX_JOIN(name, IMEX_ISA)
+#define INLINE static inline __attribute__((always_inline))
+
+#if defined(__AVX512F__)
+#define DOUBLINGS 3
+#define LANES_FROM(k) k, (k) + 1, (k) + 2, (k) + 3, (k) + 4, (k) + 5, (k) + 6, (k) + 7
+#elif defined(__AVX2__)
+#define DOUBLINGS 2
+#define LANES_FROM(k) k, (k) + 1, (k) + 2, (k) + 3
+#else
+#define DOUBLINGS 1
+#define LANES_FROM(k) k, (k) + 1
+#endif
+#define LANES (1 << DOUBLINGS)
+
+typedef double vector __attribute__((vector_size(LANES * sizeof(double))));
+typedef int64_t lane_indices __attribute__((vector_size(LANES * sizeof(double))));
+
+/* LANES values from lane k of `low` on into `high`. */
+#if defined(__clang__)
+#define SLIDE(low, high, k) __builtin_shufflevector(low, high, LANES_FROM(k))
+#else
+#define SLIDE(low, high, k) __builtin_shuffle(low, high, (lane_indices){LANES_FROM(k)})
+#endif
+
+INLINE vector load(const double *from) {
+    vector value;
+    memcpy(&value, from, sizeof value);
+    return value;
+}
+
+INLINE void store(double *to, vector value) {
+    memcpy(to, &value, sizeof value);
+}
+
+/* The two halves of a solve with the factors' limit row. `carry` holds the two results just
+ * outside the range, nearest first; `wanted` two arrays to prefetch, or NULLs. */
+void PER_ISA(toeplitz_forward)(const imex_factors *factors, const double *in, double *out,
+                               int64_t count, const double carry[2], const double *const *wanted);
+void PER_ISA(toeplitz_backward)(const imex_factors *factors, double *u, int64_t count,
+                                const double carry[2], const double *const *wanted);
+
+void PER_ISA(update)(const imex_pass *pass, const imex_slopes *slopes, int64_t first,
+                     int64_t count);
+bool PER_ISA(all_finite)(const double *u, int64_t count);
+void PER_ISA(multiply_band)(const imex_band *band, const imex_grid *grid, const imex_block *block);
+void PER_ISA(multiply_diagonal)(const imex_term *matrix, int64_t first, int64_t count,
+                                const double *u, double *out);
+void PER_ISA(solve_strip)(const imex_stage_matrix *matrix, const imex_factors *factors,
+                          const imex_strip *strip);
+void PER_ISA(solve_diagonal)(const imex_system *system, double gamma, int64_t first, int64_t count,
+                             double *u);
+
+#endif

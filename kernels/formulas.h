@@ -1,0 +1,86 @@
+/* The pointwise formulas, each written once for the host and the device. */
+#ifndef IMEXRK_KERNELS_FORMULAS_H
+#define IMEXRK_KERNELS_FORMULAS_H
+
+#include <imexrk/imexrk.h>
+
+#ifdef __CUDACC__
+#define IMEX_FORMULA static inline __host__ __device__
+#else
+#define IMEX_FORMULA static inline __attribute__((always_inline))
+#endif
+
+/* A register's update, with f = A Y and g = g(t, Y). A macro, so that it serves vectors too. */
+#define IMEX_COMBINE(base, im, f, ex, g) ((base) + (im) * (f) + (ex) * (g))
+
+/* Row i of B = L U, where U has a unit diagonal and L is kept divided by its own:
+ *   forward   w[i] = scale r[i] - l1 w[i-1] - l2 w[i-2]
+ *   backward  y[i] =       w[i] - u1 y[i+1] - u2 y[i+2]
+ * Rows before the first are all zero. Then w[-1], w[-2], y[n] and y[n+1] are the wall values, and
+ * the ends need no code of their own. */
+typedef struct {
+    double scale, l1, l2, u1, u2;
+} imex_lu_row;
+
+/* `b` is the row of B, from two left of the diagonal to two right. */
+IMEX_FORMULA imex_lu_row imex_factor_row(const double b[5], imex_lu_row one_up,
+                                         imex_lu_row two_up) {
+    const double lower = b[1] - b[0] * two_up.u1;
+    const double scale = 1 / (b[2] - b[0] * two_up.u2 - lower * one_up.u1);
+    const imex_lu_row row = {scale, scale * lower, scale * b[0], scale * (b[3] - lower * one_up.u2),
+                             scale * b[4]};
+    return row;
+}
+
+IMEX_FORMULA double imex_eliminate(imex_lu_row row, double r, double one_up, double two_up) {
+    return row.scale * r - row.l2 * two_up - row.l1 * one_up;
+}
+
+IMEX_FORMULA double imex_substitute(imex_lu_row row, double w, double one_down, double two_down) {
+    return w - row.u2 * two_down - row.u1 * one_down;
+}
+
+typedef struct {
+    double re, im;
+} imex_complex;
+
+IMEX_FORMULA imex_complex imex_multiply(imex_complex a, imex_complex b) {
+    const imex_complex product = {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+    return product;
+}
+
+/* The entry of a diagonal matrix for a value or a pair; NULL entries are the identity. */
+IMEX_FORMULA imex_complex imex_diagonal_entry(imex_diagonal_kind kind, const double *entries,
+                                              int64_t index) {
+    imex_complex entry = {1, 0};
+    if (entries) {
+        entry.re = entries[kind == IMEX_COMPLEX ? 2 * index : index];
+        entry.im = kind == IMEX_COMPLEX ? entries[2 * index + 1] : 0;
+    }
+    return entry;
+}
+
+/* 1 / (m - gamma a) */
+IMEX_FORMULA imex_complex imex_diagonal_inverse(imex_diagonal_kind kind, imex_complex m,
+                                                double gamma, imex_complex a) {
+    const double re = m.re - gamma * a.re, im = m.im - gamma * a.im;
+    const double scale = 1 / (kind == IMEX_COMPLEX ? re * re + im * im : re);
+    const imex_complex real_inverse = {scale, 0}, inverse = {scale * re, -scale * im};
+    return kind == IMEX_COMPLEX ? inverse : real_inverse;
+}
+
+/* out = factor u, for value `index` of a real array or pair `index` of a complex one. */
+IMEX_FORMULA void imex_scale_entry(imex_diagonal_kind kind, imex_complex factor, const double *u,
+                                   double *out, int64_t index) {
+    if (kind == IMEX_REAL) {
+        out[index] = factor.re * u[index];
+        return;
+    }
+    const imex_complex pair = {u[2 * index], u[2 * index + 1]};
+    const imex_complex scaled = {factor.re * pair.re, factor.re * pair.im};
+    const imex_complex product = kind == IMEX_COMPLEX ? imex_multiply(factor, pair) : scaled;
+    out[2 * index] = product.re;
+    out[2 * index + 1] = product.im;
+}
+
+#endif

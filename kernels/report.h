@@ -1,0 +1,37 @@
+/* The message that goes with a failed status. */
+#ifndef IMEXRK_KERNELS_REPORT_H
+#define IMEXRK_KERNELS_REPORT_H
+
+#include <imexrk/imexrk.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct {
+    char message[640];
+} imex_report;
+
+/* Writes the message and returns the status. */
+__attribute__((format(printf, 3, 4))) imex_status imex_fail(imex_report *report, imex_status status,
+                                                            const char *format, ...);
+
+/* Adds to the message. */
+__attribute__((format(printf, 2, 3))) void imex_append(imex_report *report, const char *format,
+                                                       ...);
+
+/* The status for what the user's callback `name` returned at time t. */
+imex_status imex_callback_status(imex_report *report, int returned, const char *name, double t);
+
+#define IMEX_TRY(call)                                                                             \
+    do {                                                                                           \
+        const imex_status tried = (call);                                                          \
+        if (tried != IMEX_OK)                                                                      \
+            return tried;                                                                          \
+    } while (0)
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

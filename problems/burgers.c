@@ -1,0 +1,51 @@
+/* Burgers' equation, with u = 0 at the walls. */
+#include "problems/problem.h"
+
+/* g = -(u^2/2)_x, to second order */
+IMEX_VECTORIZED static int advection(const imex_block *block, void *user) {
+    const double weight = -1 / (4 * model_spacing(user));
+    const double *restrict u = block->u;
+    double *restrict g = block->out;
+    const int64_t count = block->count;
+    for (int64_t i = 0; i < count; i++)
+        g[i] = weight * (u[i + 1] * u[i + 1] - u[i - 1] * u[i - 1]);
+    return 0;
+}
+
+static imex_status describe_differences(model *m, imex_integrator *rk) {
+    const double weight = m->nu / (model_spacing(m) * model_spacing(m));
+    const double stencil[] = {weight, -2 * weight, weight};
+    const imex_status status = imex_set_band(rk, IMEX_STIFF, 1, stencil);
+    return status != IMEX_OK ? status : imex_set_explicit_blocks(rk, 1, advection, m);
+}
+
+static double symbol(const model *m, double k) {
+    return -m->nu * k * k;
+}
+
+/* A long line keeps the spacing of a short one. */
+static double default_length(const model *m) {
+    return m->n <= 1024 ? 1 : (double)m->n / 1024;
+}
+
+/* A CFL number of 1/2 at unit speed. */
+static double default_step(const model *m) {
+    return 0.5 * model_spacing(m);
+}
+
+static double default_end(const model *m) {
+    (void)m;
+    return 0.5;
+}
+
+const problem burgers_problem = {
+    .name = "burgers",
+    .equation = "u_t = -(u^2/2)_x + nu u_xx",
+    .default_field = "sine",
+    .default_nu = 0.01,
+    .default_length = default_length,
+    .default_step = default_step,
+    .default_end = default_end,
+    .describe_differences = describe_differences,
+    .symbol = symbol,
+};

@@ -1,0 +1,45 @@
+/* The named initial fields. A point's value depends on its position and the seed alone. */
+#include "problems/problem.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Uniform in [-1, 1), from the SplitMix64 sequence, which can be entered anywhere. */
+static double random_at(uint64_t seed, uint64_t index) {
+    uint64_t bits = seed * 0xd1342543de82ef95U + (index + 1) * 0x9e3779b97f4a7c15U;
+    bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9U;
+    bits = (bits ^ (bits >> 27)) * 0x94d049bb133111ebU;
+    return (double)((bits ^ (bits >> 31)) >> 11) * 0x1p-52 - 1;
+}
+
+/* Random values at knots about 4 apart, half of KS's favoured wavelength, but at least 8 of them.
+ * The ends are knots of value zero, and the curve is flat at each knot, so it suits clamped walls
+ * and periodic ends alike. */
+static void fill_random(const model *m, uint64_t seed, double *u) {
+    const double spans = fmin(fmax(8, round(m->length / 4)), 0x1p50);
+    for (int64_t i = 0; i < m->n; i++) {
+        const double position = model_position(m, i) / m->length * spans;
+        const uint64_t knot = (uint64_t)position;
+        const double left = knot == 0 ? 0 : random_at(seed, knot);
+        const double right = (double)knot + 1 >= spans ? 0 : random_at(seed, knot + 1);
+        const double s = position - (double)knot;
+        u[i] = left + (right - left) * s * s * s * (10 + s * (6 * s - 15));
+    }
+}
+
+/* The longest wave that fits the ends. */
+static void fill_sine(const model *m, double *u) {
+    const double k = (m->spectral ? 2 : 1) * acos(-1) / m->length;
+    for (int64_t i = 0; i < m->n; i++)
+        u[i] = sin(k * model_position(m, i));
+}
+
+bool model_named_field(const model *m, const char *name, uint64_t seed, double *u) {
+    if (strcmp(name, "random") == 0)
+        fill_random(m, seed, u);
+    else if (strcmp(name, "sine") == 0)
+        fill_sine(m, u);
+    else
+        return false;
+    return true;
+}

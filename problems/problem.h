@@ -1,0 +1,73 @@
+/* The built-in problems. They use the public interface alone, so whatever speed and storage they
+ * reach, a user's own equation can reach too.
+ *
+ * Each is u_t = A u - u u_x on a line. To add one, write a file like burgers.c and list it in
+ * problem.c. */
+#ifndef IMEXRK_PROBLEMS_PROBLEM_H
+#define IMEXRK_PROBLEMS_PROBLEM_H
+
+#include <imexrk/spectral.h>
+#include <stdbool.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* A problem on a grid. Set the members above `fft` and zero the rest. */
+typedef struct model {
+    const struct problem *problem;
+    bool spectral;
+    int64_t n;
+    double length, nu;
+    int threads;
+
+    imex_fft *fft;
+    double *symbol; /* the diagonal of A, in Fourier space */
+} model;
+
+typedef struct problem {
+    const char *name, *equation;
+    const char *default_field;
+    double default_nu; /* 0 if it has no viscosity */
+    double (*default_length)(const model *m);
+    double (*default_step)(const model *m);
+    double (*default_end)(const model *m);
+    /* Sets A and g, once the grid is set. */
+    imex_status (*describe_differences)(model *m, imex_integrator *rk);
+    /* The eigenvalue of A at wavenumber k. */
+    double (*symbol)(const model *m, double k);
+} problem;
+
+extern const problem ks_problem, burgers_problem;
+
+/* Problem 0, 1, ..., then NULL. */
+const problem *problem_at(int index);
+
+/* Points lie at j dx: j = 1 ... n between walls, j = 0 ... n - 1 on a spectral grid. */
+int64_t model_intervals(const model *m);
+double model_spacing(const model *m);
+double model_position(const model *m, int64_t index);
+
+/* Doubles in the state, and bytes that the model holds, or will hold, besides. */
+int64_t model_values(const model *m);
+int64_t model_bytes(const model *m);
+
+/* Describes the system without allocating, which is enough for imex_bytes. */
+imex_status model_describe(model *m, imex_integrator *rk);
+
+/* Allocates what the description needs. Returns NULL, or why it could not. */
+const char *model_prepare(model *m, imex_integrator *rk);
+void model_release(model *m);
+
+/* Turn the n values of a field into a state and back, in place. */
+imex_status model_to_state(const model *m, double *u);
+imex_status model_to_field(const model *m, double *u);
+
+/* Fills u with the field "random" or "sine"; false for any other name. */
+bool model_named_field(const model *m, const char *name, uint64_t seed, double *u);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

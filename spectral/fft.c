@@ -1,0 +1,190 @@
+/* Plans and runs the transforms. */
+#include "spectral/fft.h"
+
+#include <math.h>
+#include <omp.h>
+#include <stdlib.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
+enum { THREAD_POINTS = 32768 }; /* fewer do not repay a thread */
+
+imex_fft *imex_fft_create(void) {
+    return calloc(1, sizeof(imex_fft));
+}
+
+static void forget_plans(imex_fft *fft) {
+#pragma omp critical(imex_fftw_planner)
+    {
+        fftw_destroy_plan(fft->forward);
+        fftw_destroy_plan(fft->backward);
+    }
+    fft->forward = fft->backward = NULL;
+    fft->rank = 0;
+}
+
+void imex_fft_destroy(imex_fft *fft) {
+    if (fft)
+        forget_plans(fft);
+    free(fft);
+}
+
+const char *imex_fft_message(const imex_fft *fft) {
+    return fft ? fft->report.message : "the transform is NULL: imex_fft_create ran out of memory";
+}
+
+static int64_t heap_in_use(void) {
+#if defined(__GLIBC__) && (__GLIBC__ > 2 || __GLIBC_MINOR__ >= 33)
+    const struct mallinfo2 heap = mallinfo2();
+    return (int64_t)(heap.uordblks + heap.hblkhd);
+#else
+    return 0;
+#endif
+}
+
+/* An estimating planner never touches the array, so a stand-in of the right alignment will do. */
+static void make_plans(imex_fft *fft) {
+    _Alignas(64) fftw_complex stand_in[1];
+    const int64_t *points = fft->box.points;
+    if (fft->half_length) {
+        const fftw_iodim64 line = {points[2] / 2, 1, 1};
+        fft->forward = fftw_plan_guru64_dft(1, &line, 0, NULL, stand_in, stand_in, FFTW_FORWARD,
+                                            FFTW_ESTIMATE);
+        fft->backward = fftw_plan_guru64_dft(1, &line, 0, NULL, stand_in, stand_in, FFTW_BACKWARD,
+                                             FFTW_ESTIMATE);
+        return;
+    }
+    const int64_t row = imex_row_modes(&fft->box), plane = points[1] * row;
+    const fftw_iodim64 forward[] = {
+        {points[0], 2 * plane, plane}, {points[1], 2 * row, row}, {points[2], 1, 1}};
+    const fftw_iodim64 backward[] = {
+        {points[0], plane, 2 * plane}, {points[1], row, 2 * row}, {points[2], 1, 1}};
+    const int unused = IMEX_AXES - fft->rank;
+    fft->forward = fftw_plan_guru64_dft_r2c(fft->rank, forward + unused, 0, NULL, stand_in[0],
+                                            stand_in, FFTW_ESTIMATE);
+    fft->backward = fftw_plan_guru64_dft_c2r(fft->rank, backward + unused, 0, NULL, stand_in,
+                                             stand_in[0], FFTW_ESTIMATE);
+}
+
+/* FFTW's planner and its thread count are global: take turns, and leave the count as found. */
+static void plan_in_turn(imex_fft *fft) {
+#pragma omp critical(imex_fftw_planner)
+    if (fftw_init_threads()) {
+        const int threads_before = fftw_planner_nthreads();
+        const int64_t heap_before = heap_in_use();
+        fftw_plan_with_nthreads(fft->threads);
+        make_plans(fft);
+        fftw_plan_with_nthreads(threads_before);
+        fft->plan_bytes = imex_max(0, heap_in_use() - heap_before);
+    }
+}
+
+static imex_status read_box(imex_report *report, int rank, const int64_t *points,
+                            const double *lengths, imex_box *box) {
+    if (rank < 1 || rank > IMEX_AXES || !points || !lengths)
+        return imex_fail(report, IMEX_BAD_ARGUMENT,
+                         "imex_fft_plan: rank is %d; it must be 1, 2 or 3, with as many points and "
+                         "lengths",
+                         rank);
+    *box = (imex_box){{1, 1, 1}, {1, 1, 1}};
+    int64_t room = IMEX_MAX_VALUES;
+    for (int axis = 0; axis < rank; axis++) {
+        if (points[axis] < 1 || points[axis] > room)
+            return imex_fail(report, IMEX_BAD_ARGUMENT,
+                             "imex_fft_plan: points[%d] is %lld; it must be from 1 to %lld", axis,
+                             (long long)points[axis], (long long)room);
+        if (!isfinite(lengths[axis]) || lengths[axis] <= 0)
+            return imex_fail(report, IMEX_BAD_ARGUMENT,
+                             "imex_fft_plan: lengths[%d] is %g; it must be positive and finite",
+                             axis, lengths[axis]);
+        room /= points[axis];
+        box->points[IMEX_AXES - rank + axis] = points[axis];
+        box->lengths[IMEX_AXES - rank + axis] = lengths[axis];
+    }
+    return IMEX_OK;
+}
+
+imex_status imex_fft_plan(imex_fft *fft, int rank, const int64_t *points, const double *lengths,
+                          int threads) {
+    if (!fft)
+        return IMEX_BAD_ARGUMENT;
+    if (threads < 0 || threads > IMEX_MAX_THREADS)
+        return imex_fail(&fft->report, IMEX_BAD_ARGUMENT,
+                         "imex_fft_plan: threads is %d; it must be from 0 to %d", threads,
+                         IMEX_MAX_THREADS);
+    imex_box box;
+    IMEX_TRY(read_box(&fft->report, rank, points, lengths, &box));
+    /* FFTW aborts when it runs out of memory. */
+    const int64_t array_bytes = imex_box_modes(&box) * (int64_t)sizeof(fftw_complex);
+    if (array_bytes > imex_physical_memory())
+        return imex_fail(&fft->report, IMEX_NO_MEMORY,
+                         "imex_fft_plan: one array needs %lld bytes, and the machine has %lld",
+                         (long long)array_bytes, (long long)imex_physical_memory());
+    forget_plans(fft);
+    fft->rank = rank;
+    fft->box = box;
+    fft->threads = (int)imex_max(1, imex_min(threads ? threads : omp_get_max_threads(),
+                                             2 * imex_box_modes(&box) / THREAD_POINTS));
+    fft->half_length = rank == 1 && points[0] % 2 == 0;
+    imex_fft_make_twiddles(fft);
+    plan_in_turn(fft);
+    if (fft->forward && fft->backward)
+        return IMEX_OK;
+    forget_plans(fft);
+    return imex_fail(&fft->report, IMEX_NO_MEMORY, "imex_fft_plan: FFTW could not make a plan");
+}
+
+int64_t imex_fft_values(const imex_fft *fft) {
+    return fft && fft->rank ? 2 * imex_box_modes(&fft->box) : 0;
+}
+
+int64_t imex_fft_bytes(const imex_fft *fft) {
+    return fft && fft->rank ? (int64_t)sizeof *fft + fft->plan_bytes : 0;
+}
+
+imex_status imex_fft_check(imex_fft *fft, const char *function, const double *u) {
+    if (!fft)
+        return IMEX_BAD_ARGUMENT;
+    if (!fft->rank)
+        return imex_fail(&fft->report, IMEX_BAD_ARGUMENT, "%s: call imex_fft_plan first", function);
+    if (!u || (uintptr_t)u % 16 != 0)
+        return imex_fail(&fft->report, IMEX_BAD_ARGUMENT,
+                         "%s: the array is at %p; it must be aligned to 16 bytes and not NULL",
+                         function, (const void *)u);
+    return IMEX_OK;
+}
+
+void imex_fft_for_chunks(const imex_fft *fft, imex_chunk_fn *work, const void *job, int64_t count) {
+    if (fft->threads == 1) {
+        for (int64_t chunk = 0; chunk < count; chunk++)
+            work(fft, job, chunk);
+        return;
+    }
+#pragma omp parallel for num_threads(fft->threads) schedule(static)
+    for (int64_t chunk = 0; chunk < count; chunk++)
+        work(fft, job, chunk);
+}
+
+imex_status imex_fft_forward(imex_fft *fft, double *u) {
+    IMEX_TRY(imex_fft_check(fft, __func__, u));
+    if (fft->half_length) {
+        fftw_execute_dft(fft->forward, (fftw_complex *)u, (fftw_complex *)u);
+        imex_fft_untangle(fft, u);
+        return IMEX_OK;
+    }
+    const int64_t *points = fft->box.points;
+    fftw_execute_dft_r2c(fft->forward, u, (fftw_complex *)u);
+    return imex_fft_differentiate(fft, 0, 0, 1 / (double)(points[0] * points[1] * points[2]), u);
+}
+
+imex_status imex_fft_backward(imex_fft *fft, double *u) {
+    IMEX_TRY(imex_fft_check(fft, __func__, u));
+    if (fft->half_length) {
+        imex_fft_tangle(fft, u);
+        fftw_execute_dft(fft->backward, (fftw_complex *)u, (fftw_complex *)u);
+    } else {
+        fftw_execute_dft_c2r(fft->backward, (fftw_complex *)u, u);
+    }
+    return IMEX_OK;
+}

@@ -1,0 +1,97 @@
+/* Wavenumbers, dealiasing and derivatives: what is done to coefficients between transforms. */
+#include "spectral/fft.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Modes [index[2], index[2] + count) of one row. */
+typedef struct {
+    int64_t index[IMEX_AXES];
+    int64_t count, offset;
+} row_chunk;
+
+static int64_t chunks_in_row(const imex_box *box) {
+    return imex_divide_up(imex_row_modes(box), IMEX_MODE_CHUNK);
+}
+
+static row_chunk locate(const imex_box *box, int64_t chunk) {
+    const int64_t row = chunk / chunks_in_row(box);
+    const int64_t first = chunk % chunks_in_row(box) * IMEX_MODE_CHUNK;
+    return (row_chunk){{row / box->points[1], row % box->points[1], first},
+                       imex_min(IMEX_MODE_CHUNK, imex_row_modes(box) - first),
+                       2 * (row * imex_row_modes(box) + first)};
+}
+
+static void for_all_modes(const imex_fft *fft, imex_chunk_fn *work, const void *job) {
+    const imex_box *box = &fft->box;
+    imex_fft_for_chunks(fft, work, job, box->points[0] * box->points[1] * chunks_in_row(box));
+}
+
+double imex_fft_wavenumber(const imex_fft *fft, int axis, int64_t index) {
+    if (!fft || axis < 0 || axis >= fft->rank)
+        return NAN;
+    axis += IMEX_AXES - fft->rank;
+    const int64_t modes = axis == 2 ? imex_row_modes(&fft->box) : fft->box.points[axis];
+    return index >= 0 && index < modes ? imex_wavenumber(&fft->box, axis, index) : NAN;
+}
+
+typedef struct {
+    const double *u;
+    double *out;
+} truncation;
+
+static void truncate_chunk(const imex_fft *fft, const void *argument, int64_t chunk) {
+    const truncation *task = argument;
+    const int64_t *points = fft->box.points;
+    const row_chunk at = locate(&fft->box, chunk);
+    const bool row_is_kept =
+        imex_mode_is_kept(at.index[0], points[0]) && imex_mode_is_kept(at.index[1], points[1]);
+    const int64_t kept_in_row = row_is_kept ? imex_divide_up(points[2], 3) : 0;
+    const int64_t kept = imex_max(0, imex_min(at.count, kept_in_row - at.index[2]));
+    if (task->out != task->u)
+        memcpy(task->out + at.offset, task->u + at.offset, (size_t)kept * sizeof(imex_complex));
+    memset(task->out + at.offset + 2 * kept, 0, (size_t)(at.count - kept) * sizeof(imex_complex));
+}
+
+imex_status imex_fft_dealias(imex_fft *fft, const double *u, double *out) {
+    IMEX_TRY(imex_fft_check(fft, __func__, u));
+    IMEX_TRY(imex_fft_check(fft, __func__, out));
+    for_all_modes(fft, truncate_chunk, &(truncation){u, out});
+    return IMEX_OK;
+}
+
+typedef struct {
+    int axis, order;
+    double scale;
+    double *u;
+} derivative;
+
+IMEX_VECTORIZED static void differentiate_chunk(const imex_fft *fft, const void *argument,
+                                                int64_t chunk) {
+    const derivative task = *(const derivative *)argument;
+    const imex_box box = fft->box;
+    const row_chunk at = locate(&box, chunk);
+    double *u = task.u + at.offset;
+    if (task.axis == 2 && task.order > 0) {
+        for (int64_t i = 0; i < at.count; i++)
+            imex_scale_entry(
+                IMEX_COMPLEX,
+                imex_derivative_factor(&box, 2, at.index[2] + i, task.order, task.scale), u, u, i);
+        return;
+    }
+    const imex_complex factor =
+        imex_derivative_factor(&box, task.axis, at.index[task.axis], task.order, task.scale);
+    for (int64_t i = 0; i < at.count; i++)
+        imex_scale_entry(IMEX_COMPLEX, factor, u, u, i);
+}
+
+imex_status imex_fft_differentiate(imex_fft *fft, int axis, int order, double scale, double *u) {
+    IMEX_TRY(imex_fft_check(fft, __func__, u));
+    if (axis < 0 || axis >= fft->rank || order < 0 || order > 16)
+        return imex_fail(&fft->report, IMEX_BAD_ARGUMENT,
+                         "%s: axis is %d and order %d; they must be from 0 to %d and from 0 to 16",
+                         __func__, axis, order, fft->rank - 1);
+    for_all_modes(fft, differentiate_chunk,
+                  &(derivative){axis + IMEX_AXES - fft->rank, order, scale, u});
+    return IMEX_OK;
+}
