@@ -20,15 +20,17 @@ imex_status imex_set_hook(imex_integrator *rk, imex_hook_fn *hook, void *user) {
     return IMEX_OK;
 }
 
-/* Times closer than this to t differ from it by round-off alone. */
-static double slack(const imex_clock *clock, double t) {
-    return 4 * DBL_EPSILON * (fabs(clock->origin) + fabs(t));
+/* Times closer than this to t differ from it by round-off alone, ours or that of a caller who adds
+ * up output times. */
+static double slack(const imex_clock *clock, double t, double dt) {
+    const double one_rounding = DBL_EPSILON * (fabs(clock->origin) + fabs(t));
+    return fmin(fmax(4 * one_rounding, fmin(1e4 * one_rounding, 1e-8 * dt)), dt / 4);
 }
 
 /* Moves the clock on by dt, or to t_end if that comes first or within round-off. */
 static imex_interval tick(imex_clock *clock, double dt, double t_end) {
     const double t = clock->now, t_next = clock->origin + (double)++clock->steps * dt;
-    const double tolerance = fmin(slack(clock, t_next), dt / 4);
+    const double tolerance = slack(clock, t_next, dt);
     if (t_next > t_end + tolerance) {
         *clock = (imex_clock){.now = t_end, .origin = t_end};
         return (imex_interval){t, t_end - t, t_end};
@@ -96,7 +98,7 @@ imex_status imex_step(imex_integrator *rk) {
 imex_status imex_advance(imex_integrator *rk, double t_end) {
     IMEX_REQUIRE(rk, isfinite(t_end), "t_end is %g; it must be finite", t_end);
     IMEX_TRY(check_ready(rk, __func__));
-    if (fabs(t_end - rk->clock.now) <= fmin(slack(&rk->clock, t_end), rk->dt / 4)) {
+    if (fabs(t_end - rk->clock.now) <= slack(&rk->clock, t_end, rk->dt)) {
         rk->clock.now = t_end;
         return IMEX_OK;
     }

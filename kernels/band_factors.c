@@ -150,7 +150,7 @@ static imex_status scan_constant_line(elimination *state, imex_factors *factors)
         if (slice < IMEX_HEAD_ROWS)
             factors->head[slice] = row;
         slice++;
-        const double tolerance = DBL_EPSILON * fmin(0.5 + (double)slice / 128, 16);
+        const double tolerance = DBL_EPSILON * fmin(1 + (double)slice / 12, 16);
         if (slice % IMEX_ROW_ALIGNMENT == 0 && slice <= far_end &&
             change(row, one_up) + change(row, two_up) <= tolerance * (fabs(row.u1) + fabs(row.u2)))
             factors->settled = slice;
@@ -163,6 +163,22 @@ static imex_status scan_constant_line(elimination *state, imex_factors *factors)
     for (slice = far_end; slice < slices; slice++)
         IMEX_TRY(factor_checked(state, slice));
     return IMEX_OK;
+}
+
+static bool ring_is_regular(const imex_stage_matrix *matrix, int64_t line) {
+    imex_ring ring;
+    imex_lu_row one_up = {0}, two_up = {0};
+    imex_ring_open(&ring);
+    for (int64_t slice = 0; slice < matrix->grid->slices; slice++) {
+        double b[IMEX_BAND];
+        imex_stage_row(matrix, slice, line, b);
+        const imex_lu_row row = imex_factor_row(b, one_up, two_up);
+        imex_ring_eliminate(&ring, row, 0, matrix->grid->slices - slice);
+        two_up = one_up;
+        one_up = row;
+    }
+    double walls[IMEX_SEAM];
+    return imex_ring_close(&ring, walls) > 1e-13;
 }
 
 imex_status imex_factorise_band(const imex_system *system, double gamma, imex_factors *factors,
@@ -179,7 +195,7 @@ imex_status imex_factorise_band(const imex_system *system, double gamma, imex_fa
                         : scan_constant_line(&state, factors));
         /* Where influence dies out within one turn, closing the ring changes nothing. */
         if (system->grid.periodic && factors->reach > system->grid.slices &&
-            !imex_ring_is_regular(&matrix, line))
+            !ring_is_regular(&matrix, line))
             return refuse(&state, "is singular where its periodic ends meet,", 0);
     }
     return IMEX_OK;

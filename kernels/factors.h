@@ -36,7 +36,7 @@ typedef struct {
 static inline int64_t imex_head_capacity(const imex_system *system) {
     if (!imex_solves_band(system))
         return 0;
-    return system->grid.slices < IMEX_HEAD_ROWS ? system->grid.slices : IMEX_HEAD_ROWS;
+    return system->grid.slices < IMEX_HEAD_ROWS ? system->grid.slices : (int64_t)IMEX_HEAD_ROWS;
 }
 
 /* Both fail with IMEX_SINGULAR if the matrix is singular or its factorisation unstable. */

@@ -3,11 +3,12 @@
  * Cut open, the ring is a line whose four wall values y[-2], y[-1], y[n], y[n+1] must equal
  * y[n-2], y[n-1], y[0], y[1]. One read-only elimination gives those four unknowns as affine
  * functions of the wall values. A 4 x 4 solve then finds the walls, and the ordinary solver does
- * the rest. */
+ * the rest. Any mismatch leaves a kink at the seam, which A then amplifies; so both eliminations
+ * use the same factors, and the small solve must be backward stable. */
 #ifndef IMEXRK_KERNELS_PERIODIC_H
 #define IMEXRK_KERNELS_PERIODIC_H
 
-#include "kernels/system.h"
+#include "kernels/formulas.h"
 
 #include <math.h>
 
@@ -19,7 +20,7 @@ typedef struct {
 } imex_affine;
 
 typedef struct {
-    imex_lu_row one_up, two_up;
+
     imex_affine w[2];            /* the last two eliminated right-hand sides, nearest first */
     imex_affine seam[IMEX_SEAM]; /* y[n-2], y[n-1], y[0], y[1] */
 } imex_ring;
@@ -32,8 +33,7 @@ IMEX_FORMULA imex_affine imex_affine_unit(int term) {
 }
 
 IMEX_FORMULA void imex_ring_open(imex_ring *ring) {
-    const imex_lu_row none = {0, 0, 0, 0, 0};
-    ring->one_up = ring->two_up = none;
+
     ring->w[0] = imex_affine_unit(1);
     ring->w[1] = imex_affine_unit(0);
     ring->seam[0] = imex_affine_unit(1); /* these two stand only if the ring has one row */
@@ -53,34 +53,31 @@ IMEX_FORMULA void imex_ring_substitute(imex_affine *unknown, const imex_affine *
     unknown->of[4] += weight * w->of[4];
 }
 
-IMEX_FORMULA void imex_ring_eliminate(imex_ring *ring, const imex_stage_matrix *matrix,
-                                      int64_t slice, int64_t line, double r) {
-    double b[IMEX_BAND];
-    imex_stage_row(matrix, slice, line, b);
-    const imex_lu_row row = imex_factor_row(b, ring->one_up, ring->two_up);
+/* `rows_left` counts this row too. */
+IMEX_FORMULA void imex_ring_eliminate(imex_ring *ring, imex_lu_row row, double r,
+                                      int64_t rows_left) {
     imex_affine w = imex_affine_unit(-1);
     for (int j = 0; j < 2; j++) {
         const double spike = imex_eliminate(row, 0, ring->w[0].of[j], ring->w[1].of[j]);
         w.of[j] = fabs(spike) < 1e-100 ? 0 : spike;
     }
     w.of[4] = imex_eliminate(row, r, ring->w[0].of[4], ring->w[1].of[4]);
-    if (slice == matrix->grid->slices - 2) {
+    if (rows_left == 2) {
         ring->seam[0] = imex_affine_unit(2);
         ring->seam[1] = imex_affine_unit(3);
     }
-    if (slice >= matrix->grid->slices - 2) {
+    if (rows_left <= 2) {
         imex_ring_substitute(&ring->seam[0], &w, row);
         imex_ring_substitute(&ring->seam[1], &w, row);
     }
     imex_ring_substitute(&ring->seam[2], &w, row);
     imex_ring_substitute(&ring->seam[3], &w, row);
-    ring->two_up = ring->one_up;
-    ring->one_up = row;
+
     ring->w[1] = ring->w[0];
     ring->w[0] = w;
 }
 
-/* Solves walls = seam(walls) by Gauss-Jordan elimination, and returns the smallest pivot. Rows are
+/* Solves walls = seam(walls) by Gaussian elimination, and returns the smallest pivot. Rows are
  * exchanged by value so that all indices are constant, which keeps them in a GPU's registers. */
 IMEX_FORMULA double imex_ring_close(imex_ring *ring, double walls[IMEX_SEAM]) {
     imex_affine *rows = ring->seam;
@@ -95,24 +92,18 @@ IMEX_FORMULA double imex_ring_close(imex_ring *ring, double walls[IMEX_SEAM]) {
                 rows[k] = larger;
             }
         smallest = fmin(smallest, fabs(rows[k].of[k]));
-        for (int i = 0; i < IMEX_SEAM; i++) {
-            const double multiple = i == k ? 0 : rows[i].of[k] / rows[k].of[k];
+        for (int i = k + 1; i < IMEX_SEAM; i++) {
+            const double multiple = rows[i].of[k] / rows[k].of[k];
             for (int j = 0; j <= IMEX_SEAM; j++)
                 rows[i].of[j] -= multiple * rows[k].of[j];
         }
     }
-    for (int k = 0; k < IMEX_SEAM; k++)
+    for (int k = IMEX_SEAM - 1; k >= 0; k--) {
         walls[k] = -rows[k].of[IMEX_SEAM] / rows[k].of[k];
+        for (int i = 0; i < k; i++)
+            rows[i].of[IMEX_SEAM] += rows[i].of[k] * walls[k];
+    }
     return smallest;
-}
-
-static inline bool imex_ring_is_regular(const imex_stage_matrix *matrix, int64_t line) {
-    imex_ring ring;
-    double walls[IMEX_SEAM];
-    imex_ring_open(&ring);
-    for (int64_t slice = 0; slice < matrix->grid->slices; slice++)
-        imex_ring_eliminate(&ring, matrix, slice, line, 0);
-    return imex_ring_close(&ring, walls) > 1e-13;
 }
 
 #endif

@@ -4,6 +4,7 @@
  * them in reverse, so it factors them again from checkpoints. A single constant line varies only
  * near its ends, and hands the rows between to toeplitz.c. */
 #include "kernels/cpu/vector.h"
+#include "kernels/periodic.h"
 
 /* Factors lie row after row, as `lines` values of each member of imex_lu_row in turn. The two rows
  * that precede a range are all that is needed to factor it; they are called its seed. */
@@ -17,6 +18,7 @@ typedef struct {
     int64_t row_size;
     double *buffer;         /* a seed, then up to budget.rows rows */
     const double *carry[2]; /* the last two results, nearest first */
+    imex_ring *rings;
 } sweep;
 
 INLINE imex_lu_row get_row(const double *row, int lines, int line) {
@@ -131,13 +133,14 @@ static void clear_seed(const sweep *s) {
     memset(s->buffer, 0, 2 * (size_t)s->row_size * sizeof *s->buffer);
 }
 
-/* Factors a range of any length, leaving in the buffer the seed of what follows. */
-static void walk(sweep *s, int64_t begin, int64_t end, bool eliminating) {
+/* Factors a range of any length for `visit`, if any, and leaves the next seed in the buffer. */
+static void walk(sweep *s, int64_t begin, int64_t end,
+                 void (*visit)(sweep *s, int64_t begin, int64_t end, const double *rows)) {
     for (int64_t stop; begin < end; begin = stop) {
         stop = imex_min(begin + s->budget.rows, end);
         const double *rows = factor(s, begin, stop, s->buffer);
-        if (eliminating)
-            eliminate(s, begin, stop, rows);
+        if (visit)
+            visit(s, begin, stop, rows);
         copy_seed(s, s->buffer, s->buffer + (stop - begin) * s->row_size);
     }
 }
@@ -154,7 +157,7 @@ static void unwind(sweep *s, int64_t begin, int64_t end, double *checkpoints) {
     for (int64_t k = 0; k < pieces; k++) {
         copy_seed(s, checkpoints + k * seed_size, s->buffer);
         if (k + 1 < pieces)
-            walk(s, begin + k * piece, begin + (k + 1) * piece, false);
+            walk(s, begin + k * piece, begin + (k + 1) * piece, NULL);
     }
     for (int64_t k = pieces - 1; k >= 0; k--) {
         copy_seed(s, s->buffer, checkpoints + k * seed_size);
@@ -175,6 +178,18 @@ static void carry_on(sweep *s, const double *last, int64_t count, int64_t direct
     }
 }
 
+/* The last rows of a settled line. */
+typedef struct {
+    double rows[(2 + IMEX_BOUNDARY_ROWS) * MEMBERS];
+} tail_buffer;
+
+static const double *factor_tail(const sweep *s, const imex_factors *factors, int64_t begin,
+                                 int64_t end, tail_buffer *buffer) {
+    put_row(buffer->rows, 1, 0, factors->limit);
+    put_row(buffer->rows + MEMBERS, 1, 0, factors->limit);
+    return factor(s, begin, end, buffer->rows);
+}
+
 /* Down and back up a single line, from a row where the limit holds. */
 static void solve_settled(sweep *s, const imex_factors *factors, int64_t begin, int64_t end) {
     const imex_strip *strip = s->strip;
@@ -182,10 +197,8 @@ static void solve_settled(sweep *s, const imex_factors *factors, int64_t begin, 
     const int64_t tail = strip->window_of_ring ? end : imex_min(end, far_end);
     const int64_t count = tail - begin;
     double *out = strip->out + (begin - strip->first);
-    double tail_buffer[(2 + IMEX_BOUNDARY_ROWS) * MEMBERS];
-    put_row(tail_buffer, 1, 0, factors->limit);
-    put_row(tail_buffer + MEMBERS, 1, 0, factors->limit);
-    const double *tail_rows = factor(s, tail, end, tail_buffer);
+    tail_buffer buffer;
+    const double *tail_rows = factor_tail(s, factors, tail, end, &buffer);
 
     PER_ISA(toeplitz_forward)
     (factors, strip->in + (begin - strip->first), out, count,
@@ -199,8 +212,47 @@ static void solve_settled(sweep *s, const imex_factors *factors, int64_t begin, 
     carry_on(s, out, count, -1);
 }
 
+static void probe(sweep *s, int64_t begin, int64_t end, const double *rows) {
+    const imex_grid *grid = s->matrix->grid;
+    for (int64_t i = begin; i < end; i++, rows += s->row_size)
+        for (int line = 0; line < s->strip->lines; line++)
+            imex_ring_eliminate(&s->rings[line], get_row(rows, s->strip->lines, line),
+                                s->strip->in[i * grid->width + line], grid->slices - i);
+}
+
+/* Finds the wall values that close each line into a ring. `head` is NULL unless factored already.
+ */
+static void close_rings(sweep s, const imex_factors *factors, int64_t varying_end,
+                        const double *head, imex_strip *strip) {
+    imex_ring rings[IMEX_STRIP_LINES];
+    s.rings = rings;
+    for (int line = 0; line < strip->lines; line++)
+        imex_ring_open(&rings[line]);
+    if (head) {
+        probe(&s, 0, varying_end, head);
+    } else {
+        walk(&s, 0, varying_end, probe);
+        clear_seed(&s);
+    }
+    if (varying_end < strip->count) {
+        const int64_t tail = strip->count - IMEX_BOUNDARY_ROWS;
+        tail_buffer buffer;
+        for (int64_t i = varying_end; i < tail; i++)
+            imex_ring_eliminate(rings, factors->limit, strip->in[i], strip->count - i);
+        probe(&s, tail, strip->count, factor_tail(&s, factors, tail, strip->count, &buffer));
+    }
+    for (int line = 0; line < strip->lines; line++) {
+        double walls[IMEX_SEAM];
+        imex_ring_close(&rings[line], walls);
+        strip->before[1][line] = walls[0];
+        strip->before[0][line] = walls[1];
+        strip->after[0][line] = walls[2];
+        strip->after[1][line] = walls[3];
+    }
+}
+
 void PER_ISA(solve_strip)(const imex_stage_matrix *matrix, const imex_factors *factors,
-                          const imex_strip *strip) {
+                          imex_strip *strip) {
     sweep s = {.matrix = matrix,
                .strip = strip,
                .budget = imex_strip_budget_for(matrix->grid),
@@ -220,10 +272,13 @@ void PER_ISA(solve_strip)(const imex_stage_matrix *matrix, const imex_factors *f
     else if (varying_end - begin <= s.budget.rows)
         rows = factor(&s, begin, varying_end, s.buffer);
 
+    if (matrix->grid->periodic && !strip->window_of_ring)
+        close_rings(s, factors, varying_end, rows, strip);
+
     if (rows)
         eliminate(&s, begin, varying_end, rows);
     else
-        walk(&s, begin, varying_end, true);
+        walk(&s, begin, varying_end, eliminate);
 
     if (varying_end < end)
         solve_settled(&s, factors, varying_end, end);

@@ -20,7 +20,8 @@ typedef struct {
     const double *in;
     double *out;
     double before[2][IMEX_STRIP_LINES], after[2][IMEX_STRIP_LINES]; /* nearest first */
-    bool window_of_ring;
+    bool window_of_ring; /* else the rows of a periodic grid are all of it, and find their own walls
+                          */
     /* Arrays to fetch into the cache meanwhile, as the solve itself leaves the memory bus idle. */
     const double *wanted[IMEX_PREFETCHED];
     double *scratch; /* imex_strip_scratch values */
@@ -54,7 +55,7 @@ typedef struct imex_loops {
     void (*multiply_diagonal)(const imex_term *matrix, int64_t first, int64_t count,
                               const double *u, double *out);
     void (*solve_strip)(const imex_stage_matrix *matrix, const imex_factors *factors,
-                        const imex_strip *strip);
+                        imex_strip *strip);
     /* On values [first, first + count) of the whole array u. */
     void (*solve_diagonal)(const imex_system *system, double gamma, int64_t first, int64_t count,
                            double *u);

@@ -102,8 +102,7 @@ static const double *solve_window(const imex_cpu *cpu, const job *task, int shar
                         .out = solved + (first - begin),
                         .window_of_ring = grid->periodic,
                         .scratch = cpu->workers[share].strip_scratch};
-    if (!grid->periodic)
-        imex_strip_at_walls(&strip, grid, &pass->walls);
+    imex_strip_at_walls(&strip, grid, &pass->walls);
     list_wanted(task, begin, end, grid->slices, strip.wanted);
     const imex_stage_matrix matrix = imex_stage_matrix_of(cpu->system, pass->solve_first->gamma);
     cpu->loops->solve_strip(&matrix, pass->solve_first, &strip);

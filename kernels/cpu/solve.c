@@ -2,7 +2,6 @@
  * where its reach is short, strips of a batch, or ranges of a diagonal. A single line of long reach
  * is solved exactly by one thread. */
 #include "kernels/cpu/cpu.h"
-#include "kernels/periodic.h"
 
 typedef struct {
     const imex_factors *factors;
@@ -21,24 +20,6 @@ void imex_strip_at_walls(imex_strip *strip, const imex_grid *grid, const imex_wa
         }
 }
 
-static void close_rings(imex_strip *strip, const imex_stage_matrix *matrix) {
-    imex_ring rings[IMEX_STRIP_LINES];
-    for (int line = 0; line < strip->lines; line++)
-        imex_ring_open(&rings[line]);
-    for (int64_t slice = 0; slice < strip->count; slice++)
-        for (int line = 0; line < strip->lines; line++)
-            imex_ring_eliminate(&rings[line], matrix, slice, strip->first_line + line,
-                                strip->in[slice * matrix->grid->width + line]);
-    for (int line = 0; line < strip->lines; line++) {
-        double walls[IMEX_SEAM];
-        imex_ring_close(&rings[line], walls);
-        strip->before[1][line] = walls[0];
-        strip->before[0][line] = walls[1];
-        strip->after[0][line] = walls[2];
-        strip->after[1][line] = walls[3];
-    }
-}
-
 static void solve_lines(const imex_cpu *cpu, const void *argument, int share) {
     const job *task = argument;
     const imex_grid *grid = &cpu->system->grid;
@@ -52,10 +33,8 @@ static void solve_lines(const imex_cpu *cpu, const void *argument, int share) {
                             .in = task->u + line,
                             .out = task->u + line,
                             .scratch = cpu->workers[share].strip_scratch};
-        if (grid->periodic)
-            close_rings(&strip, &matrix);
-        else
-            imex_strip_at_walls(&strip, grid, task->walls);
+
+        imex_strip_at_walls(&strip, grid, task->walls);
         cpu->loops->solve_strip(&matrix, task->factors, &strip);
     }
 }
@@ -68,11 +47,18 @@ static void solve_diagonal(const imex_cpu *cpu, const void *argument, int share)
     cpu->loops->solve_diagonal(cpu->system, task->factors->gamma, begin, end - begin, task->u);
 }
 
+/* Tiles of a variable band round their factors differently. The small jumps that this leaves at
+ * their edges grow with the reach, and a later product with A would amplify them. */
+static bool tiles_agree(const imex_cpu *cpu, const imex_factors *factors) {
+    return imex_cpu_fuses(cpu, factors) &&
+           (factors->settled != IMEX_UNBOUNDED || factors->reach <= IMEX_LONGEST_OVERLAP / 2);
+}
+
 imex_status imex_cpu_solve(void *context, const imex_factors *factors, const imex_walls *walls,
                            double *u) {
     const imex_cpu *cpu = context;
     const bool banded = imex_solves_band(cpu->system);
-    if (banded && imex_cpu_fuses(cpu, factors)) {
+    if (banded && tiles_agree(cpu, factors)) {
         const imex_pass pass = {
             .source = u, .solve_first = factors, .solution = u, .walls = *walls};
         return imex_cpu_pass(context, &pass);

@@ -29,82 +29,81 @@ static void restore_subnormals(unsigned mode) {
 #endif
 }
 
+/* Each filter works on what the one before it made a turn earlier. The filters of one turn are then
+ * independent, and a result comes out DOUBLINGS turns after its right-hand side went in. */
 typedef struct {
     double near[DOUBLINGS + 1], far[DOUBLINGS + 1];
-    vector filter_input[DOUBLINGS]; /* each filter's previous one */
+    vector previous_input[DOUBLINGS], output[DOUBLINGS];
     vector one_back, two_back;
 } pipeline;
 
-INLINE pipeline open_pipeline(const imex_recurrence *recurrence) {
+/* The values that were met `distance` places earlier. */
+#define EARLIER(previous, now, distance)                                                           \
+    (forward ? SLIDE(previous, now, LANES - (distance)) : SLIDE(now, previous, distance))
+
+/* output <- p(-z) input, at stride 2^d */
+#define FILTER(d, input)                                                                           \
+    do {                                                                                           \
+        const vector previous = pipe->previous_input[d], now = (input);                            \
+        pipe->output[d] = now + pipe->far[d] * EARLIER(previous, now, 2 << (d)) -                  \
+                          pipe->near[d] * EARLIER(previous, now, 1 << (d));                        \
+        pipe->previous_input[d] = now;                                                             \
+    } while (0)
+
+INLINE vector turn(pipeline *pipe, vector r, bool forward) {
+    const vector w = pipe->output[DOUBLINGS - 1] - pipe->far[DOUBLINGS] * pipe->two_back -
+                     pipe->near[DOUBLINGS] * pipe->one_back;
+    pipe->two_back = pipe->one_back;
+    pipe->one_back = w;
+#if DOUBLINGS > 2
+    FILTER(2, pipe->output[1]);
+#endif
+#if DOUBLINGS > 1
+    FILTER(1, pipe->output[0]);
+#endif
+    FILTER(0, r);
+    return w;
+}
+
+/* Runs the recurrence over `vectors` vectors, from the first or from the last. */
+INLINE void run_recurrence(const imex_recurrence *recurrence, double scale, const double *in,
+                           double *out, int64_t vectors, double one_back, double two_back,
+                           const double *const *wanted, bool forward) {
+    const int64_t stride = forward ? LANES : -LANES, start = forward ? 0 : (vectors - 1) * LANES;
+    const double *const first_wanted = wanted[0], *const second_wanted = wanted[1];
     pipeline pipe = {0};
     for (int d = 0; d <= DOUBLINGS; d++) {
         pipe.near[d] = recurrence->near[d];
         pipe.far[d] = recurrence->far[d];
     }
-    return pipe;
-}
-
-/* The values that were met `distance` places earlier. */
-#define EARLIER(previous, now, distance, forward)                                                  \
-    ((forward) ? SLIDE(previous, now, LANES - (distance)) : SLIDE(now, previous, distance))
-
-/* r <- p(-z) r at stride 2^d */
-#define FILTER(pipe, r, d, forward)                                                                \
-    do {                                                                                           \
-        const vector previous = (pipe)->filter_input[d];                                           \
-        (pipe)->filter_input[d] = (r);                                                             \
-        (r) = (r) + (pipe)->far[d] * EARLIER(previous, r, 2 << (d), forward) -                     \
-              (pipe)->near[d] * EARLIER(previous, r, 1 << (d), forward);                           \
-    } while (0)
-
-INLINE vector feed(pipeline *pipe, vector r, bool forward) {
-    FILTER(pipe, r, 0, forward);
-#if DOUBLINGS > 1
-    FILTER(pipe, r, 1, forward);
-#endif
-#if DOUBLINGS > 2
-    FILTER(pipe, r, 2, forward);
-#endif
-    const vector w =
-        r - pipe->far[DOUBLINGS] * pipe->two_back - pipe->near[DOUBLINGS] * pipe->one_back;
-    pipe->two_back = pipe->one_back;
-    pipe->one_back = w;
-    return w;
-}
-
-/* The pipeline starts from rest, so earlier results enter through the first two right-hand sides.
- */
-INLINE vector carried_in(const pipeline *pipe, double one_back, double two_back, bool forward) {
-    vector r = {0};
-    r[forward ? 0 : LANES - 1] = -pipe->near[0] * one_back - pipe->far[0] * two_back;
-    r[forward ? 1 : LANES - 2] = -pipe->far[0] * one_back;
-    return r;
-}
-
-INLINE void prefetch(const double *first, const double *second, int64_t i) {
-    if (first)
-        __builtin_prefetch(first + i, 0, 2);
-    if (second)
-        __builtin_prefetch(second + i, 0, 2);
+    /* The pipeline starts from rest: earlier results enter through two right-hand sides. */
+    vector carried = {0};
+    carried[forward ? 0 : LANES - 1] = -pipe.near[0] * one_back - pipe.far[0] * two_back;
+    carried[forward ? 1 : LANES - 2] = -pipe.far[0] * one_back;
+    int64_t k = 0;
+    for (; k < DOUBLINGS; k++, carried = (vector){0})
+        turn(&pipe, k < vectors ? scale * load(in + start + k * stride) + carried : carried,
+             forward);
+#pragma GCC unroll 4
+    for (; k < vectors; k++) {
+        if (first_wanted)
+            __builtin_prefetch(first_wanted + k * LANES, 0, 2);
+        if (second_wanted)
+            __builtin_prefetch(second_wanted + k * LANES, 0, 2);
+        const vector r = scale * load(in + start + k * stride);
+        store(out + start + (k - DOUBLINGS) * stride, turn(&pipe, r, forward));
+    }
+    for (; k < vectors + DOUBLINGS; k++)
+        store(out + start + (k - DOUBLINGS) * stride, turn(&pipe, (vector){0}, forward));
 }
 
 void PER_ISA(toeplitz_forward)(const imex_factors *factors, const double *in, double *out,
                                int64_t count, const double carry[2], const double *const *wanted) {
     const unsigned mode = flush_subnormals();
-    const imex_lu_row row = factors->limit;
-    const double *const first_wanted = wanted[0], *const second_wanted = wanted[1];
-    const int64_t whole = count - count % LANES;
-    pipeline pipe = open_pipeline(&factors->forward);
-    if (whole > 0)
-        store(out, feed(&pipe, row.scale * load(in) + carried_in(&pipe, carry[0], carry[1], true),
-                        true));
-#pragma GCC unroll 2
-    for (int64_t i = LANES; i < whole; i += LANES) {
-        prefetch(first_wanted, second_wanted, i);
-        store(out + i, feed(&pipe, row.scale * load(in + i), true));
-    }
-    for (int64_t i = whole; i < count; i++)
-        out[i] = imex_eliminate(row, in[i], i < 1 ? carry[0] : out[i - 1],
+    run_recurrence(&factors->forward, factors->limit.scale, in, out, count / LANES, carry[0],
+                   carry[1], wanted, true);
+    for (int64_t i = count - count % LANES; i < count; i++)
+        out[i] = imex_eliminate(factors->limit, in[i], i < 1 ? carry[0] : out[i - 1],
                                 i < 2 ? carry[1 - i] : out[i - 2]);
     restore_subnormals(mode);
 }
@@ -112,24 +111,12 @@ void PER_ISA(toeplitz_forward)(const imex_factors *factors, const double *in, do
 void PER_ISA(toeplitz_backward)(const imex_factors *factors, double *u, int64_t count,
                                 const double carry[2], const double *const *wanted) {
     const unsigned mode = flush_subnormals();
-    const double *const first_wanted = wanted[0], *const second_wanted = wanted[1];
-    const int64_t whole = count - count % LANES;
     double one_down = carry[0], two_down = carry[1];
-    for (int64_t i = count - 1; i >= whole; i--) {
+    for (int64_t i = count - 1; i >= count - count % LANES; i--) {
         u[i] = imex_substitute(factors->limit, u[i], one_down, two_down);
         two_down = one_down;
         one_down = u[i];
     }
-    pipeline pipe = open_pipeline(&factors->backward);
-    if (whole > 0) {
-        double *last = u + whole - LANES;
-        store(last, feed(&pipe, load(last) + carried_in(&pipe, one_down, two_down, false), false));
-    }
-#pragma GCC unroll 2
-    for (int64_t done = LANES; done < whole; done += LANES) {
-        double *next = u + whole - LANES - done;
-        prefetch(first_wanted, second_wanted, done);
-        store(next, feed(&pipe, load(next), false));
-    }
+    run_recurrence(&factors->backward, 1, u, u, count / LANES, one_down, two_down, wanted, false);
     restore_subnormals(mode);
 }

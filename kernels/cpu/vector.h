@@ -14,7 +14,6 @@
 
 #if defined(__AVX512F__)
 #define DOUBLINGS 3
-#define LANES_FROM(k) k, (k) + 1, (k) + 2, (k) + 3, (k) + 4, (k) + 5, (k) + 6, (k) + 7
 #elif defined(__AVX2__)
 #define DOUBLINGS 2
 #define LANES_FROM(k) k, (k) + 1, (k) + 2, (k) + 3
@@ -27,8 +26,14 @@
 typedef double vector __attribute__((vector_size(LANES * sizeof(double))));
 typedef int64_t lane_indices __attribute__((vector_size(LANES * sizeof(double))));
 
-/* LANES values from lane k of `low` on into `high`. */
-#if defined(__clang__)
+/* LANES values from lane k of `low` on into `high`. GCC does not find valignq by itself. */
+#if defined(__AVX512F__)
+#include <immintrin.h>
+#define SLIDE(low, high, k)                                                                        \
+    ((k) == 0       ? (low)                                                                        \
+     : (k) == LANES ? (high)                                                                       \
+                    : (vector)_mm512_alignr_epi64((__m512i)(high), (__m512i)(low), (k) % LANES))
+#elif defined(__clang__)
 #define SLIDE(low, high, k) __builtin_shufflevector(low, high, LANES_FROM(k))
 #else
 #define SLIDE(low, high, k) __builtin_shuffle(low, high, (lane_indices){LANES_FROM(k)})
@@ -58,7 +63,7 @@ void PER_ISA(multiply_band)(const imex_band *band, const imex_grid *grid, const 
 void PER_ISA(multiply_diagonal)(const imex_term *matrix, int64_t first, int64_t count,
                                 const double *u, double *out);
 void PER_ISA(solve_strip)(const imex_stage_matrix *matrix, const imex_factors *factors,
-                          const imex_strip *strip);
+                          imex_strip *strip);
 void PER_ISA(solve_diagonal)(const imex_system *system, double gamma, int64_t first, int64_t count,
                              double *u);
 

@@ -1,0 +1,140 @@
+// Every form of every scheme must equal the full-storage method to round-off.
+#include "tests/support/run.h"
+
+#include <random>
+
+RUN_ON_ALL_TARGETS(MatchesReference);
+
+namespace {
+
+const std::array<Operator, 4> bands = {Operator::Constant, Operator::BoundaryRows,
+                                       Operator::PerSlice, Operator::PerValue};
+
+template <class Choices> auto pick(std::mt19937 &random, const Choices &choices) {
+    return choices[random() % choices.size()];
+}
+
+Equation random_equation(std::mt19937 &random, int64_t largest) {
+    std::uniform_real_distribution<double> unit(0, 1);
+    Equation e;
+    e.kind = static_cast<Operator>(random() % 7);
+    e.width = pick(random, std::array<int64_t, 8>{1, 1, 1, 1, 2, 5, 16, 37});
+    // Where the first edge is large, so must the grid be.
+    const double smallest = largest > 10000 ? 0.9 * static_cast<double>(largest) : 1;
+    const double values =
+        smallest * std::pow(2.0 * static_cast<double>(largest) / smallest, unit(random));
+    e.slices = std::max<int64_t>(1, static_cast<int64_t>(values) / e.width);
+    e.slices += e.kind > Operator::Real && e.values() % 2;
+    e.periodic = e.kind != Operator::BoundaryRows && random() % 3 == 0;
+    e.moving_walls = !e.periodic && random() % 2;
+    e.half_width = 1 + static_cast<int>(random() % 2);
+    e.stiffness = std::pow(10, 6 * unit(random) - 1);
+    e.has_mass = random() % 3 == 0;
+    e.has_g = random() % 10 != 0;
+    return e;
+}
+
+} // namespace
+
+TEST_P(MatchesReference, InEveryFormOfEveryScheme) {
+    for (const std::string &scheme : scheme_names())
+        for (const Form &form : forms_of(scheme))
+            for (const bool has_mass : {false, true})
+                expect_reference_result(target(),
+                                        {.slices = 90,
+                                         .kind = Operator::BoundaryRows,
+                                         .has_mass = has_mass,
+                                         .moving_walls = true},
+                                        form);
+}
+
+TEST_P(MatchesReference, OnTheSmallestGrids) {
+    for (int64_t slices = 1; slices <= 13; slices++)
+        for (const Operator kind : bands)
+            for (const bool periodic : {false, true})
+                if (!periodic || kind != Operator::BoundaryRows)
+                    expect_reference_result(target(),
+                                            {.slices = slices,
+                                             .periodic = periodic,
+                                             .kind = kind,
+                                             .moving_walls = !periodic},
+                                            {"cb3f"});
+}
+
+TEST_P(MatchesReference, AroundTileEdges) {
+    for (const int64_t edge : target().edges())
+        for (const int64_t offset : {-1, 0, 1, 2, 5})
+            for (const bool periodic : {false, true})
+                expect_reference_result(
+                    target(),
+                    {.slices = edge + offset,
+                     .periodic = periodic,
+                     .kind = periodic ? Operator::Constant : Operator::BoundaryRows,
+                     .moving_walls = !periodic},
+                    {offset % 2 ? "cb3c" : "cb3f"}, 0.05, 1);
+}
+
+// At dt / dx^4 = 1e8 the solve reaches over 5000 points.
+TEST_P(MatchesReference, OnFineGrids) {
+    const double dt = 0.05;
+    const int64_t slices = std::max<int64_t>(target().edges().back(), 12001);
+    for (const double ratio : {1e5, 1e6, 1e8})
+        for (const Operator kind : {Operator::Constant, Operator::PerSlice})
+            for (const bool periodic : {false, true})
+                for (const bool spare : {false, true})
+                    expect_reference_result(target(),
+                                            {.slices = slices,
+                                             .periodic = periodic,
+                                             .kind = kind,
+                                             .half_width = spare || ratio != 1e6 ? 2 : 1,
+                                             .stiffness = ratio / dt},
+                                            {"cb2", Given::Data, Given::Blocks, spare}, dt, 1);
+}
+
+TEST_P(MatchesReference, OnBatchesTooLongToKeepTheirFactors) {
+    for (const bool periodic : {false, true})
+        expect_reference_result(
+            target(),
+            {.slices = 1100, .width = 18, .periodic = periodic, .kind = Operator::PerValue},
+            {"cb2"}, 0.05, 1);
+}
+
+TEST_P(MatchesReference, InSeededRandomCases) {
+    std::mt19937 random(std::hash<std::string>()(target().name()));
+    for (int done = 0; done < target().random_cases() && !HasFailure(); done++) {
+        const Equation equation = random_equation(random, target().edges().back());
+        const std::vector<Form> forms = forms_of(pick(random, scheme_names()));
+        expect_reference_result(target(), equation, done % 2 ? pick(random, forms) : forms[0]);
+    }
+}
+
+// An implicit first stage, a later explicit one, unequal abscissae and a tiny diagonal entry.
+TEST_P(MatchesReference, WithAnIrregularTableauOfTheUsers) {
+    const std::array<double, 16> a_im = {0.3, 0,   0,    0, 0.4, 0,   0,   0,
+                                         0.1, 0.2, 1e-9, 0, 0.2, 0.1, 0.3, 0.4};
+    const std::array<double, 16> a_ex = {0,   0,   0, 0, 0.5, 0,   0,   0,
+                                         0.2, 0.4, 0, 0, 0.3, 0.3, 0.1, 0};
+    const std::array<double, 4> b_im = {0.25, 0.25, 0.1, 0.4}, b_ex = {0.1, 0.2, 0.3, 0.4};
+    imex_tableau tableau{};
+    tableau.stages = 4;
+    for (int i = 0; i < 16; i++) {
+        tableau.im.a[i / 4][i % 4] = a_im.at(i);
+        tableau.ex.a[i / 4][i % 4] = a_ex.at(i);
+        tableau.im.b[i % 4] = b_im.at(i % 4);
+        tableau.ex.b[i % 4] = b_ex.at(i % 4);
+    }
+    for (Form form : forms_of("cb3c"))
+        for (const Operator kind : {Operator::Constant, Operator::Complex})
+            for (const bool has_mass : {false, true}) {
+                const Equation equation = {.kind = kind, .stiffness = 1, .has_mass = has_mass};
+                SCOPED_TRACE(equation.label() + "; " + form.label());
+                Trial trial(target(), equation, form);
+                imex_set_tableau(trial.rk, 4, a_im.data(), b_im.data(), a_ex.data(), b_ex.data());
+                imex_set_registers(trial.rk, 4 + form.spare);
+                const Field u = equation.initial(1);
+                ASSERT_TRUE(ok(trial.rk, trial.start(0, 0.05, u)));
+                ASSERT_TRUE(ok(trial.rk, imex_step(trial.rk)));
+                EXPECT_LE(distance(trial.state(), reference_step(equation, tableau, 0, 0.05, u)),
+                          round_off(equation, 0.05));
+            }
+}

@@ -1,0 +1,152 @@
+// The tables against their order conditions, and the orders that they show in use.
+#include "tests/support/run.h"
+
+#include <cmath>
+#include <numeric>
+
+namespace {
+
+struct Expected {
+    const char *name;
+    int order, registers;
+};
+const std::vector<Expected> expected = {{"cnrkw3", 2, 2}, {"cb2", 2, 2},  {"cb3a", 3, 2},
+                                        {"cb3b", 3, 2},   {"cb3c", 3, 2}, {"cb3d", 3, 2},
+                                        {"cb3e", 3, 2},   {"cb3f", 3, 3}, {"cb4", 4, 3}};
+
+// A tree, as the vector that the weights multiply and its density.
+struct Tree {
+    Field phi;
+    Real density;
+};
+
+// All ordered lists of subtrees with `nodes` nodes in all, each subtree's root in either part.
+std::vector<Tree> forests(const imex_tableau &tableau, int nodes) {
+    if (nodes == 0)
+        return {{Field(tableau.stages, 1), 1}};
+    std::vector<Tree> all;
+    for (int first = 1; first <= nodes; first++)
+        for (const Tree &inner : forests(tableau, first - 1))
+            for (const imex_part *part : {&tableau.im, &tableau.ex})
+                for (Tree rest : forests(tableau, nodes - first)) {
+                    for (int j = 0; j < tableau.stages; j++)
+                        rest.phi[j] *= std::inner_product(inner.phi.begin(), inner.phi.end(),
+                                                          part->a[j], Real{0});
+                    rest.density *= first * inner.density;
+                    all.push_back(rest);
+                }
+    return all;
+}
+
+double worst_defect(const imex_tableau &tableau, int order, const double *im, const double *ex) {
+    Real worst = 0;
+    for (const Tree &tree : forests(tableau, order - 1))
+        for (const double *b : {im, ex}) {
+            const Real sum = std::inner_product(tree.phi.begin(), tree.phi.end(), b, Real{0});
+            worst = std::max(worst, std::abs(sum - 1 / (order * tree.density)));
+        }
+    return static_cast<double>(worst);
+}
+
+// u = sin(2 t + x) on six points, held to it by a source, with moving walls.
+struct Manufactured {
+    static constexpr int n = 6;
+    static double exact(double t, int64_t i) {
+        return std::sin(2 * t + 0.5 * static_cast<double>(i));
+    }
+
+    static int walls(double t, double *below, double *above, void * /*user*/) {
+        *below = exact(t, -1);
+        *above = exact(t, n);
+        return 0;
+    }
+    static int g(const imex_block *block, void * /*user*/) {
+        for (int64_t i = 0; i < n; i++) {
+            const double t = block->t, u = exact(t, i);
+            const double u_t = 2 * std::cos(2 * t + 0.5 * static_cast<double>(i));
+            block->out[i] = block->u[i] * block->u[i + 1] - u * exact(t, i + 1) + u_t -
+                            (exact(t, i - 1) - 2 * u + exact(t, i + 1));
+        }
+        return 0;
+    }
+    static double error(const char *scheme, int steps) {
+        const std::array<double, 3> stencil = {1, -2, 1};
+        std::array<double, n> u{};
+        Field solution(n);
+        for (int i = 0; i < n; i++) {
+            u.at(i) = exact(0, i);
+            solution[i] = exact(1, i);
+        }
+        const Integrator rk;
+        imex_set_grid(rk, n, 1, IMEX_WALLS);
+        imex_set_band(rk, IMEX_STIFF, 1, stencil.data());
+        imex_set_walls(rk, 1, walls, nullptr);
+        imex_set_explicit_blocks(rk, 1, g, nullptr);
+        imex_set_scheme(rk, scheme);
+        imex_set_step(rk, 1.0 / steps);
+        imex_start(rk, 0, u.data());
+        EXPECT_TRUE(ok(rk, imex_advance(rk, 1)));
+        return distance({u.begin(), u.end()}, solution);
+    }
+};
+
+} // namespace
+
+TEST(Schemes, AreAllListed) {
+    std::vector<std::string> names;
+    names.reserve(expected.size());
+    for (const Expected &scheme : expected)
+        names.emplace_back(scheme.name);
+    EXPECT_EQ(scheme_names(), names);
+    EXPECT_EQ(imex_scheme_name(-1), nullptr);
+}
+
+TEST(Schemes, MeetTheirOrderConditionsAndNoMore) {
+    for (const Expected &scheme : expected) {
+        const imex_tableau &t = tableau_named(scheme.name);
+        for (int order = 1; order <= scheme.order; order++)
+            EXPECT_LT(worst_defect(t, order, t.im.b, t.ex.b), 4e-15) << scheme.name << order;
+        EXPECT_GT(worst_defect(t, scheme.order + 1, t.im.b, t.ex.b), 1e-4) << scheme.name;
+    }
+}
+
+TEST(Schemes, HaveTheirStructureDetectedWhenGivenAsTableaux) {
+    for (const Expected &scheme : expected) {
+        const imex_tableau &t = tableau_named(scheme.name);
+        std::vector<double> a_im, a_ex;
+        for (int j = 0; j < t.stages; j++) {
+            a_im.insert(a_im.end(), t.im.a[j], t.im.a[j] + t.stages);
+            a_ex.insert(a_ex.end(), t.ex.a[j], t.ex.a[j] + t.stages);
+        }
+        const Integrator rk;
+        ASSERT_TRUE(
+            ok(rk, imex_set_tableau(rk, t.stages, a_im.data(), t.im.b, a_ex.data(), t.ex.b)));
+        EXPECT_EQ(imex_scheme_property(rk, IMEX_FEWEST_REGISTERS), scheme.registers) << scheme.name;
+        EXPECT_EQ(imex_scheme_property(rk, IMEX_ORDER), scheme.order) << scheme.name;
+    }
+}
+
+TEST(Schemes, ShowTheirOrderWithASourceAndMovingWalls) {
+    for (const Expected &scheme : expected) {
+        const int steps = scheme.order >= 4 ? 64 : 512;
+        const double ratio =
+            Manufactured::error(scheme.name, steps) / Manufactured::error(scheme.name, 2 * steps);
+        EXPECT_NEAR(std::log2(ratio), scheme.order, 0.15) << scheme.name;
+    }
+}
+
+TEST(Schemes, ShowTheirOrderWithAMassMatrix) {
+    const Equation equation = {
+        .slices = 8, .stiffness = 0.1, .has_mass = true, .moving_walls = true};
+    for (const Expected &scheme : expected) {
+        std::vector<Field> results;
+        for (const int steps : {32, 64, 128}) {
+            Trial trial(plain_cpu(), equation, {scheme.name});
+            trial.start(0, 0.5 / steps, equation.initial(1));
+            ASSERT_TRUE(ok(trial.rk, imex_advance(trial.rk, 0.5)));
+            results.push_back(trial.state());
+        }
+        const double ratio = distance(results[0], results[1]) / distance(results[1], results[2]);
+        EXPECT_NEAR(std::log2(ratio), scheme.order, 0.2) << scheme.name;
+    }
+}
