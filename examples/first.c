@@ -13,7 +13,9 @@ int main(void) {
     const int64_t n = 1000000;
     const double dx = 0.1, diffusion[] = {1 / (dx * dx), -2 / (dx * dx), 1 / (dx * dx)};
     double *u = imex_allocate(n);
-    for (int64_t i = 0; u && i < n; i++)
+    if (!u)
+        return 1;
+    for (int64_t i = 0; i < n; i++)
         u[i] = 0.1;
 
     imex_integrator *rk = imex_create();

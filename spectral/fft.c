@@ -87,7 +87,7 @@ static imex_status read_box(imex_report *report, int rank, const int64_t *points
                          "imex_fft_plan: rank is %d; it must be 1, 2 or 3, with as many points and "
                          "lengths",
                          rank);
-    *box = (imex_box){{1, 1, 1}, {1, 1, 1}};
+
     int64_t room = IMEX_MAX_VALUES;
     for (int axis = 0; axis < rank; axis++) {
         if (points[axis] < 1 || points[axis] > room)
@@ -113,7 +113,7 @@ imex_status imex_fft_plan(imex_fft *fft, int rank, const int64_t *points, const 
         return imex_fail(&fft->report, IMEX_BAD_ARGUMENT,
                          "imex_fft_plan: threads is %d; it must be from 0 to %d", threads,
                          IMEX_MAX_THREADS);
-    imex_box box;
+    imex_box box = {{1, 1, 1}, {1, 1, 1}};
     IMEX_TRY(read_box(&fft->report, rank, points, lengths, &box));
     /* FFTW aborts when it runs out of memory. */
     const int64_t array_bytes = imex_box_modes(&box) * (int64_t)sizeof(fftw_complex);

@@ -224,7 +224,7 @@ static void probe(sweep *s, int64_t begin, int64_t end, const double *rows) {
  */
 static void close_rings(sweep s, const imex_factors *factors, int64_t varying_end,
                         const double *head, imex_strip *strip) {
-    imex_ring rings[IMEX_STRIP_LINES];
+    imex_ring rings[IMEX_STRIP_LINES] = {0};
     s.rings = rings;
     for (int line = 0; line < strip->lines; line++)
         imex_ring_open(&rings[line]);

@@ -123,7 +123,7 @@ TEST_P(MatchesReference, WithAnIrregularTableauOfTheUsers) {
         tableau.im.b[i % 4] = b_im.at(i % 4);
         tableau.ex.b[i % 4] = b_ex.at(i % 4);
     }
-    for (Form form : forms_of("cb3c"))
+    for (const Form &form : forms_of("cb3c"))
         for (const Operator kind : {Operator::Constant, Operator::Complex})
             for (const bool has_mass : {false, true}) {
                 const Equation equation = {.kind = kind, .stiffness = 1, .has_mass = has_mass};

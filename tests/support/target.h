@@ -52,6 +52,6 @@ inline void PrintTo(const Target *target, std::ostream *out) {
 }
 
 #define RUN_ON_ALL_TARGETS(Suite)                                                                  \
-    using Suite = OnTarget;                                                                        \
+    typedef OnTarget Suite; /* NOLINT(bugprone-macro-parentheses) */                               \
     INSTANTIATE_TEST_SUITE_P(On, Suite, testing::ValuesIn(targets()),                              \
                              [](const auto &named) { return named.param->name(); })
