@@ -1,7 +1,8 @@
-cmake_minimum_required(VERSION 3.20)
+cmake_minimum_required(VERSION 3.22)
 project(imexrk VERSION 0.1.0 LANGUAGES C
         DESCRIPTION "Low-storage implicit-explicit Runge-Kutta time stepping")
 
+option(IMEXRK_CUDA "Build the CUDA back end, if there is an nvcc" ON)
 option(IMEXRK_TESTS "Build the tests, which need GoogleTest" OFF)
 option(IMEXRK_STRICT "Make compiler warnings errors" OFF)
 option(IMEXRK_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
@@ -16,10 +17,13 @@ find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(FFTW REQUIRED)
 
 include(Library)
+include(Cuda)
 
 add_library(imexrk_problems STATIC
-  problems/burgers.c problems/fields.c problems/fourier.c problems/ks.c problems/problem.c)
-target_link_libraries(imexrk_problems PUBLIC imexrk_headers PRIVATE imexrk_settings)
+  problems/burgers.c problems/fields.c problems/fourier.c problems/ks.c problems/problem.c
+  problems/state.c)
+target_link_libraries(imexrk_problems PUBLIC imexrk_headers
+                      PRIVATE imexrk_settings ${CMAKE_DL_LIBS})
 
 add_library(imexrk_io STATIC io/error.c io/field.c io/npy.c io/replace.c)
 target_link_libraries(imexrk_io PUBLIC imexrk_headers PRIVATE imexrk_settings)
@@ -28,6 +32,10 @@ add_executable(imexrk_program
   cli/main.c cli/memory.c cli/options.c cli/run.c cli/schemes.c cli/set_up.c cli/summary.c)
 set_target_properties(imexrk_program PROPERTIES OUTPUT_NAME imexrk)
 target_link_libraries(imexrk_program PRIVATE imexrk_problems imexrk_io imexrk imexrk_settings)
+
+if(TARGET imexrk_cuda)
+  add_dependencies(imexrk_program imexrk_cuda imexrk_problems_cuda)
+endif()
 
 add_subdirectory(bench)
 add_subdirectory(examples)

@@ -3,7 +3,7 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 CMAKE_FLAGS ?=
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all demo test bench lint sanitize clean
+.PHONY: all demo test bench bench-gpu lint sanitize clean
 
 all:
 	@scripts/install-dependencies build
@@ -24,6 +24,10 @@ bench: all
 	build/bench/bench_speed
 	build/bench/bench_memory
 
+bench-gpu: all
+	cmake --build build -j $(JOBS) --target bench_gpu
+	build/bench/bench_gpu
+
 lint:
 	@scripts/install-dependencies build test lint
 	cmake -S . -B build -DIMEXRK_TESTS=ON $(CMAKE_FLAGS)
@@ -32,7 +36,7 @@ lint:
 # The 17 GB of address space in HugeGrid would need 2 GB of shadow memory, and minutes.
 sanitize:
 	@scripts/install-dependencies build test
-	cmake -S . -B build-sanitize -DIMEXRK_TESTS=ON -DIMEXRK_SANITIZE=ON \
+	cmake -S . -B build-sanitize -DIMEXRK_TESTS=ON -DIMEXRK_SANITIZE=ON -DIMEXRK_CUDA=OFF \
 	    -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS="-O1 -g1" $(CMAKE_FLAGS)
 	cmake --build build-sanitize -j $(JOBS)
 	ctest --test-dir build-sanitize -j $(JOBS) --output-on-failure --no-tests=error -E HugeGrid

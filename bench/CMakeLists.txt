@@ -8,3 +8,6 @@ add_executable(bench_memory memory.c)
 target_link_libraries(bench_memory PRIVATE imexrk_settings)
 target_compile_definitions(bench_memory PRIVATE PROGRAM="$<TARGET_FILE:imexrk_program>")
 add_dependencies(bench_memory imexrk_program)
+
+add_executable(bench_gpu gpu.c)
+target_link_libraries(bench_gpu PRIVATE bench_timing)

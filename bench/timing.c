@@ -23,21 +23,22 @@ spread spread_of_ratio(const double top[TURNS], const double bottom[TURNS]) {
     return spread_of(ratios);
 }
 
-static void give_up(const char *message) {
-    fprintf(stderr, "%s\n", message);
+void require_model(const char *failure) {
+    if (!failure)
+        return;
+    fprintf(stderr, "%s\n", failure);
     exit(1);
 }
 
 void require(const trial *run, imex_status status) {
     if (status != IMEX_OK)
-        give_up(imex_message(run->rk));
+        require_model(imex_message(run->rk));
 }
 
 double *filled_array(int64_t n) {
     double *array = imex_allocate(n);
-    if (!array)
-        give_up("out of memory");
-    for (int64_t i = 0; i < n; i++)
+    require_model(array ? NULL : "out of memory");
+    for (int64_t i = 0; array && i < n; i++)
         array[i] = 1;
     return array;
 }
@@ -47,6 +48,8 @@ void trial_open(trial *run) {
     m->length = m->problem->default_length(m);
     m->nu = m->problem->default_nu;
     run->rk = imex_create();
+    if (run->on_gpu)
+        require_model(model_use_gpu(m, run->rk));
     require(run, model_describe(m, run->rk));
     require(run, imex_set_step(run->rk, m->problem->default_step(m)));
 }
@@ -54,19 +57,17 @@ void trial_open(trial *run) {
 /* The first step, which meets fresh pages, is taken here. */
 void trial_start(trial *run) {
     model *m = &run->problem;
-    const char *failure = model_prepare(m, run->rk);
-    if (failure)
-        give_up(failure);
-    run->state = filled_array(model_values(m));
-    model_named_field(m, m->problem->default_field, 1, run->state);
-    require(run, model_to_state(m, run->state));
-    require(run, imex_start(run->rk, 0, run->state));
+    require_model(model_prepare(m, run->rk));
+    require_model(model_allocate_state(m));
+    model_named_field(m, m->problem->default_field, 1, m->field);
+    require_model(model_to_state(m));
+    require(run, imex_start(run->rk, 0, m->state));
     require(run, imex_step(run->rk));
 }
 
 void trial_close(trial *run) {
     imex_destroy(run->rk);
-    imex_free(run->state);
+
     model_release(&run->problem);
 }
 
@@ -76,10 +77,12 @@ static int64_t repeats_for(int64_t n) {
 }
 
 double time_step(const trial *run) {
-    const int64_t repeats = repeats_for(run->problem.n);
+    const int64_t repeats = repeats_for(run->problem.n) * (run->on_gpu ? 10 : 1);
+    require(run, imex_advance(run->rk, imex_time(run->rk))); /* waits for a GPU */
     const double start = omp_get_wtime();
     for (int64_t k = 0; k < repeats; k++)
         require(run, imex_step(run->rk));
+    require(run, imex_advance(run->rk, imex_time(run->rk)));
     return 1e9 * (omp_get_wtime() - start) / (double)(repeats * run->problem.n);
 }
 

@@ -16,17 +16,18 @@ spread spread_of_ratio(const double top[TURNS], const double bottom[TURNS]);
 /* A problem with its default grid spacing, field and step. */
 typedef struct {
     model problem;
+    bool on_gpu;
     imex_integrator *rk;
-    double *state;
 } trial;
 
-/* Set trial->problem first. Between the two calls, the integrator may be set up further. */
+/* Set `problem` and `on_gpu` first. Between the two calls, the integrator may be set up further. */
 void trial_open(trial *run);
 void trial_start(trial *run);
 void trial_close(trial *run);
 
 /* Exits with the integrator's message unless the status is IMEX_OK. */
 void require(const trial *run, imex_status status);
+void require_model(const char *failure);
 
 /* Nanoseconds per point for a step, and for a sweep: one loop that reads and writes two arrays. */
 double time_step(const trial *run);

@@ -23,8 +23,7 @@ typedef struct {
     options given;
     model problem;
     imex_integrator *rk;
-    double *state;
-    int64_t bytes;
+    int64_t bytes, device_bytes;
     double seconds;
 } run;
 
@@ -37,6 +36,9 @@ int set_up(run *job, const char *problem_name);
 
 /* 0 if the call succeeded; otherwise complains with the integrator's message. */
 int check_library(const run *job, imex_status status);
+
+/* Likewise for a model's function, which returns why it failed. */
+int check_model(const char *failure);
 
 void print_summary(const run *job);
 void print_help(void);

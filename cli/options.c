@@ -43,6 +43,9 @@ static const option table[] = {
     {INTEGER, "threads", AT(threads), "K", "most threads [OMP_NUM_THREADS, else all]", 1,
      IMEX_MAX_THREADS},
     {TEXT, "isa", AT(isa), "NAME", "instruction set: avx512, avx2 or portable [the best]"},
+    {CHOICE, "device", AT(device), "cpu|cuda", "the processor, or an NVIDIA GPU [cpu]"},
+    {CHOICE, "solver", AT(solver), "auto|fused|cusparse", "banded solver on a GPU [auto]"},
+    {FLAG, "no-fuse", AT(no_fuse), "", "on a GPU, make the updates apart, through cuBLAS"},
 
     {.name = "Results"},
     {TEXT, "output", AT(output), "FILE", "write the final field to a .npy file"},
@@ -50,13 +53,20 @@ static const option table[] = {
 };
 static const option *const table_end = table + sizeof table / sizeof *table;
 
+static void print_option(const option *row) {
+    enum { HELP_COLUMN = 25 };
+    const int width = printf("  --%s %s", row->name, row->value);
+    if (width >= HELP_COLUMN)
+        putchar('\n');
+    printf("%*s%s\n", width >= HELP_COLUMN ? HELP_COLUMN : HELP_COLUMN - width, "", row->help);
+}
+
 void print_options(void) {
     for (const option *row = table; row < table_end; row++)
         if (row->kind == HEADING)
             printf("\n%s:\n", row->name);
         else
-            printf("  --%s %-*s %s\n", row->name, 19 - (int)strlen(row->name), row->value,
-                   row->help);
+            print_option(row);
 }
 
 static const option *find_option(const char *name, size_t length) {

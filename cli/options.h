@@ -21,7 +21,8 @@ typedef struct {
     int64_t steps;
 
     int64_t threads;
-    const char *isa;
+    const char *isa, *device, *solver;
+    bool no_fuse;
 
     const char *output;
     bool json;

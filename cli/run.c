@@ -28,8 +28,10 @@ static int march(run *job) {
         status = imex_advance(job->rk, given->t_end);
     while (given->t_end == UNSET && status == IMEX_OK)
         status = imex_step(job->rk);
+    if (status == IMEX_STOPPED) /* a GPU may still be at work */
+        status = imex_advance(job->rk, imex_time(job->rk));
     job->seconds = seconds_now() - start;
-    if (status == IMEX_OK || status == IMEX_STOPPED)
+    if (status == IMEX_OK)
         return 0;
     return complain(EXIT_FAILED_RUN, "%s", imex_message(job->rk));
 }
@@ -38,9 +40,8 @@ static int write_output(const run *job) {
     io_error error;
     if (!job->given.output)
         return 0;
-    if (model_to_field(&job->problem, job->state) != IMEX_OK)
-        return complain(EXIT_FAILED_RUN, "%s", imex_fft_message(job->problem.fft));
-    if (!field_write(job->given.output, job->state, job->problem.n, &error))
+    CHECK(check_model(model_to_field(&job->problem)));
+    if (!field_write(job->given.output, job->problem.field, job->problem.n, &error))
         return complain(EXIT_FAILED_RUN, "%s", error.message);
     return 0;
 }
@@ -60,7 +61,7 @@ int command_run(int count, char **arguments) {
     run job = {0};
     const int status = carry_out(&job, count, arguments);
     imex_destroy(job.rk);
-    imex_free(job.state);
+
     model_release(&job.problem);
     return status;
 }

@@ -2,6 +2,7 @@
  * and what is cheap to check is checked before anything large is allocated. */
 #include "cli/cli.h"
 #include "io/field.h"
+#include "problems/device.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -12,6 +13,10 @@ int check_library(const run *job, imex_status status) {
         return 0;
     return complain(status == IMEX_BAD_ARGUMENT ? EXIT_WRONG_CALL : EXIT_FAILED_RUN, "%s",
                     imex_message(job->rk));
+}
+
+int check_model(const char *failure) {
+    return failure ? complain(EXIT_FAILED_RUN, "%s", failure) : 0;
 }
 
 static int find_problem(run *job, const char *name) {
@@ -58,6 +63,7 @@ static int fill_in_defaults(run *job) {
     given->init = given->init ? given->init : equation->default_field;
     given->space = given->space ? given->space : "fd";
     given->scheme = given->scheme ? given->scheme : "cb3c";
+    given->device = given->device ? given->device : "cpu";
     given->seed = given->seed == UNSET ? 1 : given->seed;
     CHECK(choose_size(job));
     m->spectral = strcmp(given->space, "spectral") == 0;
@@ -87,6 +93,21 @@ static int check_scales(const run *job) {
     return 0;
 }
 
+static int choose_device(run *job) {
+    const options *given = &job->given;
+    if (strcmp(given->device, "cpu") == 0)
+        return given->solver || given->no_fuse
+                   ? complain(EXIT_WRONG_CALL, "--%s applies only with --device cuda",
+                              given->solver ? "solver" : "no-fuse")
+                   : 0;
+    CHECK(check_model(model_use_gpu(&job->problem, job->rk)));
+    imex_device_solver solver = IMEX_SOLVER_AUTO;
+    if (given->solver && strcmp(given->solver, "auto") != 0)
+        solver = strcmp(given->solver, "fused") == 0 ? IMEX_SOLVER_FUSED : IMEX_SOLVER_CUSPARSE;
+    CHECK(check_library(job, imex_set_device_solver(job->rk, solver)));
+    return check_library(job, imex_set_device_fusion(job->rk, !given->no_fuse));
+}
+
 static int configure(run *job) {
     const options *given = &job->given;
     imex_integrator *rk = job->rk = imex_create();
@@ -96,45 +117,49 @@ static int configure(run *job) {
         CHECK(check_library(job, imex_set_registers(rk, (int)given->registers)));
     if (given->isa)
         CHECK(check_library(job, imex_set_instruction_set(rk, given->isa)));
+    CHECK(choose_device(job));
     return check_library(job, model_describe(&job->problem, rk));
 }
 
-static int count_bytes(run *job, int64_t available) {
-    CHECK(check_library(job, imex_bytes(job->rk, &job->bytes)));
-    job->bytes += model_bytes(&job->problem);
-    if (job->bytes <= available)
+static int check_room(const run *job, const char *memory, int64_t needed, int64_t available) {
+    if (needed <= available)
         return 0;
-    return complain(EXIT_FAILED_RUN,
-                    "not enough memory: %lld points need %lld bytes (%.3g GiB), and %.3g GiB are "
-                    "available",
-                    (long long)job->problem.n, (long long)job->bytes, (double)job->bytes * 0x1p-30,
-                    (double)available * 0x1p-30);
+    return complain(
+        EXIT_FAILED_RUN,
+        "not enough %s: %lld points need %lld bytes (%.3g GiB), and %.3g GiB are available", memory,
+        (long long)job->problem.n, (long long)needed, (double)needed * 0x1p-30,
+        (double)available * 0x1p-30);
+}
+
+static int count_bytes(run *job, int64_t on_host, int64_t on_device) {
+    CHECK(check_library(job, imex_bytes(job->rk, &job->bytes)));
+    CHECK(check_library(job, imex_device_bytes(job->rk, &job->device_bytes)));
+    job->bytes += model_bytes(&job->problem);
+    job->device_bytes += model_device_bytes(&job->problem);
+    CHECK(check_room(job, "device memory", job->device_bytes, on_device));
+    return check_room(job, "memory", job->bytes - job->device_bytes, on_host);
 }
 
 /* Counts twice, as the size of a transform's plans is known only once they are made. */
 static int allocate(run *job) {
-    const int64_t available = memory_available();
-    CHECK(count_bytes(job, available));
-    const char *failure = model_prepare(&job->problem, job->rk);
-    if (failure)
-        return complain(EXIT_FAILED_RUN, "%s", failure);
-    CHECK(count_bytes(job, available));
-    job->state = imex_allocate(model_values(&job->problem));
-    if (!job->state)
-        return complain(EXIT_FAILED_RUN, "not enough memory: the run needs %lld bytes",
-                        (long long)job->bytes);
-    return 0;
+    const int64_t on_host = memory_available();
+    int64_t on_device = 0;
+    if (job->problem.gpu)
+        CHECK(check_model(job->problem.gpu->memory_free(&on_device)));
+    CHECK(count_bytes(job, on_host, on_device));
+    CHECK(check_model(model_prepare(&job->problem, job->rk)));
+    CHECK(count_bytes(job, on_host, on_device));
+    return check_model(model_allocate_state(&job->problem));
 }
 
 static int fill_state(run *job) {
     const options *given = &job->given;
+    const model *m = &job->problem;
     io_error error;
-    if (!model_named_field(&job->problem, given->init, (uint64_t)given->seed, job->state) &&
-        !field_read(given->init, job->state, given->n, &error))
+    if (!model_named_field(m, given->init, (uint64_t)given->seed, m->field) &&
+        !field_read(given->init, m->field, given->n, &error))
         return complain(EXIT_WRONG_CALL, "%s", error.message);
-    if (model_to_state(&job->problem, job->state) != IMEX_OK)
-        return complain(EXIT_FAILED_RUN, "%s", imex_fft_message(job->problem.fft));
-    return 0;
+    return check_model(model_to_state(m));
 }
 
 int set_up(run *job, const char *problem_name) {
@@ -147,5 +172,5 @@ int set_up(run *job, const char *problem_name) {
         return complain(EXIT_WRONG_CALL, "%s", error.message);
     CHECK(allocate(job));
     CHECK(fill_state(job));
-    return check_library(job, imex_start(job->rk, 0, job->state));
+    return check_library(job, imex_start(job->rk, 0, job->problem.state));
 }

@@ -51,6 +51,8 @@ static void print_json(const run *job) {
     put_integer("registers", count(job, IMEX_REGISTERS));
     put_integer("bytes", job->bytes);
     put_real("bytes_per_point", bytes_per_point(job));
+    put_real("device_bytes_per_point", (double)job->device_bytes / (double)job->problem.n);
+    put_text("device", job->given.device);
     put_integer("ranks", 1);
     put_integer("threads", count(job, IMEX_THREADS));
     put_text("isa", imex_instruction_set(job->rk));
@@ -65,10 +67,16 @@ static void print_text(const run *job) {
     printf("  scheme   %s in %lld registers\n", job->given.scheme, count(job, IMEX_REGISTERS));
     printf("  reached  t = %.15g in %lld steps of %.10g\n", imex_time(job->rk),
            count(job, IMEX_STEPS), job->given.dt);
-    printf("  time     %.3g s, %.2f ns per point and step (%s, threads: %lld)\n", job->seconds,
-           ns_per_point_step(job), imex_instruction_set(job->rk), count(job, IMEX_THREADS));
-    printf("  memory   %.1f MiB, %.2f bytes per point\n", (double)job->bytes * 0x1p-20,
+    printf("  time     %.3g s, %.2f ns per point and step", job->seconds, ns_per_point_step(job));
+    if (job->problem.gpu)
+        printf(" (GPU)\n");
+    else
+        printf(" (%s, threads: %lld)\n", imex_instruction_set(job->rk), count(job, IMEX_THREADS));
+    printf("  memory   %.1f MiB, %.2f bytes per point", (double)job->bytes * 0x1p-20,
            bytes_per_point(job));
+    if (job->problem.gpu)
+        printf(", of which %.2f on the GPU", (double)job->device_bytes / (double)job->problem.n);
+    putchar('\n');
 }
 
 void print_summary(const run *job) {

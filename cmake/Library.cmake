@@ -1,6 +1,10 @@
 # libimexrk, shared (imexrk) and static (imexrk_static), from one set of objects.
+# The CUDA module needs the first of them too.
+add_library(imexrk_factors OBJECT kernels/band_factors.c kernels/report.c)
+target_link_libraries(imexrk_factors PRIVATE imexrk_settings)
+
 add_library(imexrk_core OBJECT
-  kernels/band_factors.c kernels/diagonal_factors.c kernels/memory.c kernels/report.c
+  kernels/diagonal_factors.c kernels/memory.c kernels/module.c
   kernels/cpu/cpu.c kernels/cpu/dispatch.c kernels/cpu/pass.c kernels/cpu/solve.c
   lowstorage/low_storage_schemes.c lowstorage/order.c lowstorage/recurrence.c lowstorage/tableau.c
   spectral/fft.c spectral/half_length.c spectral/operators.c
@@ -8,7 +12,7 @@ add_library(imexrk_core OBJECT
   host/scheme.c host/stepper.c host/storage.c)
 target_compile_definitions(imexrk_core PRIVATE IMEX_VERSION="${PROJECT_VERSION}")
 target_link_libraries(imexrk_core PRIVATE imexrk_settings OpenMP::OpenMP_C FFTW::FFTW)
-set(objects $<TARGET_OBJECTS:imexrk_core>)
+set(objects $<TARGET_OBJECTS:imexrk_factors> $<TARGET_OBJECTS:imexrk_core>)
 
 # The inner loops are compiled once per instruction set, and picked at run time.
 function(add_inner_loops isa)
@@ -32,8 +36,8 @@ add_library(imexrk_static STATIC ${objects})
 foreach(library imexrk imexrk_static)
   set_target_properties(${library} PROPERTIES OUTPUT_NAME imexrk)
   target_link_libraries(${library} PUBLIC imexrk_headers
-                        PRIVATE imexrk_settings OpenMP::OpenMP_C FFTW::FFTW)
+                        PRIVATE imexrk_settings OpenMP::OpenMP_C FFTW::FFTW ${CMAKE_DL_LIBS})
 endforeach()
 set_target_properties(imexrk PROPERTIES VERSION ${PROJECT_VERSION}
-                      SOVERSION ${PROJECT_VERSION_MAJOR})
+                      SOVERSION ${PROJECT_VERSION_MAJOR} BUILD_RPATH $ORIGIN)
 add_library(imexrk::imexrk ALIAS imexrk)

@@ -39,22 +39,28 @@ static imex_interval tick(imex_clock *clock, double dt, double t_end) {
     return (imex_interval){t, dt, clock->now};
 }
 
+static imex_status spoil_on_failure(imex_integrator *rk, imex_status status) {
+    if (status != IMEX_OK)
+        rk->phase = IMEX_SPOILT;
+    return status;
+}
+
+/* A device may report a failure some steps after it happened. */
+static imex_status poll_device(imex_integrator *rk, bool wait) {
+    const imex_device *device = rk->stepper.backend->device;
+    return device ? spoil_on_failure(rk, device->poll(rk->stepper.context, wait)) : IMEX_OK;
+}
+
 static imex_status step_towards(imex_integrator *rk, double t_end) {
     imex_clock clock = rk->clock;
-    const imex_interval step = tick(&clock, rk->dt, t_end);
+    imex_interval step = tick(&clock, rk->dt, t_end);
+    step.number = rk->steps + 1;
     if (!(step.t_next > step.t) || !isfinite(step.t_next))
         return imex_fail(&rk->report, IMEX_BAD_ARGUMENT,
                          "a step of %g from t = %.15g cannot be represented", step.dt, step.t);
     IMEX_TRY(imex_prepare_step(&rk->stepper, step.dt));
-    const imex_status status = imex_take_step(&rk->stepper, step);
-    if (status != IMEX_OK)
-        rk->phase = IMEX_SPOILT;
-    if (status == IMEX_NOT_FINITE)
-        return imex_fail(&rk->report, status,
-                         "the solution is not finite after step %lld, from t = %.15g to %.15g; "
-                         "try a smaller step than %g",
-                         (long long)rk->steps + 1, step.t, step.t_next, step.dt);
-    IMEX_TRY(status);
+    IMEX_TRY(spoil_on_failure(rk, imex_take_step(&rk->stepper, step)));
+    IMEX_TRY(poll_device(rk, false));
     rk->clock = clock;
     rk->steps++;
     if (rk->hook && rk->hook(clock.now, rk->stepper.registers[IMEX_X], rk->hook_user) != 0)
@@ -100,9 +106,12 @@ imex_status imex_advance(imex_integrator *rk, double t_end) {
     IMEX_TRY(check_ready(rk, __func__));
     if (fabs(t_end - rk->clock.now) <= slack(&rk->clock, t_end, rk->dt)) {
         rk->clock.now = t_end;
-        return IMEX_OK;
+        return poll_device(rk, true);
     }
     IMEX_REQUIRE(rk, t_end > rk->clock.now, "t_end is %.17g, before the present time %.17g", t_end,
                  rk->clock.now);
-    return march(rk, t_end);
+    const imex_status status = march(rk, t_end);
+    if (rk->phase == IMEX_READY)
+        IMEX_TRY(poll_device(rk, true));
+    return status;
 }

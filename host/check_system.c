@@ -50,6 +50,20 @@ imex_status imex_check_system(const imex_system *system, imex_report *report) {
     return system->solve ? IMEX_OK : check_built_in_solve(system, report);
 }
 
+imex_status imex_check_placement(const imex_system *system, const imex_placement *placement,
+                                 imex_report *report) {
+    if (!placement->backend->device) {
+        REFUSE_UNLESS(!system->nonstiff.launch_stage,
+                      "the explicit term is a device kernel, but the device is the CPU; call "
+                      "imex_set_device");
+        return IMEX_OK;
+    }
+    REFUSE_UNLESS(placement->solver != IMEX_SOLVER_FUSED || !imex_solves_band(system) ||
+                      imex_is_constant_line(system),
+                  "the fused solver takes a single line of constant coefficients; use cuSPARSE");
+    return IMEX_OK;
+}
+
 static imex_status check_finite(const imex_term *matrix, const double *entries, int64_t count,
                                 imex_report *report) {
     for (int64_t i = 0; entries && i < count; i++)
@@ -59,16 +73,15 @@ static imex_status check_finite(const imex_term *matrix, const double *entries, 
 }
 
 imex_status imex_check_coefficients(const imex_system *system, imex_report *report) {
-    const int64_t values = imex_values(&system->grid);
+
     const imex_term *matrices[] = {&system->stiff, &system->mass};
     for (int k = 0; k < 2; k++) {
         const imex_term *matrix = matrices[k];
-        IMEX_TRY(check_finite(matrix, matrix->entries,
-                              matrix->diagonal_kind == IMEX_REAL_ON_COMPLEX ? values / 2 : values,
+        IMEX_TRY(check_finite(matrix, matrix->entries, imex_diagonal_values(matrix, &system->grid),
                               report));
         for (int j = 0; j < IMEX_BAND; j++)
             IMEX_TRY(check_finite(matrix, matrix->band.diagonals[j],
-                                  matrix->band.per_value ? values : system->grid.slices, report));
+                                  imex_band_length(&matrix->band, &system->grid), report));
     }
     return IMEX_OK;
 }

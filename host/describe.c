@@ -76,6 +76,18 @@ imex_status imex_set_explicit_blocks(imex_integrator *rk, int halo, imex_block_f
     return set_explicit(rk, __func__, term);
 }
 
+imex_status imex_set_explicit_kernel(imex_integrator *rk, int version, int halo, imex_block_fn *g,
+                                     imex_launch_fn *launch, void *user) {
+    IMEX_REQUIRE(rk, version == IMEX_KERNEL_VERSION,
+                 "the kernel has version %d and the library %d; compile it again with this "
+                 "library's <imexrk/cuda.cuh>",
+                 version, IMEX_KERNEL_VERSION);
+    IMEX_REQUIRE(rk, launch, "launch is NULL");
+    IMEX_TRY(imex_set_explicit_blocks(rk, halo, g, user));
+    rk->system.nonstiff.launch_stage = launch;
+    return IMEX_OK;
+}
+
 imex_status imex_set_explicit_array(imex_integrator *rk, imex_array_fn *g, void *user) {
     IMEX_REQUIRE(rk, g, "g is NULL");
     const imex_term term = {.kind = IMEX_TERM_ARRAY, .evaluate = g, .user = user};

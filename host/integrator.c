@@ -4,8 +4,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "kernels/cpu/cpu.h"
-
 const char *imex_version(void) {
     return IMEX_VERSION;
 }
@@ -17,12 +15,24 @@ imex_integrator *imex_create(void) {
     rk->system.mass.band.stencil[IMEX_HALF_BAND] = 1;
     imex_set_scheme(rk, "cb3c");
     imex_set_instruction_set(rk, "auto");
+    imex_set_device(rk, "cpu", NULL);
+    imex_set_device_slab(rk, 1 << 20);
     return rk;
+}
+
+static void end_run(imex_integrator *rk) {
+    if (rk->device_memory) {
+        rk->stepper.backend->device->close(rk->stepper.context);
+        rk->stepper.backend->device->release(rk->device_memory);
+    }
+    free(rk->memory);
+    rk->memory = rk->device_memory = NULL;
+    rk->phase = IMEX_UNSTARTED;
 }
 
 void imex_destroy(imex_integrator *rk) {
     if (rk)
-        free(rk->memory);
+        end_run(rk);
     free(rk);
 }
 
@@ -34,9 +44,7 @@ imex_status imex_reconfigure(imex_integrator *rk, const char *function) {
     if (rk->phase == IMEX_STEPPING)
         return imex_fail(&rk->report, IMEX_BAD_ARGUMENT,
                          "%s: not allowed from a callback; return from the step first", function);
-    free(rk->memory);
-    rk->memory = NULL;
-    rk->phase = IMEX_UNSTARTED;
+    end_run(rk);
     return IMEX_OK;
 }
 
@@ -56,48 +64,79 @@ static imex_status choose_registers(imex_integrator *rk, imex_stepper *stepper) 
     return IMEX_OK;
 }
 
-/* Fills in the stepper, and measures the arena that it needs. */
-static imex_status plan(imex_integrator *rk, imex_stepper *stepper, int64_t *arena_bytes) {
+/* A run's storage, without the state and the handle. */
+typedef struct {
+    imex_arena host, device;
+} storage;
+
+static void lay_out(const imex_integrator *rk, imex_stepper *stepper, storage *held) {
+    imex_lay_out_stepper(stepper, &rk->placement, &held->host,
+                         stepper->backend->device ? &held->device : &held->host);
+}
+
+/* Fills in the stepper, and measures the storage that it needs. */
+static imex_status plan(imex_integrator *rk, imex_stepper *stepper, storage *needed) {
     IMEX_TRY(imex_check_system(&rk->system, &rk->report));
-    *stepper =
-        (imex_stepper){.system = &rk->system, .backend = &imex_cpu_backend, .report = &rk->report};
+    IMEX_TRY(imex_check_placement(&rk->system, &rk->placement, &rk->report));
+    *stepper = (imex_stepper){
+        .system = &rk->system, .backend = rk->placement.backend, .report = &rk->report};
     imex_derive_recipe(&rk->tableau, &stepper->recipe);
     IMEX_TRY(choose_registers(rk, stepper));
-    imex_arena measure = {0};
-    imex_lay_out_stepper(stepper, &rk->placement, &measure);
-    *arena_bytes = measure.used;
+    *needed = (storage){0};
+    lay_out(rk, stepper, needed);
     return IMEX_OK;
 }
 
-static int64_t total_bytes(const imex_integrator *rk, int64_t arena_bytes) {
-    return (int64_t)sizeof *rk + imex_values(&rk->system.grid) * (int64_t)sizeof(double) +
-           arena_bytes;
+static int64_t state_bytes(const imex_integrator *rk) {
+    return imex_values(&rk->system.grid) * (int64_t)sizeof(double);
+}
+
+static int64_t total_bytes(const imex_integrator *rk, const storage *needed) {
+    return (int64_t)sizeof *rk + state_bytes(rk) + needed->host.used + needed->device.used;
 }
 
 imex_status imex_bytes(imex_integrator *rk, int64_t *bytes) {
     IMEX_REQUIRE(rk, bytes, "bytes is NULL");
-    imex_stepper stepper;
-    int64_t arena_bytes;
-    IMEX_TRY(plan(rk, &stepper, &arena_bytes));
-    *bytes = total_bytes(rk, arena_bytes);
+    storage needed;
+    IMEX_TRY(plan(rk, &(imex_stepper){0}, &needed));
+    *bytes = total_bytes(rk, &needed);
     return IMEX_OK;
+}
+
+imex_status imex_device_bytes(imex_integrator *rk, int64_t *bytes) {
+    IMEX_REQUIRE(rk, bytes, "bytes is NULL");
+    storage needed;
+    IMEX_TRY(plan(rk, &(imex_stepper){0}, &needed));
+    *bytes = rk->placement.backend->device ? state_bytes(rk) + needed.device.used : 0;
+    return IMEX_OK;
+}
+
+static imex_status take_storage(imex_integrator *rk, const double *u) {
+    storage needed;
+    IMEX_TRY(plan(rk, &rk->stepper, &needed));
+    if (needed.host.used <= imex_physical_memory())
+        rk->memory = imex_allocate_bytes(needed.host.used);
+    if (!rk->memory)
+        return imex_fail(&rk->report, IMEX_NO_MEMORY,
+                         "out of memory: the run needs %lld bytes, and the machine has %lld",
+                         (long long)total_bytes(rk, &needed), (long long)imex_physical_memory());
+    IMEX_TRY(imex_check_coefficients(&rk->system, &rk->report));
+    const imex_device *device = rk->placement.backend->device;
+    if (device)
+        IMEX_TRY(device->allocate(needed.device.used, &rk->device_memory, &rk->report));
+    lay_out(rk, &rk->stepper, &(storage){{.memory = rk->memory}, {.memory = rk->device_memory}});
+    return device ? device->open(rk->stepper.context, u) : IMEX_OK;
 }
 
 imex_status imex_start(imex_integrator *rk, double t, double *u) {
     IMEX_REQUIRE(rk, u, "u is NULL");
     IMEX_REQUIRE(rk, isfinite(t), "t is %g; it must be finite", t);
     IMEX_TRY(imex_reconfigure(rk, __func__));
-    int64_t arena_bytes;
-    IMEX_TRY(plan(rk, &rk->stepper, &arena_bytes));
-    if (arena_bytes <= imex_physical_memory())
-        rk->memory = imex_allocate_bytes(arena_bytes);
-    if (!rk->memory)
-        return imex_fail(&rk->report, IMEX_NO_MEMORY,
-                         "out of memory: the run needs %lld bytes, and the machine has %lld",
-                         (long long)total_bytes(rk, arena_bytes),
-                         (long long)imex_physical_memory());
-    IMEX_TRY(imex_check_coefficients(&rk->system, &rk->report));
-    imex_lay_out_stepper(&rk->stepper, &rk->placement, &(imex_arena){.memory = rk->memory});
+    const imex_status status = take_storage(rk, u);
+    if (status != IMEX_OK) {
+        end_run(rk);
+        return status;
+    }
     rk->stepper.registers[IMEX_X] = u;
     rk->clock = (imex_clock){.now = t, .origin = t};
     rk->steps = 0;

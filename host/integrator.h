@@ -28,7 +28,7 @@ struct imex_integrator {
     void *hook_user;
 
     imex_phase phase;
-    void *memory;
+    void *memory, *device_memory;
     imex_stepper stepper;
     imex_clock clock;
     int64_t steps;
@@ -39,6 +39,8 @@ imex_status imex_reconfigure(imex_integrator *rk, const char *function);
 
 /* Checks what no single setter can: that the pieces of the system are all there and fit. */
 imex_status imex_check_system(const imex_system *system, imex_report *report);
+imex_status imex_check_placement(const imex_system *system, const imex_placement *placement,
+                                 imex_report *report);
 imex_status imex_check_coefficients(const imex_system *system, imex_report *report);
 
 /* Returns IMEX_BAD_ARGUMENT, with this message after the function's name, unless `condition`. */

@@ -1,7 +1,10 @@
 /* The setters that choose how and where a run is made. None changes its result but for round-off.
  */
 #include "host/integrator.h"
-#include "kernels/cpu/loops.h"
+#include "kernels/cpu/cpu.h"
+#include "kernels/module.h"
+
+#include <string.h>
 
 imex_status imex_set_registers(imex_integrator *rk, int registers) {
     IMEX_REQUIRE(rk, registers >= 0, "registers is %d; it must be positive, or 0 for the fewest",
@@ -35,4 +38,43 @@ imex_status imex_set_instruction_set(imex_integrator *rk, const char *name) {
 
 const char *imex_instruction_set(const imex_integrator *rk) {
     return rk ? rk->placement.loops->name : "";
+}
+
+imex_status imex_set_device(imex_integrator *rk, const char *name, void *stream) {
+    IMEX_REQUIRE(rk, name && (strcmp(name, "cpu") == 0 || strcmp(name, "cuda") == 0),
+                 "the device is '%.40s'; it must be cpu or cuda", name ? name : "NULL");
+    const void *backend = &imex_cpu_backend;
+    if (strcmp(name, "cuda") == 0)
+        IMEX_TRY(imex_load_cuda("imex_cuda_backend", &backend, &rk->report));
+    IMEX_TRY(imex_reconfigure(rk, __func__));
+    rk->placement.backend = backend;
+    rk->placement.stream = stream;
+    return IMEX_OK;
+}
+
+imex_status imex_set_device_solver(imex_integrator *rk, imex_device_solver solver) {
+    IMEX_REQUIRE(rk,
+                 solver == IMEX_SOLVER_AUTO || solver == IMEX_SOLVER_FUSED ||
+                     solver == IMEX_SOLVER_CUSPARSE,
+                 "solver is %d; it must be one of imex_device_solver", (int)solver);
+    IMEX_TRY(imex_reconfigure(rk, __func__));
+    rk->placement.solver = solver;
+    return IMEX_OK;
+}
+
+imex_status imex_set_device_fusion(imex_integrator *rk, int fused) {
+    if (!rk)
+        return IMEX_BAD_ARGUMENT;
+    IMEX_TRY(imex_reconfigure(rk, __func__));
+    rk->placement.unfused = !fused;
+    return IMEX_OK;
+}
+
+imex_status imex_set_device_slab(imex_integrator *rk, int64_t values) {
+    /* cuSPARSE counts in int. */
+    IMEX_REQUIRE(rk, values >= 256 && values <= 1 << 28,
+                 "values is %lld; it must be from 256 to 2^28", (long long)values);
+    IMEX_TRY(imex_reconfigure(rk, __func__));
+    rk->placement.slab_values = values;
+    return IMEX_OK;
 }

@@ -182,7 +182,8 @@ static imex_status run_stage(imex_stepper *stepper, imex_interval step, int k) {
                      .dt = step.dt,
                      .pass = {.t_im = stage_time(step, stage->c_im),
                               .t_ex = stage_time(step, stage->c_ex),
-                              .walls = stepper->walls}};
+                              .walls = stepper->walls,
+                              .step = step}};
     IMEX_TRY(update_walls(stepper, now.pass.t_im));
     IMEX_TRY(find_stage_value(&now, k));
     IMEX_TRY(find_g(&now));
@@ -210,5 +211,5 @@ imex_status imex_take_step(imex_stepper *stepper, imex_interval step) {
     }
     if (last_pass_ends_step(stepper->system))
         return IMEX_OK;
-    return run(stepper, &(imex_pass){.source = x, .must_be_finite = x});
+    return run(stepper, &(imex_pass){.source = x, .must_be_finite = x, .step = step});
 }

@@ -29,17 +29,12 @@ typedef struct {
     imex_work work;
 } imex_stepper;
 
-/* A step from t to t_next, which is t + dt but for round-off. */
-typedef struct {
-    double t, dt, t_next;
-} imex_interval;
-
 /* Whether the system can only be marched with one more register than its scheme needs. */
 bool imex_needs_spare(const imex_system *system);
 
 /* The system, back end, report, recipe and has_spare must be set. */
-void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement,
-                          imex_arena *arena);
+void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement, imex_arena *host,
+                          imex_arena *grid);
 
 /* Makes the factors ready for this dt. It leaves the registers alone, even when it fails. */
 imex_status imex_prepare_step(imex_stepper *stepper, double dt);

@@ -30,7 +30,7 @@ static void lay_out_factors(imex_stepper *stepper, imex_arena *arena) {
         imex_lu_row *head =
             imex_take_bytes(arena, imex_head_capacity(stepper->system) * (int64_t)sizeof *head);
         if (stepper->factors)
-            stepper->factors[k] = (imex_factors){.gamma = NAN, .head = head};
+            stepper->factors[k] = (imex_factors){.slot = k, .gamma = NAN, .head = head};
     }
     stepper->safe_diagonal_gamma = NAN;
 }
@@ -40,17 +40,18 @@ static double *take_register(const imex_stepper *stepper, imex_arena *arena) {
     return imex_take(arena, imex_values(&stepper->system->grid));
 }
 
-void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement,
-                          imex_arena *arena) {
+void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement, imex_arena *host,
+                          imex_arena *grid) {
     const imex_system *system = stepper->system;
-    stepper->context = stepper->backend->lay_out(system, placement, arena, stepper->report);
-    lay_out_factors(stepper, arena);
+    lay_out_factors(stepper, host);
+    stepper->context = stepper->backend->lay_out(
+        &(imex_layout){system, placement, stepper->factor_count, host, grid, stepper->report});
     stepper->walls.depth = system->wall_depth;
-    stepper->walls.below = imex_take(arena, system->wall_depth * system->grid.width);
-    stepper->walls.above = imex_take(arena, system->wall_depth * system->grid.width);
+    stepper->walls.below = imex_take(host, system->wall_depth * system->grid.width);
+    stepper->walls.above = imex_take(host, system->wall_depth * system->grid.width);
     for (int d = IMEX_Y; d < stepper->recipe.registers; d++)
-        stepper->registers[d] = take_register(stepper, arena);
-    stepper->spare = stepper->has_spare ? take_register(stepper, arena) : NULL;
+        stepper->registers[d] = take_register(stepper, grid);
+    stepper->spare = stepper->has_spare ? take_register(stepper, grid) : NULL;
 }
 
 static imex_status factorise(imex_stepper *stepper, double gamma, imex_factors *factors) {
@@ -76,6 +77,12 @@ imex_status imex_prepare_step(imex_stepper *stepper, double dt) {
         factors->gamma = NAN; /* until they are whole */
         IMEX_TRY(factorise(stepper, gamma, factors));
         factors->gamma = gamma;
+        const imex_device *device = stepper->backend->device;
+        const imex_status status = device ? device->adopt(stepper->context, factors) : IMEX_OK;
+        if (status != IMEX_OK) {
+            factors->gamma = NAN;
+            return status;
+        }
     }
     return IMEX_OK;
 }

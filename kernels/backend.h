@@ -5,16 +5,6 @@
 #include "kernels/arena.h"
 #include "kernels/factors.h"
 
-enum { IMEX_MAX_UPDATES = IMEX_MAX_STAGES + 6 };
-
-/* out = base + im f + ex g, where a NULL base is zero. Updates are made in order at each point, so
- * one may overwrite what an earlier one read. Any may overwrite the source or the stored g. */
-typedef struct {
-    double *out;
-    const double *base;
-    double im, ex;
-} imex_update;
-
 /* One pass over the grid. What is NULL is skipped, and an absent f or g counts as zero. */
 typedef struct {
     const double *source;
@@ -34,7 +24,8 @@ typedef struct {
     imex_update updates[IMEX_MAX_UPDATES];
 
     const imex_factors *solve_next; /* a diagonal solve of the first update's result */
-    const double *must_be_finite;   /* looked at last */
+    const double *must_be_finite;   /* looked at last, */
+    imex_interval step;             /* and if it is not, this is to blame */
 } imex_pass;
 
 static inline bool imex_pass_reads_neighbours(const imex_pass *pass) {
@@ -51,14 +42,39 @@ static inline bool imex_pass_overwrites_source(const imex_pass *pass) {
 
 /* The user's choices of where and how to run. */
 typedef struct {
+    const struct imex_backend *backend;
     int threads;
     const struct imex_loops *loops;
+    void *stream;
+    imex_device_solver solver;
+    bool unfused;
+    int64_t slab_values;
 } imex_placement;
 
 typedef struct {
-    /* Takes its context and scratch from the arena; returns the context, if there is memory. */
-    void *(*lay_out)(const imex_system *system, const imex_placement *placement, imex_arena *arena,
-                     imex_report *report);
+    const imex_system *system;
+    const imex_placement *placement;
+    int factor_slots;
+    imex_arena *host, *grid; /* the second holds the registers; on the CPU they are the same */
+    imex_report *report;
+} imex_layout;
+
+/* A back end with its own memory, whose work is queued and done later. */
+typedef struct {
+    imex_status (*allocate)(int64_t bytes, void **memory, imex_report *report);
+    void (*release)(void *memory);
+    /* After the layout. `close` follows, whether or not `open` succeeded. */
+    imex_status (*open)(void *context, const double *state);
+    void (*close)(void *context);
+    /* Takes in new factors. */
+    imex_status (*adopt)(void *context, const imex_factors *factors);
+    /* Reports the failure of any queued work that is done; with `wait`, all of it is. */
+    imex_status (*poll)(void *context, bool wait);
+} imex_device;
+
+typedef struct imex_backend {
+    /* Takes its context and scratch from the arenas; returns the context, if there is memory. */
+    void *(*lay_out)(const imex_layout *layout);
     int (*threads)(const void *context);
     /* Whether a pass can make this banded solve itself. */
     bool (*fuses)(const void *context, const imex_factors *factors);
@@ -66,6 +82,14 @@ typedef struct {
     /* u = (M - gamma A)^-1 u, for a band or a diagonal. */
     imex_status (*solve)(void *context, const imex_factors *factors, const imex_walls *walls,
                          double *u);
+    const imex_device *device; /* NULL for the CPU */
 } imex_backend;
+
+static inline imex_status imex_not_finite(imex_report *report, imex_interval step) {
+    return imex_fail(report, IMEX_NOT_FINITE,
+                     "the solution is not finite after step %lld, from t = %.15g to %.15g; try a "
+                     "smaller step than %g",
+                     (long long)step.number, step.t, step.t_next, step.dt);
+}
 
 #endif

@@ -16,6 +16,7 @@ static const int64_t longest_reach = 1 << 20;
 typedef struct {
     imex_stage_matrix matrix;
     int64_t line;
+    int64_t rows; /* to be scanned */
     imex_lu_row one_up, two_up;
     int64_t rows_done;
     imex_report *report;
@@ -35,7 +36,7 @@ static imex_status refuse(const elimination *state, const char *fault, int64_t r
 /* Factors the next row into state->one_up. */
 static imex_status factor_checked(elimination *state, int64_t slice) {
     double b[IMEX_BAND];
-    imex_stage_row(&state->matrix, slice, state->line, b);
+    imex_stage_row(&state->matrix, imex_wrap(slice, state->matrix.grid->slices), state->line, b);
     const imex_lu_row row = imex_factor_row(b, state->one_up, state->two_up);
     const double size = fabs(b[0]) + fabs(b[1]) + fabs(b[2]) + fabs(b[3]) + fabs(b[4]);
     const double pivot = fabs(1 / row.scale);
@@ -80,7 +81,9 @@ static double pass_row(influence *of, imex_lu_row row) {
 static imex_status scan_variable_line(elimination *state, int64_t *reach) {
     influence of = full_influence;
     int64_t longest = 0, length = 0;
-    for (int64_t slice = 0; slice < state->matrix.grid->slices; slice++) {
+    for (int64_t slice = 0; slice < state->rows; slice++) {
+        if (length == 0 && slice >= state->matrix.grid->slices)
+            break;
         IMEX_TRY(factor_checked(state, slice));
         const double size = pass_row(&of, state->one_up);
         length++;
@@ -120,7 +123,7 @@ static imex_status adopt_limit(const elimination *state, imex_factors *factors) 
     double_strides(&factors->forward, limit.l1, limit.l2);
     double_strides(&factors->backward, limit.u1, limit.u2);
     const double rate = fmax(decay_rate(limit.l1, limit.l2), decay_rate(limit.u1, limit.u2));
-    if (pow(rate, (double)(state->matrix.grid->slices - factors->settled)) > worst_influence)
+    if (pow(rate, (double)(state->rows - factors->settled)) > worst_influence)
         return refuse(state, "has an unstable factorisation", factors->settled);
     if (pow(rate, (double)longest_reach) > negligible)
         return IMEX_OK;
@@ -135,7 +138,7 @@ static imex_status adopt_limit(const elimination *state, imex_factors *factors) 
 /* Once three rows agree, using the last for all that follow changes B by round-off only. The test
  * loosens a little with the row, so that a cycle in the last bits cannot defeat it. */
 static imex_status scan_constant_line(elimination *state, imex_factors *factors) {
-    const int64_t slices = state->matrix.grid->slices, far_end = slices - IMEX_BOUNDARY_ROWS;
+    const int64_t slices = state->rows, far_end = slices - IMEX_BOUNDARY_ROWS;
     influence of = full_influence;
     int64_t slice = 0;
     while (slice < slices && factors->settled == IMEX_UNBOUNDED) {
@@ -147,7 +150,7 @@ static imex_status scan_constant_line(elimination *state, imex_factors *factors)
             return refuse(state, "has an unstable factorisation", slice);
         if (size < negligible)
             of = full_influence;
-        if (slice < IMEX_HEAD_ROWS)
+        if (factors->head && slice < IMEX_HEAD_ROWS)
             factors->head[slice] = row;
         slice++;
         const double tolerance = DBL_EPSILON * fmin(1 + (double)slice / 12, 16);
@@ -155,7 +158,7 @@ static imex_status scan_constant_line(elimination *state, imex_factors *factors)
             change(row, one_up) + change(row, two_up) <= tolerance * (fabs(row.u1) + fabs(row.u2)))
             factors->settled = slice;
     }
-    factors->head_stored = slice <= IMEX_HEAD_ROWS;
+    factors->head_stored = factors->head && slice <= IMEX_HEAD_ROWS;
     if (factors->settled == IMEX_UNBOUNDED)
         return IMEX_OK;
     IMEX_TRY(adopt_limit(state, factors));
@@ -181,22 +184,34 @@ static bool ring_is_regular(const imex_stage_matrix *matrix, int64_t line) {
     return imex_ring_close(&ring, walls) > 1e-13;
 }
 
-imex_status imex_factorise_band(const imex_system *system, double gamma, imex_factors *factors,
-                                imex_report *report) {
-    const imex_stage_matrix matrix = imex_stage_matrix_of(system, gamma);
-    const bool varies = imex_stage_varies(&matrix);
+static imex_status scan_lines(const imex_stage_matrix *matrix, int64_t rows, imex_factors *factors,
+                              imex_report *report) {
+    const imex_grid *grid = matrix->grid;
+    const bool varies = imex_stage_varies(matrix);
     factors->settled = IMEX_UNBOUNDED;
     factors->reach = varies ? 0 : IMEX_UNBOUNDED;
     factors->head_stored = false;
-    const int64_t lines = imex_lines_differ(&matrix) ? system->grid.width : 1;
-    for (int64_t line = 0; line < lines; line++) {
-        elimination state = {.matrix = matrix, .line = line, .report = report};
+    for (int64_t line = 0; line < (imex_lines_differ(matrix) ? grid->width : 1); line++) {
+        elimination state = {.matrix = *matrix, .line = line, .rows = rows, .report = report};
         IMEX_TRY(varies ? scan_variable_line(&state, &factors->reach)
                         : scan_constant_line(&state, factors));
         /* Where influence dies out within one turn, closing the ring changes nothing. */
-        if (system->grid.periodic && factors->reach > system->grid.slices &&
-            !ring_is_regular(&matrix, line))
+        if (grid->periodic && factors->reach > grid->slices && !ring_is_regular(matrix, line))
             return refuse(&state, "is singular where its periodic ends meet,", 0);
     }
     return IMEX_OK;
+}
+
+imex_status imex_factorise_band(const imex_system *system, double gamma, imex_factors *factors,
+                                imex_report *report) {
+    const imex_stage_matrix matrix = imex_stage_matrix_of(system, gamma);
+    return scan_lines(&matrix, system->grid.slices, factors, report);
+}
+
+void imex_unroll_ring(const imex_system *system, int64_t rows, imex_factors *factors) {
+    const imex_stage_matrix matrix = imex_stage_matrix_of(system, factors->gamma);
+    imex_report ignored;
+    factors->head = NULL;
+    if (scan_lines(&matrix, imex_max(rows, system->grid.slices), factors, &ignored) != IMEX_OK)
+        factors->settled = factors->reach = IMEX_UNBOUNDED;
 }

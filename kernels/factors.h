@@ -20,6 +20,7 @@ typedef struct {
 } imex_recurrence;
 
 typedef struct {
+    int slot; /* which of the run's sets this is */
     double gamma;
     /* Rows over which a value's influence on the solution falls below round-off, if it does. */
     int64_t reach;
@@ -43,6 +44,10 @@ static inline int64_t imex_head_capacity(const imex_system *system) {
 imex_status imex_factorise_band(const imex_system *system, double gamma, imex_factors *factors,
                                 imex_report *report);
 imex_status imex_check_diagonal(const imex_system *system, double gamma, imex_report *report);
+
+/* Finds the limit and the reach of a periodic band by going round it for up to `rows` rows. That
+ * may succeed where one turn did not. The head is not kept. */
+void imex_unroll_ring(const imex_system *system, int64_t rows, imex_factors *factors);
 
 /* No gamma below this makes a diagonal M - gamma A singular, so those need no check. */
 double imex_safe_diagonal_gamma(const imex_system *system);

@@ -8,7 +8,7 @@
 #ifndef IMEXRK_KERNELS_PERIODIC_H
 #define IMEXRK_KERNELS_PERIODIC_H
 
-#include "kernels/formulas.h"
+#include <imexrk/detail/formulas.h>
 
 #include <math.h>
 

@@ -2,29 +2,8 @@
 #ifndef IMEXRK_KERNELS_SYSTEM_H
 #define IMEXRK_KERNELS_SYSTEM_H
 
-#include "kernels/formulas.h"
-
-#include <stdbool.h>
-#include <stddef.h>
-
-enum { IMEX_BAND = 5, IMEX_HALF_BAND = 2 }; /* tridiagonals are kept as pentadiagonals */
-
-typedef struct {
-    int64_t slices, width;
-    bool periodic;
-} imex_grid;
-
-/* Entry j of a row comes from diagonals[j] if there is one, else from its stencil. */
-typedef struct {
-    int half_width;
-    double stencil[IMEX_BAND];
-    int boundary_rows;
-    int64_t rows_set_for; /* slices in the grid at that time */
-    int64_t boundary_index[2 * IMEX_BOUNDARY_ROWS];
-    double boundary_stencil[2 * IMEX_BOUNDARY_ROWS][IMEX_BAND];
-    const double *diagonals[IMEX_BAND];
-    bool per_value;
-} imex_band;
+#include <imexrk/detail/formulas.h>
+#include <imexrk/detail/grid.h>
 
 typedef enum {
     IMEX_TERM_ABSENT,
@@ -42,6 +21,7 @@ typedef struct {
     imex_array_fn *evaluate;
     imex_add_fn *add_product;
     imex_block_fn *on_block;
+    imex_launch_fn *launch_stage; /* a device kernel with this g compiled into it */
     void *user;
     imex_band band;
     imex_diagonal_kind diagonal_kind;
@@ -57,57 +37,6 @@ typedef struct {
     void *walls_user;
     int wall_depth;
 } imex_system;
-
-/* The slices beyond each end at one time, nearest first. */
-typedef struct {
-    double *below, *above;
-    int depth;
-} imex_walls;
-
-IMEX_FORMULA int64_t imex_values(const imex_grid *grid) {
-    return grid->slices * grid->width;
-}
-
-IMEX_FORMULA int64_t imex_wrap(int64_t slice, int64_t slices) {
-    return slice >= 0 && slice < slices ? slice : (slice % slices + slices) % slices;
-}
-
-/* Where a slice of u, on the grid or beyond it, is to be read; NULL if it is zero. */
-IMEX_FORMULA const double *imex_find_slice(const imex_grid *grid, const imex_walls *walls,
-                                           const double *u, int64_t slice) {
-    if (grid->periodic || (slice >= 0 && slice < grid->slices))
-        return u + imex_wrap(slice, grid->slices) * grid->width;
-    const int64_t distance = slice < 0 ? -1 - slice : slice - grid->slices;
-    if (distance >= walls->depth)
-        return NULL;
-    return (slice < 0 ? walls->below : walls->above) + distance * grid->width;
-}
-
-IMEX_FORMULA bool imex_band_varies(const imex_band *band) {
-    return band->diagonals[IMEX_HALF_BAND] != NULL;
-}
-
-IMEX_FORMULA bool imex_is_boundary_row(const imex_grid *grid, int64_t slice) {
-    return slice >= 0 && slice < grid->slices &&
-           (slice < IMEX_BOUNDARY_ROWS || slice >= grid->slices - IMEX_BOUNDARY_ROWS);
-}
-
-IMEX_FORMULA const double *imex_band_stencil(const imex_band *band, const imex_grid *grid,
-                                             int64_t slice) {
-    if (imex_is_boundary_row(grid, slice))
-        for (int k = 0; k < band->boundary_rows; k++)
-            if (band->boundary_index[k] == slice)
-                return band->boundary_stencil[k];
-    return band->stencil;
-}
-
-IMEX_FORMULA void imex_band_row(const imex_band *band, const imex_grid *grid, int64_t slice,
-                                int64_t line, double row[IMEX_BAND]) {
-    const double *stencil = imex_band_stencil(band, grid, slice);
-    const int64_t index = band->per_value ? slice * grid->width + line : slice;
-    for (int j = 0; j < IMEX_BAND; j++)
-        row[j] = band->diagonals[j] ? band->diagonals[j][index] : stencil[j];
-}
 
 /* The matrix of a stage's solve, B = M - gamma A. */
 typedef struct {
@@ -144,6 +73,11 @@ static inline bool imex_solves_band(const imex_system *system) {
     return !system->solve && system->stiff.kind == IMEX_TERM_BAND;
 }
 
+static inline bool imex_is_constant_line(const imex_system *system) {
+    const imex_stage_matrix matrix = imex_stage_matrix_of(system, 0);
+    return system->grid.width == 1 && !imex_stage_varies(&matrix);
+}
+
 static inline bool imex_solves_diagonal(const imex_system *system) {
     return !system->solve && system->stiff.kind == IMEX_TERM_DIAGONAL;
 }
@@ -152,6 +86,11 @@ static inline int imex_widest_halo(const imex_system *system) {
     const int matrices =
         system->mass.halo > system->stiff.halo ? system->mass.halo : system->stiff.halo;
     return matrices > system->nonstiff.halo ? matrices : system->nonstiff.halo;
+}
+
+/* Doubles in a diagonal matrix's array. */
+static inline int64_t imex_diagonal_values(const imex_term *matrix, const imex_grid *grid) {
+    return imex_values(grid) / (matrix->diagonal_kind == IMEX_REAL_ON_COMPLEX ? 2 : 1);
 }
 
 /* Entries in a diagonal matrix over so many values. */

@@ -1,14 +1,14 @@
 /* Burgers' equation, with u = 0 at the walls. */
-#include "problems/problem.h"
+#include "problems/advection.h"
+#include "problems/device.h"
 
-/* g = -(u^2/2)_x, to second order */
 IMEX_VECTORIZED static int advection(const imex_block *block, void *user) {
-    const double weight = -1 / (4 * model_spacing(user));
+    const double inverse_dx = ((const model_stencil *)user)->inverse_dx;
     const double *restrict u = block->u;
     double *restrict g = block->out;
     const int64_t count = block->count;
     for (int64_t i = 0; i < count; i++)
-        g[i] = weight * (u[i + 1] * u[i + 1] - u[i - 1] * u[i - 1]);
+        g[i] = burgers_advection(inverse_dx, u + i);
     return 0;
 }
 
@@ -16,7 +16,10 @@ static imex_status describe_differences(model *m, imex_integrator *rk) {
     const double weight = m->nu / (model_spacing(m) * model_spacing(m));
     const double stencil[] = {weight, -2 * weight, weight};
     const imex_status status = imex_set_band(rk, IMEX_STIFF, 1, stencil);
-    return status != IMEX_OK ? status : imex_set_explicit_blocks(rk, 1, advection, m);
+    if (status != IMEX_OK)
+        return status;
+    return m->gpu ? m->gpu->set_burgers(rk, &m->stencil)
+                  : imex_set_explicit_blocks(rk, 1, advection, &m->stencil);
 }
 
 static double symbol(const model *m, double k) {

@@ -1,6 +1,7 @@
 /* The state is the Fourier coefficients, A is diagonal, and g = -(u^2/2)_x is found by transforms
  * in the register that receives it. */
 #include "problems/fourier.h"
+#include "problems/device.h"
 
 #include <stddef.h>
 
@@ -14,7 +15,10 @@ static int advection(double t, const double *u, double *out, void *user) {
     const model *m = user;
     if (imex_fft_dealias(m->fft, u, out) || imex_fft_backward(m->fft, out))
         return 1;
-    square(out, m->n);
+    if (!m->gpu)
+        square(out, m->n);
+    else if (m->gpu->square(out, m->n))
+        return 1;
     return imex_fft_forward(m->fft, out) || imex_fft_differentiate(m->fft, 0, 1, -0.5, out) ||
            imex_fft_dealias(m->fft, out, out);
 }
@@ -29,7 +33,8 @@ imex_status fourier_describe(model *m, imex_integrator *rk) {
 const char *fourier_prepare(model *m, imex_integrator *rk) {
     const int64_t modes = model_values(m) / 2;
     m->fft = imex_fft_create();
-    if (imex_fft_plan(m->fft, 1, &m->n, &m->length, m->threads))
+    if (imex_fft_set_device(m->fft, m->gpu ? "cuda" : "cpu", NULL) ||
+        imex_fft_plan(m->fft, 1, &m->n, &m->length, m->threads))
         return imex_fft_message(m->fft);
     m->symbol = imex_allocate(modes);
     if (!m->symbol)

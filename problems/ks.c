@@ -1,21 +1,19 @@
 /* The Kuramoto-Sivashinsky equation. The walls are clamped: u is 0 there, and the ghost point
  * beyond each mirrors the first interior point. */
-#include "problems/problem.h"
+#include "problems/advection.h"
+#include "problems/device.h"
 
-/* g = -u u_x, to fourth order */
 IMEX_VECTORIZED static int advection(const imex_block *block, void *user) {
-    const model *m = user;
-    const double weight = -1 / (12 * model_spacing(m));
+    const model_stencil stencil = *(const model_stencil *)user;
     const double *restrict u = block->u;
     double *restrict g = block->out;
     const int64_t count = block->count, last = count - 1;
     for (int64_t i = 0; i < count; i++)
-        g[i] = weight * u[i] * (8 * (u[i + 1] - u[i - 1]) - (u[i + 2] - u[i - 2]));
-    /* The halo held zero where the ghosts belong. */
+        g[i] = ks_advection(stencil.inverse_dx, u + i);
     if (block->first == 0)
-        g[0] += weight * u[0] * u[0];
-    if (block->first + count == m->n)
-        g[last] -= weight * u[last] * u[last];
+        g[0] += ks_ghost_advection(stencil.inverse_dx, u[0], 1);
+    if (block->first + count == stencil.n)
+        g[last] += ks_ghost_advection(stencil.inverse_dx, u[last], -1);
     return 0;
 }
 
@@ -30,7 +28,8 @@ static imex_status describe_differences(model *m, imex_integrator *rk) {
         imex_set_band_row(rk, IMEX_STIFF, 0, at_wall) ||
         imex_set_band_row(rk, IMEX_STIFF, m->n - 1, at_wall))
         return IMEX_BAD_ARGUMENT;
-    return imex_set_explicit_blocks(rk, 2, advection, m);
+    return m->gpu ? m->gpu->set_ks(rk, &m->stencil)
+                  : imex_set_explicit_blocks(rk, 2, advection, &m->stencil);
 }
 
 static double symbol(const model *m, double k) {

@@ -27,10 +27,16 @@ int64_t model_values(const model *m) {
 }
 
 int64_t model_bytes(const model *m) {
-    return m->spectral ? model_values(m) / 2 * (int64_t)sizeof(double) + imex_fft_bytes(m->fft) : 0;
+    const int64_t array = model_values(m) * (int64_t)sizeof(double);
+    return (m->spectral ? array / 2 + imex_fft_bytes(m->fft) : 0) + (m->gpu ? array : 0);
+}
+
+int64_t model_device_bytes(const model *m) {
+    return m->gpu ? imex_fft_bytes(m->fft) : 0;
 }
 
 imex_status model_describe(model *m, imex_integrator *rk) {
+    m->stencil = (model_stencil){1 / model_spacing(m), m->n};
     imex_status status = imex_set_grid(rk, model_values(m), 1, IMEX_WALLS);
     if (status == IMEX_OK)
         status = imex_set_threads(rk, m->threads);
@@ -44,16 +50,9 @@ const char *model_prepare(model *m, imex_integrator *rk) {
 }
 
 void model_release(model *m) {
+    model_release_state(m);
     imex_fft_destroy(m->fft);
     imex_free(m->symbol);
     m->fft = NULL;
     m->symbol = NULL;
-}
-
-imex_status model_to_state(const model *m, double *u) {
-    return m->spectral ? imex_fft_forward(m->fft, u) : IMEX_OK;
-}
-
-imex_status model_to_field(const model *m, double *u) {
-    return m->spectral ? imex_fft_backward(m->fft, u) : IMEX_OK;
 }

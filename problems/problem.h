@@ -13,7 +13,13 @@
 extern "C" {
 #endif
 
-/* A problem on a grid. Set the members above `fft` and zero the rest. */
+/* What a finite-difference g needs to know. */
+typedef struct {
+    double inverse_dx;
+    int64_t n;
+} model_stencil;
+
+/* A problem on a grid. Set the members above `gpu` and zero the rest. */
 typedef struct model {
     const struct problem *problem;
     bool spectral;
@@ -21,6 +27,10 @@ typedef struct model {
     double length, nu;
     int threads;
 
+    const struct problem_kernels *gpu; /* NULL on the CPU */
+    model_stencil stencil;
+    double *field; /* n values at the grid points, in host memory */
+    double *state; /* the same array, or one on the GPU */
     imex_fft *fft;
     double *symbol; /* the diagonal of A, in Fourier space */
 } model;
@@ -48,20 +58,29 @@ int64_t model_intervals(const model *m);
 double model_spacing(const model *m);
 double model_position(const model *m, int64_t index);
 
-/* Doubles in the state, and bytes that the model holds, or will hold, besides. */
+/* Doubles in the state, and bytes that the model holds, or will hold, besides: in all, and on a
+ * GPU. */
 int64_t model_values(const model *m);
 int64_t model_bytes(const model *m);
+int64_t model_device_bytes(const model *m);
+
+/* Functions that return text return NULL, or why they failed. */
+
+/* Moves the model and the integrator to the GPU. Call it before the others. */
+const char *model_use_gpu(model *m, imex_integrator *rk);
 
 /* Describes the system without allocating, which is enough for imex_bytes. */
 imex_status model_describe(model *m, imex_integrator *rk);
 
-/* Allocates what the description needs. Returns NULL, or why it could not. */
+/* Allocates what the description needs; then the field and the state. */
 const char *model_prepare(model *m, imex_integrator *rk);
+const char *model_allocate_state(model *m);
+void model_release_state(model *m);
 void model_release(model *m);
 
-/* Turn the n values of a field into a state and back, in place. */
-imex_status model_to_state(const model *m, double *u);
-imex_status model_to_field(const model *m, double *u);
+/* Turn the field into the state, and back. Each may destroy what it reads. */
+const char *model_to_state(const model *m);
+const char *model_to_field(const model *m);
 
 /* Fills u with the field "random" or "sine"; false for any other name. */
 bool model_named_field(const model *m, const char *name, uint64_t seed, double *u);

@@ -1,9 +1,11 @@
 /* Plans and runs the transforms. */
 #include "spectral/fft.h"
+#include "kernels/module.h"
 
 #include <math.h>
 #include <omp.h>
 #include <stdlib.h>
+#include <string.h>
 #ifdef __GLIBC__
 #include <malloc.h>
 #endif
@@ -15,6 +17,8 @@ imex_fft *imex_fft_create(void) {
 }
 
 static void forget_plans(imex_fft *fft) {
+    if (fft->device)
+        fft->device->forget(&fft->device_plan);
 #pragma omp critical(imex_fftw_planner)
     {
         fftw_destroy_plan(fft->forward);
@@ -32,6 +36,23 @@ void imex_fft_destroy(imex_fft *fft) {
 
 const char *imex_fft_message(const imex_fft *fft) {
     return fft ? fft->report.message : "the transform is NULL: imex_fft_create ran out of memory";
+}
+
+imex_status imex_fft_set_device(imex_fft *fft, const char *name, void *stream) {
+    if (!fft)
+        return IMEX_BAD_ARGUMENT;
+    const void *device = NULL;
+    if (name && strcmp(name, "cuda") == 0)
+        IMEX_TRY(imex_load_cuda("imex_cuda_transforms", &device, &fft->report));
+    else if (!name || strcmp(name, "cpu") != 0)
+        return imex_fail(&fft->report, IMEX_BAD_ARGUMENT,
+                         "imex_fft_set_device: the device is '%.40s'; it must be cpu or cuda",
+                         name ? name : "NULL");
+    forget_plans(fft);
+    fft->device = device;
+    fft->device_plan =
+        (imex_device_plan){.box = &fft->box, .stream = stream, .report = &fft->report};
+    return IMEX_OK;
 }
 
 static int64_t heap_in_use(void) {
@@ -105,6 +126,23 @@ static imex_status read_box(imex_report *report, int rank, const int64_t *points
     return IMEX_OK;
 }
 
+static imex_status plan_on_host(imex_fft *fft, int threads) {
+    /* FFTW aborts when it runs out of memory. */
+    const int64_t array_bytes = imex_box_modes(&fft->box) * (int64_t)sizeof(fftw_complex);
+    if (array_bytes > imex_physical_memory())
+        return imex_fail(&fft->report, IMEX_NO_MEMORY,
+                         "imex_fft_plan: one array needs %lld bytes, and the machine has %lld",
+                         (long long)array_bytes, (long long)imex_physical_memory());
+    fft->threads = (int)imex_max(1, imex_min(threads ? threads : omp_get_max_threads(),
+                                             2 * imex_box_modes(&fft->box) / THREAD_POINTS));
+    fft->half_length = fft->rank == 1 && fft->box.points[2] % 2 == 0;
+    imex_fft_make_twiddles(fft);
+    plan_in_turn(fft);
+    if (fft->forward && fft->backward)
+        return IMEX_OK;
+    return imex_fail(&fft->report, IMEX_NO_MEMORY, "imex_fft_plan: FFTW could not make a plan");
+}
+
 imex_status imex_fft_plan(imex_fft *fft, int rank, const int64_t *points, const double *lengths,
                           int threads) {
     if (!fft)
@@ -115,24 +153,14 @@ imex_status imex_fft_plan(imex_fft *fft, int rank, const int64_t *points, const 
                          IMEX_MAX_THREADS);
     imex_box box = {{1, 1, 1}, {1, 1, 1}};
     IMEX_TRY(read_box(&fft->report, rank, points, lengths, &box));
-    /* FFTW aborts when it runs out of memory. */
-    const int64_t array_bytes = imex_box_modes(&box) * (int64_t)sizeof(fftw_complex);
-    if (array_bytes > imex_physical_memory())
-        return imex_fail(&fft->report, IMEX_NO_MEMORY,
-                         "imex_fft_plan: one array needs %lld bytes, and the machine has %lld",
-                         (long long)array_bytes, (long long)imex_physical_memory());
     forget_plans(fft);
     fft->rank = rank;
     fft->box = box;
-    fft->threads = (int)imex_max(1, imex_min(threads ? threads : omp_get_max_threads(),
-                                             2 * imex_box_modes(&box) / THREAD_POINTS));
-    fft->half_length = rank == 1 && points[0] % 2 == 0;
-    imex_fft_make_twiddles(fft);
-    plan_in_turn(fft);
-    if (fft->forward && fft->backward)
-        return IMEX_OK;
-    forget_plans(fft);
-    return imex_fail(&fft->report, IMEX_NO_MEMORY, "imex_fft_plan: FFTW could not make a plan");
+    const imex_status status = fft->device ? fft->device->plan(&fft->device_plan, &fft->plan_bytes)
+                                           : plan_on_host(fft, threads);
+    if (status != IMEX_OK)
+        forget_plans(fft);
+    return status;
 }
 
 int64_t imex_fft_values(const imex_fft *fft) {
@@ -168,6 +196,8 @@ void imex_fft_for_chunks(const imex_fft *fft, imex_chunk_fn *work, const void *j
 
 imex_status imex_fft_forward(imex_fft *fft, double *u) {
     IMEX_TRY(imex_fft_check(fft, __func__, u));
+    if (fft->device)
+        return fft->device->forward(&fft->device_plan, u);
     if (fft->half_length) {
         fftw_execute_dft(fft->forward, (fftw_complex *)u, (fftw_complex *)u);
         imex_fft_untangle(fft, u);
@@ -180,6 +210,8 @@ imex_status imex_fft_forward(imex_fft *fft, double *u) {
 
 imex_status imex_fft_backward(imex_fft *fft, double *u) {
     IMEX_TRY(imex_fft_check(fft, __func__, u));
+    if (fft->device)
+        return fft->device->backward(&fft->device_plan, u);
     if (fft->half_length) {
         imex_fft_tangle(fft, u);
         fftw_execute_dft(fft->backward, (fftw_complex *)u, (fftw_complex *)u);

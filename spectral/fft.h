@@ -4,7 +4,7 @@
 
 #include "kernels/arena.h"
 #include "kernels/report.h"
-#include "spectral/modes.h"
+#include "spectral/device.h"
 
 #include <fftw3.h>
 #include <imexrk/spectral.h>
@@ -17,6 +17,8 @@ struct imex_fft {
     imex_box box;
     int threads;
     int64_t plan_bytes;
+    const imex_transforms *device; /* NULL for the CPU */
+    imex_device_plan device_plan;
     fftw_plan forward, backward;
     bool half_length; /* the plans are complex ones of half the length */
     imex_complex twiddles[IMEX_MODE_CHUNK];

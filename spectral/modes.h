@@ -2,7 +2,7 @@
 #ifndef IMEXRK_SPECTRAL_MODES_H
 #define IMEXRK_SPECTRAL_MODES_H
 
-#include "kernels/formulas.h"
+#include <imexrk/detail/formulas.h>
 
 #include <stdbool.h>
 
@@ -36,6 +36,13 @@ IMEX_FORMULA bool imex_mode_is_kept(int64_t index, int64_t points) {
     const int64_t number = imex_mode_number(index, points);
     return 3 * (number < 0 ? -number : number) < points;
 }
+
+/* u = scale d^order u / dx[axis]^order */
+typedef struct {
+    int axis, order;
+    double scale;
+    double *u;
+} imex_derivative;
 
 /* scale (i k)^order. The Nyquist mode is a cosine whose odd derivatives vanish at every point. */
 IMEX_FORMULA imex_complex imex_derivative_factor(const imex_box *box, int axis, int64_t index,

@@ -56,19 +56,15 @@ static void truncate_chunk(const imex_fft *fft, const void *argument, int64_t ch
 imex_status imex_fft_dealias(imex_fft *fft, const double *u, double *out) {
     IMEX_TRY(imex_fft_check(fft, __func__, u));
     IMEX_TRY(imex_fft_check(fft, __func__, out));
+    if (fft->device)
+        return fft->device->dealias(&fft->device_plan, u, out);
     for_all_modes(fft, truncate_chunk, &(truncation){u, out});
     return IMEX_OK;
 }
 
-typedef struct {
-    int axis, order;
-    double scale;
-    double *u;
-} derivative;
-
 IMEX_VECTORIZED static void differentiate_chunk(const imex_fft *fft, const void *argument,
                                                 int64_t chunk) {
-    const derivative task = *(const derivative *)argument;
+    const imex_derivative task = *(const imex_derivative *)argument;
     const imex_box box = fft->box;
     const row_chunk at = locate(&box, chunk);
     double *u = task.u + at.offset;
@@ -91,7 +87,9 @@ imex_status imex_fft_differentiate(imex_fft *fft, int axis, int order, double sc
         return imex_fail(&fft->report, IMEX_BAD_ARGUMENT,
                          "%s: axis is %d and order %d; they must be from 0 to %d and from 0 to 16",
                          __func__, axis, order, fft->rank - 1);
-    for_all_modes(fft, differentiate_chunk,
-                  &(derivative){axis + IMEX_AXES - fft->rank, order, scale, u});
+    const imex_derivative task = {axis + IMEX_AXES - fft->rank, order, scale, u};
+    if (fft->device)
+        return fft->device->differentiate(&fft->device_plan, task);
+    for_all_modes(fft, differentiate_chunk, &task);
     return IMEX_OK;
 }

@@ -23,6 +23,13 @@ extern "C" {
 #define IMEX_VECTORIZED
 #endif
 
+/* Put before a pointwise formula to use it in device code too. */
+#ifdef __CUDACC__
+#define IMEX_HOST_DEVICE __host__ __device__
+#else
+#define IMEX_HOST_DEVICE
+#endif
+
 #define IMEX_MAX_VALUES (INT64_C(1) << 40)
 #define IMEX_MAX_STAGES 12
 #define IMEX_MAX_THREADS 1024
@@ -34,8 +41,9 @@ typedef enum {
     IMEX_NO_MEMORY,
     IMEX_SINGULAR, /* M - gamma A is singular, or unstable to factorise; the state is untouched */
     IMEX_CALLBACK_FAILED,
-    IMEX_NOT_FINITE, /* the solution holds NaN or Inf */
-    IMEX_STOPPED     /* the step hook asked to stop; the run can go on */
+    IMEX_NOT_FINITE,   /* the solution holds NaN or Inf */
+    IMEX_STOPPED,      /* the step hook asked to stop; the run can go on */
+    IMEX_DEVICE_FAILED /* there is no usable GPU, or CUDA reported an error */
 } imex_status;
 
 typedef struct imex_integrator imex_integrator;
@@ -73,10 +81,11 @@ IMEX_API imex_status imex_set_walls(imex_integrator *rk, int depth, imex_walls_f
  * come more than once: the callback must write all of `out` and depend on nothing else it wrote. */
 typedef struct {
     double t;
-    int64_t first, count;
+    int64_t first, count, width;
     const double *u;
     double *out;
-    int thread; /* from 0, below imex_count(rk, IMEX_THREADS); for scratch of your own */
+    int thread;   /* from 0, below imex_count(rk, IMEX_THREADS); for scratch of your own */
+    void *stream; /* on a GPU, where u and out are, and where the work must be queued */
 } imex_block;
 typedef int imex_block_fn(const imex_block *block, void *user);
 
@@ -157,6 +166,29 @@ IMEX_API imex_status imex_set_threads(imex_integrator *rk, int threads);
 IMEX_API imex_status imex_set_instruction_set(imex_integrator *rk, const char *name);
 IMEX_API const char *imex_instruction_set(const imex_integrator *rk);
 
+/* "cpu", the default, or "cuda" for the calling thread's current GPU. There the state, and every
+ * array that a callback gets but the walls, is device memory, and all work is queued on `stream`, a
+ * cudaStream_t. Coefficients are still given in host memory. imex_step then returns before the
+ * step is done; imex_advance waits, even if it has no step to take. */
+IMEX_API imex_status imex_set_device(imex_integrator *rk, const char *name, void *stream);
+
+/* How a GPU solves with a band. The fused solver takes a single line of constant coefficients, and
+ * is the automatic choice for one. */
+typedef enum { IMEX_SOLVER_AUTO, IMEX_SOLVER_FUSED, IMEX_SOLVER_CUSPARSE } imex_device_solver;
+IMEX_API imex_status imex_set_device_solver(imex_integrator *rk, imex_device_solver solver);
+
+/* With `fused` 0, a GPU makes each operation apart, the updates through cuBLAS: a baseline. */
+IMEX_API imex_status imex_set_device_fusion(imex_integrator *rk, int fused);
+
+/* The most values that a GPU hands to cuSPARSE or a block callback at once; 2^20 by default. */
+IMEX_API imex_status imex_set_device_slab(imex_integrator *rk, int64_t values);
+
+/* For <imexrk/cuda.cuh> alone: imex_set_explicit_blocks, with a kernel that fuses g. */
+enum { IMEX_KERNEL_VERSION = 1 };
+typedef int imex_launch_fn(const void *stage, void *user);
+IMEX_API imex_status imex_set_explicit_kernel(imex_integrator *rk, int version, int halo,
+                                              imex_block_fn *g, imex_launch_fn *launch, void *user);
+
 /* The step size. This and the hook can change during a run; after any other setter, call
  * imex_start again. */
 IMEX_API imex_status imex_set_step(imex_integrator *rk, double dt);
@@ -169,6 +201,9 @@ IMEX_API imex_status imex_set_hook(imex_integrator *rk, imex_hook_fn *hook, void
 /* The exact bytes that the run will hold: the state, the other registers, factors, scratch and the
  * handle. Allocates nothing. Borrowed coefficients are yours to add. */
 IMEX_API imex_status imex_bytes(imex_integrator *rk, int64_t *bytes);
+
+/* The part of that which is on a GPU. CUDA's own context and library handles come on top. */
+IMEX_API imex_status imex_device_bytes(imex_integrator *rk, int64_t *bytes);
 
 /* Allocates all that the run needs and takes u as the state at time t. It is not copied: the
  * integrator works in it, and between steps you may read and edit it. */

@@ -20,6 +20,9 @@ IMEX_API imex_fft *imex_fft_create(void);
 IMEX_API void imex_fft_destroy(imex_fft *fft);
 IMEX_API const char *imex_fft_message(const imex_fft *fft);
 
+/* "cpu", the default, or "cuda" for device arrays, transformed by cuFFT on `stream`. Plan after. */
+IMEX_API imex_status imex_fft_set_device(imex_fft *fft, const char *name, void *stream);
+
 /* Plans for `rank` axes of so many points and such lengths. 0 threads asks OpenMP. Plans are
  * estimated, not timed, so that runs repeat to the last bit. */
 IMEX_API imex_status imex_fft_plan(imex_fft *fft, int rank, const int64_t *points,
@@ -28,7 +31,8 @@ IMEX_API imex_status imex_fft_plan(imex_fft *fft, int rank, const int64_t *point
 /* Doubles in an array, padding included. */
 IMEX_API int64_t imex_fft_values(const imex_fft *fft);
 
-/* What the plans hold. FFTW does not say, so its share is the heap's growth while planning. */
+/* What the plans hold. FFTW does not say, so its share is the heap's growth while planning.
+ * On a GPU it is cuFFT's work area. */
 IMEX_API int64_t imex_fft_bytes(const imex_fft *fft);
 
 IMEX_API imex_status imex_fft_forward(imex_fft *fft, double *u);

@@ -43,14 +43,16 @@ static imex_worker lay_out_worker(const imex_cpu *cpu, imex_arena *arena) {
     return worker;
 }
 
-static void *lay_out(const imex_system *system, const imex_placement *placement, imex_arena *arena,
-                     imex_report *report) {
+static void *lay_out(const imex_layout *layout) {
+    const imex_system *system = layout->system;
+    const imex_placement *placement = layout->placement;
+    imex_arena *arena = layout->host;
     const int64_t allowed = placement->threads ? placement->threads : omp_get_max_threads();
     const int64_t useful =
         imex_min(imex_values(&system->grid) / IMEX_THREAD_VALUES, system->grid.slices);
     imex_cpu cpu = {.system = system,
                     .loops = placement->loops,
-                    .report = report,
+                    .report = layout->report,
                     .threads = (int)imex_max(1, imex_min(allowed, useful)),
                     .block_slices = block_slices_for(system)};
     imex_cpu *context = imex_take_bytes(arena, sizeof cpu);

@@ -178,6 +178,7 @@ static void sweep_share(const imex_cpu *cpu, const void *argument, int share) {
         for (int64_t first = begin; first < end; first += cpu->block_slices) {
             const imex_block block = {.first = first,
                                       .count = imex_min(cpu->block_slices, end - first),
+                                      .width = width,
                                       .u = stage + (first - begin) * width,
                                       .thread = share};
             if (!update_block(cpu, task->pass, block, rhs + (first - begin) * width))
@@ -205,5 +206,5 @@ imex_status imex_cpu_pass(void *context, const imex_pass *pass) {
                                                                             : pass->t_ex);
         finite = finite && worker->finite;
     }
-    return finite ? IMEX_OK : IMEX_NOT_FINITE;
+    return finite ? IMEX_OK : imex_not_finite(cpu->report, pass->step);
 }

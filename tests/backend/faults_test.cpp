@@ -58,6 +58,8 @@ TEST_P(Faults, AFailingCallbackIsNamedAndEndsTheRun) {
         for (const auto &name : names) {
             Trial trial(target(), {.has_mass = true, .moving_walls = true},
                         {"cb3c", given, given, given == Given::Array});
+            if (name.first == "g" && trial.g_is_compiled())
+                continue;
             trial.spy = [&](const std::string &callback, double t) {
                 return callback == name.first && t > 0.15 ? 7 : 0;
             };

@@ -51,6 +51,7 @@ TEST_F(CommandLine, AWrongCallIsNamed) {
     EXPECT_TRUE(refuses("run ks --output --json", "--output needs a value"));
     EXPECT_TRUE(refuses("run ks --json=1", "takes no value"));
     EXPECT_TRUE(refuses("run ks --space fem", "fd|spectral"));
+    EXPECT_TRUE(refuses("run ks --no-fuse", "only with --device cuda"));
     EXPECT_TRUE(refuses("run ks --nu 1", "does not apply"));
     EXPECT_TRUE(refuses("run ks --length 1e-300", "spacing"));
     EXPECT_TRUE(refuses("run ks --dt 1e-300", "2^50 steps"));
@@ -85,7 +86,9 @@ TEST_F(CommandLine, AFailedRunOrWriteKeepsTheEarlierOutput) {
     save("u.npy", "precious");
     EXPECT_TRUE(refuses("run burgers --nu 0 --dt 0.1 --t-end 50 --output u.npy",
                         "not finite after step", 1));
-    EXPECT_TRUE(refuses("run ks --dt 1e3 --t-end 1e4 --output u.npy", "unstable", 1));
+    EXPECT_TRUE(refuses(
+        "run ks --space spectral --length 12.566370614359172 --scheme cb2 --dt 32 --output u.npy",
+        "singular at entry 1", 1));
     const Outcome full = run("run ks --steps 1 --output u.npy", "ulimit -f 2;");
     EXPECT_EQ(full.status, 1);
     EXPECT_NE(full.err.find("cannot write"), std::string::npos);

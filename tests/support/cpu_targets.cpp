@@ -13,7 +13,8 @@ class Cpu : public Target {
         const Integrator rk;
         return imex_set_instruction_set(rk, isa_.c_str()) ? imex_message(rk) : "";
     }
-    void configure(imex_integrator *rk) const override {
+    void configure(imex_fft * /*fft*/) const override {}
+    void configure(imex_integrator *rk, const Equation & /*equation*/) const override {
         imex_set_instruction_set(rk, isa_.c_str());
         imex_set_threads(rk, threads_);
     }

@@ -103,7 +103,7 @@ std::vector<Form> forms_of(const std::string &scheme) {
 
 Trial::Trial(const Target &where, const Equation &what, const Form &form)
     : target(where), equation(what), memory(where.allocate(what.values())) {
-    target.configure(rk);
+    target.configure(rk, equation);
     EXPECT_TRUE(ok(rk, imex_set_grid(rk, equation.slices, equation.width,
                                      equation.periodic ? IMEX_PERIODIC : IMEX_WALLS)));
     EXPECT_TRUE(ok(rk, imex_set_scheme(rk, form.scheme.c_str())));
@@ -117,7 +117,8 @@ Trial::Trial(const Target &where, const Equation &what, const Form &form)
         imex_set_walls(rk, 2, walls, this);
     if (equation.has_g && form.g == Given::Array)
         imex_set_explicit_array(rk, g_on_array, this);
-    if (equation.has_g && form.g == Given::Blocks)
+    if (equation.has_g && form.g == Given::Blocks &&
+        !(compiled_g_ = target.compile_g(rk, equation)))
         imex_set_explicit_blocks(rk, 2, g_on_block, this);
 }
 

@@ -47,6 +47,8 @@ class Trial {
     const Equation equation;
     const std::shared_ptr<double> memory;
     const Integrator rk;
+    bool g_is_compiled() const { return compiled_g_ != nullptr; }
+
     // Told of each callback, by name, and gives its return value.
     std::function<int(const std::string &callback, double t)> spy = [](auto &, double) {
         return 0;
@@ -58,6 +60,7 @@ class Trial {
     void describe_diagonal(imex_matrix matrix);
 
     std::array<std::array<std::vector<double>, 5>, 2> coefficients_;
+    std::shared_ptr<void> compiled_g_;
 };
 
 // How far round-off may take a few steps from the reference.

@@ -4,6 +4,7 @@
 #include "tests/support/equation.h"
 
 #include <gtest/gtest.h>
+#include <imexrk/spectral.h>
 
 #include <memory>
 
@@ -13,7 +14,12 @@ class Target {
     virtual std::string name() const = 0;
     // Empty, or why this machine cannot run it.
     virtual std::string obstacle() const = 0;
-    virtual void configure(imex_integrator *rk) const = 0;
+    virtual void configure(imex_integrator *rk, const Equation &equation) const = 0;
+    virtual void configure(imex_fft *fft) const = 0;
+    // Sets g in a form of the target's own, if it has one. The result must outlive the run.
+    virtual std::shared_ptr<void> compile_g(imex_integrator *, const Equation &) const {
+        return nullptr;
+    }
 
     virtual std::shared_ptr<double> allocate(int64_t count) const = 0;
     virtual void copy(double *to, const double *from, int64_t count) const = 0;

@@ -1,14 +1,29 @@
-/* The pointwise formulas, each written once for the host and the device. */
-#ifndef IMEXRK_KERNELS_FORMULAS_H
-#define IMEXRK_KERNELS_FORMULAS_H
+/* The pointwise formulas, each written once for the host and the device.
+ * Not part of the interface: it is here because <imexrk/cuda.cuh> needs it. */
+#ifndef IMEXRK_DETAIL_FORMULAS_H
+#define IMEXRK_DETAIL_FORMULAS_H
 
 #include <imexrk/imexrk.h>
 
-#ifdef __CUDACC__
-#define IMEX_FORMULA static inline __host__ __device__
-#else
-#define IMEX_FORMULA static inline __attribute__((always_inline))
-#endif
+#include <stdbool.h>
+
+#define IMEX_FORMULA IMEX_HOST_DEVICE static inline __attribute__((always_inline))
+
+enum { IMEX_MAX_UPDATES = IMEX_MAX_STAGES + 6 };
+
+/* out = base + im f + ex g, where a NULL base is zero. Updates are made in order at each point, so
+ * one may overwrite what an earlier one read. Any may overwrite the source or the stored g. */
+typedef struct {
+    double *out;
+    const double *base;
+    double im, ex;
+} imex_update;
+
+/* Step `number`, from t to t_next, which is t + dt but for round-off. */
+typedef struct {
+    double t, dt, t_next;
+    int64_t number;
+} imex_interval;
 
 /* A register's update, with f = A Y and g = g(t, Y). A macro, so that it serves vectors too. */
 #define IMEX_COMBINE(base, im, f, ex, g) ((base) + (im) * (f) + (ex) * (g))

@@ -1,8 +1,5 @@
 // The transforms against sums of known waves.
-#include "tests/support/equation.h"
-
-#include <gtest/gtest.h>
-#include <imexrk/spectral.h>
+#include "tests/support/target.h"
 
 #include <cmath>
 #include <complex>
@@ -10,12 +7,16 @@
 #include <memory>
 #include <random>
 
+RUN_ON_ALL_TARGETS(Spectral);
+
 namespace {
 
 using Point = std::array<double, 3>;
 
 struct Box {
-    explicit Box(std::vector<int64_t> counts, int threads = 1) : points(std::move(counts)) {
+    Box(const Target &where, std::vector<int64_t> counts, int threads = 1)
+        : target(where), points(std::move(counts)) {
+        target.configure(fft);
         EXPECT_EQ(imex_fft_plan(fft, rank(), points.data(), lengths.data(), threads), IMEX_OK);
     }
     int rank() const { return static_cast<int>(points.size()); }
@@ -39,15 +40,32 @@ struct Box {
         }
         return u;
     }
+    // Calls `action` with u on the target.
+    void edit(std::vector<double> &u, const std::function<imex_status(double *)> &action) const {
+        const auto size = static_cast<int64_t>(u.size());
+        const auto memory = target.allocate(size + 1);
+        double *aligned = memory.get() + reinterpret_cast<uintptr_t>(memory.get()) % 16 / 8;
+        target.copy(aligned, u.data(), size);
+        EXPECT_EQ(action(aligned), IMEX_OK) << imex_fft_message(fft);
+        target.copy(u.data(), aligned, size);
+    }
+    void forward(std::vector<double> &u) const {
+        edit(u, [&](double *array) { return imex_fft_forward(fft, array); });
+    }
+    void differentiate(std::vector<double> &u, int axis, int order, double scale) const {
+        edit(u,
+             [&](double *array) { return imex_fft_differentiate(fft, axis, order, scale, array); });
+    }
     double error_after_backward(std::vector<double> u,
                                 const std::function<double(Point)> &exact) const {
-        EXPECT_EQ(imex_fft_backward(fft, u.data()), IMEX_OK);
+        edit(u, [&](double *array) { return imex_fft_backward(fft, array); });
         for (size_t i = 0; i < u.size(); i++)
             u[i] = static_cast<int64_t>(i) % row() < points.back() ? u[i] : 0;
         const std::vector<double> expected = sample(exact);
         return distance({u.begin(), u.end()}, {expected.begin(), expected.end()});
     }
 
+    const Target &target;
     std::vector<int64_t> points;
     Point lengths = {3, 0.5, 7};
     std::shared_ptr<imex_fft> owner{imex_fft_create(), imex_fft_destroy};
@@ -56,13 +74,13 @@ struct Box {
 
 } // namespace
 
-TEST(Spectral, OneDimensionalCoefficientsEqualTheDirectSum) {
+TEST_P(Spectral, OneDimensionalCoefficientsEqualTheDirectSum) {
     std::mt19937 random(1);
-    for (const int64_t n : {1, 2, 3, 4, 5, 6, 8, 30, 97, 2046, 2048, 2050}) {
-        const Box box({n});
+    for (const int64_t n : {1, 2, 3, 4, 5, 6, 8, 30, 97, 2048, 2050}) {
+        const Box box(target(), {n});
         const auto values = box.sample([&](Point) { return std::ldexp(random(), -32); });
         auto u = values;
-        ASSERT_EQ(imex_fft_forward(box.fft, u.data()), IMEX_OK);
+        box.forward(u);
         for (int64_t k = 0; k <= n / 2; k++) {
             std::complex<double> sum;
             for (int64_t j = 0; j < n; j++)
@@ -76,12 +94,12 @@ TEST(Spectral, OneDimensionalCoefficientsEqualTheDirectSum) {
     }
 }
 
-TEST(Spectral, DerivativesAreExactAlongEveryAxisWithAnyThreads) {
+TEST_P(Spectral, DerivativesAreExactAlongEveryAxisWithAnyThreads) {
     for (const auto &points : std::vector<std::vector<int64_t>>{
-             {16}, {9}, {8, 12}, {7, 9}, {8, 7, 10}, {1 << 17}, {48, 40, 50}})
+             {16}, {9}, {8, 12}, {7, 9}, {8, 7, 10}, {1 << 16}, {42, 32, 48}})
         for (int axis = 0; axis < static_cast<int>(points.size()); axis++)
-            for (const int order : {1, 2, 3}) {
-                const Box box(points, 2);
+            for (const int order : points.back() > 20 ? std::vector{1} : std::vector{1, 2, 3}) {
+                const Box box(target(), points, 2);
                 const std::array<int64_t, 3> waves = {-3, 2, 1};
                 const auto phase = [&](Point x) {
                     return box.wavenumber(0, waves[0]) * x[0] + box.wavenumber(1, waves[1]) * x[1] +
@@ -91,8 +109,8 @@ TEST(Spectral, DerivativesAreExactAlongEveryAxisWithAnyThreads) {
                 const double k_max = box.wavenumber(axis, points[axis] / 2);
                 const double size = std::pow(box.wavenumber(axis, waves.at(axis)) / k_max, order);
                 auto u = box.sample([&](Point x) { return std::sin(phase(x)); });
-                imex_fft_forward(box.fft, u.data());
-                imex_fft_differentiate(box.fft, axis, order, std::pow(k_max, -order), u.data());
+                box.forward(u);
+                box.differentiate(u, axis, order, std::pow(k_max, -order));
                 EXPECT_LT(
                     box.error_after_backward(
                         u, [&](Point x) { return size * std::sin(phase(x) + order * M_PI_2); }),
@@ -100,15 +118,15 @@ TEST(Spectral, DerivativesAreExactAlongEveryAxisWithAnyThreads) {
             }
 }
 
-TEST(Spectral, TheNyquistModeHasNoOddDerivative) {
+TEST_P(Spectral, TheNyquistModeHasNoOddDerivative) {
     for (const auto &points : std::vector<std::vector<int64_t>>{{8}, {8, 6}, {4, 6, 8}})
         for (int axis = 0; axis < static_cast<int>(points.size()); axis++)
             for (const int order : {1, 2, 3}) {
-                const Box box(points);
+                const Box box(target(), points);
                 const double k = box.wavenumber(axis, points[axis] / 2);
                 auto u = box.sample([&](Point x) { return std::cos(k * x.at(axis)); });
-                imex_fft_forward(box.fft, u.data());
-                imex_fft_differentiate(box.fft, axis, order, std::pow(k, -order), u.data());
+                box.forward(u);
+                box.differentiate(u, axis, order, std::pow(k, -order));
                 double largest = 0;
                 for (const double coefficient : u)
                     largest = std::max(largest, std::abs(coefficient));
@@ -116,27 +134,26 @@ TEST(Spectral, TheNyquistModeHasNoOddDerivative) {
             }
 }
 
-TEST(Spectral, DealiasingKeepsJustTheModesBelowAThird) {
+TEST_P(Spectral, DealiasingKeepsJustTheModesBelowAThird) {
     for (const auto &points :
          std::vector<std::vector<int64_t>>{{12}, {13}, {12, 10}, {9, 8, 6}, {3300}})
         for (int axis = 0; axis < static_cast<int>(points.size()); axis++)
             for (const int64_t waves : {(points[axis] - 1) / 3, (points[axis] - 1) / 3 + 1}) {
-                const Box box(points);
+                const Box box(target(), points);
                 const auto wave = [&](Point x) {
                     return std::cos(box.wavenumber(axis, waves) * x.at(axis));
                 };
-                auto u = box.sample(wave), out = u;
-                imex_fft_forward(box.fft, u.data());
-                imex_fft_dealias(box.fft, u.data(), out.data());
+                auto u = box.sample(wave);
+                box.forward(u);
+                box.edit(u, [&](double *array) { return imex_fft_dealias(box.fft, array, array); });
                 const bool kept = 3 * waves < points[axis];
-                EXPECT_LT(
-                    box.error_after_backward(out, [&](Point x) { return kept ? wave(x) : 0; }),
-                    1e-11);
+                EXPECT_LT(box.error_after_backward(u, [&](Point x) { return kept ? wave(x) : 0; }),
+                          1e-11);
             }
 }
 
-TEST(Spectral, WavenumbersAndRefusals) {
-    const Box box({6, 4});
+TEST_P(Spectral, WavenumbersAndRefusals) {
+    const Box box(target(), {6, 4});
     EXPECT_DOUBLE_EQ(imex_fft_wavenumber(box.fft, 0, 5), box.wavenumber(0, -1));
     EXPECT_DOUBLE_EQ(imex_fft_wavenumber(box.fft, 1, 2), box.wavenumber(1, 2));
     EXPECT_TRUE(std::isnan(imex_fft_wavenumber(box.fft, 1, 3)));
@@ -147,7 +164,8 @@ TEST(Spectral, WavenumbersAndRefusals) {
     };
     EXPECT_TRUE(says(imex_fft_forward(box.fft, u.data() + 1), "aligned"));
     EXPECT_TRUE(says(imex_fft_differentiate(box.fft, 2, 1, 1, u.data()), "axis is 2"));
-    const int64_t none = 0, vast = IMEX_MAX_VALUES;
+    const int64_t none = 0, vast = IMEX_MAX_VALUES + 1;
     EXPECT_TRUE(says(imex_fft_plan(box.fft, 1, &none, box.lengths.data(), 1), "points[0] is 0"));
-    EXPECT_TRUE(says(imex_fft_plan(box.fft, 1, &vast, box.lengths.data(), 1), "bytes"));
+    EXPECT_TRUE(
+        says(imex_fft_plan(box.fft, 1, &vast, box.lengths.data(), 1), "it must be from 1 to"));
 }

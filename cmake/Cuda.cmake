@@ -1,0 +1,42 @@
+# The two CUDA modules: the library's back end, and the built-in problems' kernels. The tests build
+# the same sources again under emulation, so they are listed here even where there is no nvcc.
+set(cuda_backend_sources
+  kernels/cuda/blas.cu kernels/cuda/gpu.cu kernels/cuda/line_factors.cu kernels/cuda/long_reach.cu
+  kernels/cuda/pointwise.cu kernels/cuda/runtime.cu kernels/cuda/slabs.cu kernels/cuda/sparse.cu
+  kernels/cuda/tiles.cu kernels/cuda/window.cu spectral/cuda.cu)
+set(cuda_problem_sources problems/device.cu)
+
+if(IMEXRK_CUDA)
+  include(CheckLanguage)
+  check_language(CUDA)
+endif()
+if(NOT IMEXRK_CUDA OR NOT CMAKE_CUDA_COMPILER)
+  message(STATUS "imexrk: without CUDA")
+  return()
+endif()
+
+if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
+  # The last also as PTX, for GPUs yet to come.
+  set(CMAKE_CUDA_ARCHITECTURES 75-real 80-real 86-real 89-real 90-real 100-real 120
+      CACHE STRING "GPU architectures")
+endif()
+enable_language(CUDA)
+if(CMAKE_CUDA_COMPILER_VERSION VERSION_LESS 12.0)
+  message(STATUS "imexrk: without CUDA, as nvcc ${CMAKE_CUDA_COMPILER_VERSION} is older than 12.0")
+  return()
+endif()
+find_package(CUDAToolkit REQUIRED)
+message(STATUS "imexrk: with CUDA ${CUDAToolkit_VERSION}, for ${CMAKE_CUDA_ARCHITECTURES}")
+
+set(CMAKE_CUDA_STANDARD 17)
+set(CMAKE_CUDA_VISIBILITY_PRESET hidden)
+target_compile_options(imexrk_settings INTERFACE
+  "$<$<COMPILE_LANGUAGE:CUDA>:-Xptxas=-warn-spills,-Werror;-Xcompiler=-Wall,-Wextra>"
+  "$<$<AND:$<COMPILE_LANGUAGE:CUDA>,$<BOOL:${IMEXRK_STRICT}>>:-Werror=all-warnings>")
+
+add_library(imexrk_cuda MODULE ${cuda_backend_sources} $<TARGET_OBJECTS:imexrk_factors>)
+target_link_libraries(imexrk_cuda PRIVATE imexrk_settings CUDA::cusparse CUDA::cufft ${CMAKE_DL_LIBS})
+set_target_properties(imexrk_cuda PROPERTIES SUFFIX .so.${PROJECT_VERSION})
+
+add_library(imexrk_problems_cuda MODULE ${cuda_problem_sources})
+target_link_libraries(imexrk_problems_cuda PRIVATE imexrk imexrk_settings)

@@ -1,0 +1,157 @@
+// The fused stage kernel: solve, stencils and updates in one pass. Not part of the interface.
+//
+// Each block takes a share of the line, a tile at a time, and reads each tile with a margin on both
+// sides. Blocks run in any order, so if the pass overwrites its source, the margins that lie
+// outside a block's share were saved beforehand, in `edges`.
+#pragma once
+
+#include <imexrk/detail/updates.cuh>
+
+namespace imex::detail {
+
+// What enters a tile's two substitutions from outside it.
+struct TileCarries {
+    Carry forward, backward;
+};
+
+struct Stage {
+    cudaStream_t stream;
+    imex_grid grid;
+    imex_walls walls;
+    const double *source;
+    int tile, margin;
+    int64_t share;
+    double *edges; // for each block, the margins before and after its share
+
+    bool solves;
+    Line line;
+    const TileCarries *carries; // exact ones, with no margin; else the margin covers the reach
+
+    bool recovers_f, multiplies;
+    imex_band band;
+    double t;
+    const double *early_base; // the register that most updates start from, unless it is the source
+    Updates updates;
+
+    int64_t blocks() const { return (grid.slices + share - 1) / share; }
+
+    __device__ double on_line(int64_t i) const {
+        const double *value = imex_find_slice(&grid, &walls, source, i);
+        return value ? *value : 0;
+    }
+    __device__ int64_t share_begin() const { return blockIdx.x * share; }
+    __device__ int64_t share_end() const {
+        return share_begin() + share < grid.slices ? share_begin() + share : grid.slices;
+    }
+    __device__ double *near_edge() const { return edges + int64_t{2} * margin * blockIdx.x; }
+    __device__ double *far_edge() const { return near_edge() + margin; }
+
+    // Value k of a tile's two margins, as it was before the pass.
+    __device__ double margin_value(int k, int64_t begin, int count) const {
+        if (k < margin)
+            return edges ? near_edge()[k] : on_line(begin - margin + k);
+        const int64_t i = begin + count + (k - margin);
+        return edges && i >= share_end() ? far_edge()[i - share_end()] : on_line(i);
+    }
+};
+
+// With exact carries, Y is also known for two points beyond each end of the tile.
+__device__ inline void extend_window(const Stage &stage, TileCarries in, int64_t first, int size) {
+    double *y = shared().window();
+    if (threadIdx.x == 0) {
+        y[size] = in.backward.value;
+        y[size + 1] = in.backward.value - in.backward.slope;
+        y[-1] = imex_substitute(stage.line.row(first - 1), in.forward.value, y[0], y[1]);
+        y[-2] = imex_substitute(stage.line.row(first - 2), in.forward.value - in.forward.slope,
+                                y[-1], y[0]);
+    }
+    __syncthreads();
+}
+
+__device__ inline void solve_window(const Stage &stage, int64_t first, int size) {
+    const TileCarries in = stage.carries ? stage.carries[first / stage.tile] : TileCarries{};
+    substitute<true>(stage.line, first, size, in.forward);
+    substitute<false>(stage.line, first, size, in.backward);
+    if (stage.carries)
+        extend_window(stage, in, first, size);
+}
+
+__device__ inline double band_product(const Stage &stage, int64_t i, const double *y) {
+    double row[IMEX_BAND], sum = 0;
+    imex_band_row(&stage.band, &stage.grid, i, 0, row);
+    for (int j = 0; j < IMEX_BAND; j++)
+        sum += row[j] * y[j - IMEX_HALF_BAND];
+    return sum;
+}
+
+// Values t, t + threads, ... of a tile belong to thread t, so that all global accesses coalesce. It
+// fetches its source and its x together, early, so that many loads are in flight.
+struct OwnValues {
+    double source[rows_per_thread], base[rows_per_thread];
+
+    // Indices stay constant, and so the values in registers, if a loop shifts them down as it goes.
+    template <int by> __device__ void shift() {
+#pragma unroll
+        for (int j = by; j < rows_per_thread; j++) {
+            source[j - by] = source[j];
+            base[j - by] = base[j];
+        }
+    }
+};
+
+__device__ inline OwnValues load_tile(const Stage &stage, int64_t begin, int count) {
+    OwnValues own = {};
+    double *tile = shared().window() + stage.margin;
+#pragma unroll
+    for (int j = 0; j < rows_per_thread; j++)
+        if (const int k = j * threads + threadIdx.x; k < count) {
+            tile[k] = own.source[j] = stage.source[begin + k];
+            if (stage.early_base)
+                own.base[j] = stage.early_base[begin + k];
+        }
+    for (int k = threadIdx.x; k < 2 * stage.margin; k += threads)
+        shared().window()[k < stage.margin ? k : count + k] = stage.margin_value(k, begin, count);
+    __syncthreads();
+    return own;
+}
+
+template <class G>
+__global__ void __launch_bounds__(threads)
+    stage_kernel(const __grid_constant__ Stage stage, const __grid_constant__ G g) {
+    constexpr int unrolled = 3;
+    bool finite = true;
+    for (int64_t begin = stage.share_begin(); begin < stage.share_end(); begin += stage.tile) {
+        const int64_t left = stage.share_end() - begin;
+        const int count = left < stage.tile ? static_cast<int>(left) : stage.tile;
+        OwnValues own = load_tile(stage, begin, count);
+        if (stage.solves)
+            solve_window(stage, begin - stage.margin, count + 2 * stage.margin);
+#pragma unroll 1
+        for (int first = threadIdx.x; first < count; first += unrolled * threads) {
+#pragma unroll
+            for (int j = 0; j < unrolled; j++) {
+                const int k = first + j * threads;
+                if (k >= count)
+                    break;
+                if (stage.edges && count < left && k >= count - stage.margin) // for the next tile
+                    stage.near_edge()[k - (count - stage.margin)] = own.source[j];
+                const double *y = shared().window() + stage.margin + k;
+                const double f = stage.recovers_f   ? *y - own.source[j]
+                                 : stage.multiplies ? band_product(stage, begin + k, y)
+                                                    : 0;
+                const Fetched known = stage.early_base ? Fetched{stage.early_base, own.base[j]}
+                                                       : Fetched{stage.source, own.source[j]};
+                finite &= stage.updates.make(begin + k, *y, f, g(stage.t, begin + k, y), known);
+            }
+            own.shift<unrolled>();
+        }
+        __syncthreads();
+    }
+    stage.updates.finish(finite);
+}
+
+template <class G> cudaError_t launch_stage(const Stage &stage, const G &g) {
+    return launch(stage_kernel<G>, stage.blocks(), sizeof(Shared), stage.stream, stage, g);
+}
+
+} // namespace imex::detail

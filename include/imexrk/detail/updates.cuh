@@ -1,0 +1,90 @@
+// What a pass does at each point once it has Y, f and g. Not part of the interface.
+#pragma once
+
+#include <imexrk/detail/line_solve.cuh>
+
+#include <cmath>
+
+namespace imex::detail {
+
+// A register's value at a point, which need not be read again.
+struct Fetched {
+    const double *array;
+    double value;
+};
+
+// The members mean what they do in the library's imex_pass.
+struct Updates {
+    const double *stored_g;
+    double *solution;
+    int count;
+    imex_update list[IMEX_MAX_UPDATES];
+    const double *must_be_finite;
+    imex_interval step;
+    imex_interval *alarm; // host memory, written only by the first step that is not finite
+
+    // Returns whether the point passed its check. If there is a `first_result`, it takes the first
+    // update in place of its register.
+    __device__ bool make(int64_t i, double stage_value, double f, double g, Fetched known,
+                         double *first_result = nullptr) const {
+        const auto read = [&](const double *array) {
+            return array == known.array ? known.value : array ? array[i] : 0;
+        };
+        if (stored_g)
+            g = read(stored_g);
+        if (solution)
+            solution[i] = stage_value;
+#pragma unroll 1
+        for (int k = 0; k < count; k++) {
+            const imex_update &update = list[k];
+            const double result = IMEX_COMBINE(read(update.base), update.im, f, update.ex, g);
+            if (k == 0 && first_result)
+                *first_result = result;
+            else
+                update.out[i] = result;
+            if (update.out == known.array)
+                known.value = result;
+        }
+        return !must_be_finite || fabs(read(must_be_finite)) < HUGE_VAL;
+    }
+
+    // The base of the last update is x, which the others may start from too.
+    __host__ __device__ const double *common_base() const {
+        return count > 0 ? list[count - 1].base : nullptr;
+    }
+
+    // Every thread calls this at the end, with whether all its points passed.
+    __device__ void finish(bool finite) const {
+        if (!finite && alarm->number == 0)
+            *alarm = step;
+    }
+};
+
+template <class... Arguments>
+cudaError_t launch(void (*kernel)(Arguments...), int64_t blocks, size_t shared_bytes,
+                   cudaStream_t stream, const Arguments &...arguments) {
+    cudaLaunchConfig_t config = {};
+    config.gridDim = dim3(static_cast<unsigned>(blocks));
+    config.blockDim = dim3(threads);
+    config.dynamicSmemBytes = shared_bytes;
+    config.stream = stream;
+    return cudaLaunchKernelEx(&config, kernel, arguments...);
+}
+
+constexpr int64_t most_blocks = 4096;
+
+// For kernels that loop from first_index() in steps of index_stride().
+inline int64_t blocks_for(int64_t count) {
+    const int64_t blocks = (count + threads - 1) / threads;
+    return blocks < 1 ? 1 : blocks < most_blocks ? blocks : most_blocks;
+}
+
+__device__ inline int64_t first_index() {
+    return static_cast<int64_t>(blockIdx.x) * threads + threadIdx.x;
+}
+
+__device__ inline int64_t index_stride() {
+    return static_cast<int64_t>(gridDim.x) * threads;
+}
+
+} // namespace imex::detail

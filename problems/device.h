@@ -1,0 +1,18 @@
+/* The problems' device code. It is a module of its own, loaded on demand, as the back end is. */
+#ifndef IMEXRK_PROBLEMS_DEVICE_H
+#define IMEXRK_PROBLEMS_DEVICE_H
+
+#include "problems/problem.h"
+
+/* Functions that can fail return NULL, or why they did. All work is on the default stream. */
+typedef struct problem_kernels {
+    const char *(*memory_free)(int64_t *bytes);
+    const char *(*allocate)(double **array, int64_t values);
+    void (*release)(double *array);
+    const char *(*copy)(double *to, const double *from, int64_t values);
+    const char *(*square)(double *u, int64_t n);
+    imex_status (*set_ks)(imex_integrator *rk, model_stencil *stencil);
+    imex_status (*set_burgers)(imex_integrator *rk, model_stencil *stencil);
+} problem_kernels;
+
+#endif

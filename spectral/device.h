@@ -1,0 +1,25 @@
+/* The transforms of a GPU, which its module provides. */
+#ifndef IMEXRK_SPECTRAL_DEVICE_H
+#define IMEXRK_SPECTRAL_DEVICE_H
+
+#include "kernels/report.h"
+#include "spectral/modes.h"
+
+typedef struct {
+    const imex_box *box;
+    void *stream;
+    imex_report *report;
+    int handles[2], handle_count; /* forward, then backward */
+    void *work_area;
+} imex_device_plan;
+
+typedef struct {
+    imex_status (*plan)(imex_device_plan *plan, int64_t *bytes);
+    void (*forget)(imex_device_plan *plan); /* of a whole plan, a part of one, or none */
+    imex_status (*forward)(const imex_device_plan *plan, double *u);
+    imex_status (*backward)(const imex_device_plan *plan, double *u);
+    imex_status (*dealias)(const imex_device_plan *plan, const double *u, double *out);
+    imex_status (*differentiate)(const imex_device_plan *plan, imex_derivative task);
+} imex_transforms;
+
+#endif

@@ -1,0 +1,48 @@
+// Sees every load and store that a kernel makes. The kernels are compiled for the thread sanitizer,
+// which calls these functions; its own runtime is not linked.
+#include "emulator.h"
+
+namespace {
+
+using namespace emulation;
+
+void access(const void *address, size_t bytes, bool writes) {
+    if (!in_kernel || is_local(address, bytes))
+        return;
+    require(on_device(address, bytes) || is_pinned(address, bytes),
+            "a kernel touches only device, pinned and shared memory");
+    for (Watch &watch : control().watches)
+        if (reinterpret_cast<uintptr_t>(address) - reinterpret_cast<uintptr_t>(watch.begin) <
+            watch.bytes)
+            (writes ? watch.written : watch.read) += static_cast<int64_t>(bytes);
+}
+
+} // namespace
+
+// NOLINTBEGIN(bugprone-reserved-identifier): the compiler fixes these names
+#define HOOKS(kind, bytes)                                                                         \
+    void __tsan_##kind##read##bytes(const void *address) {                                         \
+        access(address, bytes, false);                                                             \
+    }                                                                                              \
+    void __tsan_##kind##write##bytes(const void *address) {                                        \
+        access(address, bytes, true);                                                              \
+    }
+
+extern "C" {
+HOOKS(, 1)
+HOOKS(, 2)
+HOOKS(, 4)
+HOOKS(, 8)
+HOOKS(, 16)
+HOOKS(unaligned_, 8)
+HOOKS(unaligned_, 16)
+
+void __tsan_read_range(const void *address, size_t bytes) {
+    access(address, bytes, false);
+}
+void __tsan_write_range(const void *address, size_t bytes) {
+    access(address, bytes, true);
+}
+void __tsan_init() {}
+}
+// NOLINTEND(bugprone-reserved-identifier)

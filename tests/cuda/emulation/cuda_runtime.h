@@ -1,0 +1,125 @@
+// As much of the CUDA runtime as the project uses, for a C++ compiler. Kernels run on the CPU.
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <initializer_list>
+#include <type_traits>
+#include <typeinfo>
+
+// NOLINTBEGIN(bugprone-reserved-identifier): CUDA's own names
+#define __host__
+#define __device__
+#define __global__
+#define __shared__
+#define __grid_constant__
+#define __launch_bounds__(...)
+#define __syncthreads() emulation::barrier(__FILE__, __LINE__)
+
+// The kernels are compiled without contraction, so these round as they should.
+inline double __dmul_rn(double a, double b) {
+    return a * b;
+}
+inline double __dadd_rn(double a, double b) {
+    return a + b;
+}
+// NOLINTEND(bugprone-reserved-identifier)
+
+#define CUDART_VERSION 13000
+#define threadIdx (emulation::indices.thread)
+#define blockIdx (emulation::indices.block)
+
+struct dim3 {
+    unsigned x;
+    dim3(unsigned size = 1) : x(size) {}
+};
+
+enum cudaError_t {
+    cudaSuccess = 0,
+    cudaErrorMemoryAllocation = 2,
+    cudaErrorStubLibrary = 34,
+    cudaErrorInsufficientDriver = 35,
+    cudaErrorNoDevice = 100,
+    cudaErrorUnknown = 999
+};
+enum cudaMemcpyKind {
+    cudaMemcpyHostToDevice = 1,
+    cudaMemcpyDeviceToHost = 2,
+    cudaMemcpyDefault = 4
+};
+enum cudaMemoryType { cudaMemoryTypeUnregistered = 0, cudaMemoryTypeDevice = 2 };
+constexpr unsigned cudaHostAllocMapped = 2, cudaStreamNonBlocking = 1;
+
+using cudaStream_t = struct CUstream_st *;
+
+struct cudaPointerAttributes {
+    cudaMemoryType type;
+};
+
+struct cudaLaunchConfig_t {
+    dim3 gridDim, blockDim;
+    size_t dynamicSmemBytes;
+    cudaStream_t stream;
+};
+
+const char *cudaGetErrorString(cudaError_t error);
+cudaError_t cudaGetDeviceCount(int *count);
+cudaError_t cudaMemGetInfo(size_t *available, size_t *total);
+cudaError_t cudaMalloc(void **memory, size_t bytes);
+cudaError_t cudaFree(void *memory);
+cudaError_t cudaHostAlloc(void **memory, size_t bytes, unsigned flags);
+cudaError_t cudaFreeHost(void *memory);
+cudaError_t cudaPointerGetAttributes(cudaPointerAttributes *attributes, const void *pointer);
+cudaError_t cudaMemcpy(void *to, const void *from, size_t bytes, cudaMemcpyKind kind);
+cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, cudaMemcpyKind kind,
+                            cudaStream_t stream);
+cudaError_t cudaMemsetAsync(void *to, int value, size_t bytes, cudaStream_t stream);
+cudaError_t cudaStreamCreateWithFlags(cudaStream_t *stream, unsigned flags);
+cudaError_t cudaStreamSynchronize(cudaStream_t stream);
+
+template <class Item> cudaError_t cudaMalloc(Item **memory, size_t bytes) {
+    return cudaMalloc(reinterpret_cast<void **>(memory), bytes);
+}
+
+namespace emulation {
+
+struct Indices {
+    dim3 thread, block;
+};
+extern Indices indices;
+
+void barrier(const char *file, int line);
+
+struct Argument {
+    const std::type_info &type;
+    void *value;
+};
+
+// Lets a test edit a launch's arguments, or drop it.
+bool approve(std::initializer_list<Argument> arguments);
+
+cudaError_t queue_grid(const cudaLaunchConfig_t &config, void (*thread)(const void *closure),
+                       const void *closure, size_t bytes);
+
+template <class... Parameters>
+cudaError_t launch(const cudaLaunchConfig_t &config, void (*kernel)(Parameters...),
+                   std::type_identity_t<Parameters>... arguments) {
+    if (!approve({{typeid(arguments), &arguments}...}))
+        return cudaSuccess;
+    const auto closure = [=] { kernel(arguments...); };
+    using Closure = decltype(closure);
+    static_assert(std::is_trivially_copyable_v<Closure> && sizeof closure <= 4096);
+    return queue_grid(
+        config, [](const void *copy) { (*static_cast<Closure *>(copy))(); }, &closure,
+        sizeof closure);
+}
+
+} // namespace emulation
+
+extern dim3 gridDim;
+
+template <class... Parameters, class... Arguments>
+cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t *config, void (*kernel)(Parameters...),
+                               Arguments &&...arguments) {
+    return emulation::launch(*config, kernel, arguments...);
+}

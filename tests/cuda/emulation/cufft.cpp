@@ -1,0 +1,123 @@
+// Transforms through FFTW, which has the same layout and scaling.
+#include "emulator.h"
+
+#include <cufft.h>
+#include <fftw3.h>
+
+#include <complex>
+#include <cstring>
+
+namespace {
+
+using namespace emulation;
+
+struct Plan {
+    bool allocates = true;
+    std::vector<int> points;
+    cufftType type = CUFFT_D2Z;
+    size_t rows = 1, bytes = 0; // of the array, and of the work area
+    void *work_area = nullptr;
+    cudaStream_t stream = nullptr;
+};
+
+std::map<cufftHandle, Plan> plans;
+
+cufftResult outcome(const char *call) {
+    return refuses(call) ? CUFFT_INTERNAL_ERROR : CUFFT_SUCCESS;
+}
+
+void require_hermitian(const Plan &plan, const std::complex<double> *c) {
+    const size_t n = plan.points.back(), row_modes = n / 2 + 1;
+    const size_t inner = plan.points.size() > 1 ? plan.points.end()[-2] : 1,
+                 outer = plan.rows / inner;
+    for (size_t row = 0; row < plan.rows; row++)
+        for (const size_t column : {size_t{0}, n % 2 ? 0 : n / 2}) {
+            const size_t mirror =
+                (outer - row / inner) % outer * inner + (inner - row % inner) % inner;
+            const auto value = c[row * row_modes + column];
+            require(value == std::conj(c[mirror * row_modes + column]) ||
+                        std::isnan(std::abs(value - value)),
+                    "the input of cufftExecZ2D is Hermitian");
+        }
+}
+
+cufftResult execute(cufftHandle handle, cufftType type, void *in, void *out) {
+    const Plan plan = plans.at(handle);
+    require(plan.type == type && in == out, "a transform is in place, and of its plan's type");
+    require(reinterpret_cast<uintptr_t>(in) % 16 == 0 && on_device(in, plan.bytes),
+            "a transform's array is on the device, padded, and aligned to 16 bytes");
+    require(on_device(plan.work_area, plan.bytes), "the work area is set, and large enough");
+    if (outcome("cufftExec") != CUFFT_SUCCESS)
+        return CUFFT_INTERNAL_ERROR;
+    queue(plan.stream, [=] {
+        std::memset(plan.work_area, 0xff, plan.bytes);
+        if (type == CUFFT_Z2D)
+            require_hermitian(plan, static_cast<std::complex<double> *>(in));
+        const int rank = static_cast<int>(plan.points.size());
+        auto *values = static_cast<double *>(in);
+        auto *modes = static_cast<fftw_complex *>(in);
+        fftw_plan transform =
+            type == CUFFT_D2Z
+                ? fftw_plan_dft_r2c(rank, plan.points.data(), values, modes, FFTW_ESTIMATE)
+                : fftw_plan_dft_c2r(rank, plan.points.data(), modes, values, FFTW_ESTIMATE);
+        fftw_execute(transform);
+        fftw_destroy_plan(transform);
+    });
+    return CUFFT_SUCCESS;
+}
+
+} // namespace
+
+cufftResult cufftCreate(cufftHandle *handle) {
+    if (refuses(__func__))
+        return CUFFT_ALLOC_FAILED;
+    *handle = plans.empty() ? 0 : plans.rbegin()->first + 1;
+    plans[*handle] = {};
+    control().resources++;
+    return CUFFT_SUCCESS;
+}
+
+cufftResult cufftDestroy(cufftHandle handle) {
+    require(plans.erase(handle) == 1, "only a live cuFFT handle is destroyed");
+    control().resources--;
+    return CUFFT_SUCCESS;
+}
+
+cufftResult cufftSetAutoAllocation(cufftHandle handle, int automatic) {
+    plans.at(handle).allocates = automatic != 0;
+    return outcome(__func__);
+}
+
+cufftResult cufftMakePlanMany64(cufftHandle handle, int rank, long long *n, long long *inembed,
+                                long long, long long, long long *onembed, long long, long long,
+                                cufftType type, long long batch, size_t *work_bytes) {
+    Plan &plan = plans.at(handle);
+    require(plan.points.empty() && !plan.allocates,
+            "a handle is planned once, after it is told not to allocate");
+    require(rank >= 1 && rank <= 3 && !inembed && !onembed && batch == 1,
+            "the plan is one that the stand-in knows");
+    plan.points.assign(n, n + rank);
+    plan.type = type;
+    for (int axis = 0; axis < rank - 1; axis++)
+        plan.rows *= n[axis];
+    *work_bytes = plan.bytes = plan.rows * (n[rank - 1] / 2 + 1) * sizeof(fftw_complex);
+    return outcome(__func__);
+}
+
+cufftResult cufftSetStream(cufftHandle handle, cudaStream_t stream) {
+    plans.at(handle).stream = stream;
+    return outcome(__func__);
+}
+
+cufftResult cufftSetWorkArea(cufftHandle handle, void *area) {
+    plans.at(handle).work_area = area;
+    return outcome(__func__);
+}
+
+cufftResult cufftExecD2Z(cufftHandle handle, double *in, cufftDoubleComplex *out) {
+    return execute(handle, CUFFT_D2Z, in, out);
+}
+
+cufftResult cufftExecZ2D(cufftHandle handle, cufftDoubleComplex *in, double *out) {
+    return execute(handle, CUFFT_Z2D, in, out);
+}

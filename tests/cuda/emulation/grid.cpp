@@ -1,0 +1,149 @@
+// Runs a kernel's blocks one by one, with each thread as a coroutine that yields at barriers.
+#include "emulator.h"
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+#include <numeric>
+#include <random>
+#include <ucontext.h>
+
+constexpr size_t most_shared_bytes = 48 << 10;
+alignas(16) double imex_shared_memory[most_shared_bytes / sizeof(double)];
+dim3 gridDim;
+
+namespace emulation {
+
+Indices indices;
+bool in_kernel = false;
+
+namespace {
+
+constexpr size_t most_threads = 256, stack_bytes = (48 << 10) + 64;
+
+using Jump = std::array<void *, 5>;
+
+struct Thread {
+    Jump resume;
+    bool created, done;
+    int barrier_line;
+};
+
+struct {
+    std::array<char, 4096> closure;
+    std::array<std::array<char, stack_bytes>, most_threads> stacks;
+} own_memory alignas(64);
+
+std::array<Thread, most_threads> threads;
+Jump scheduler;
+void (*thread_body)(const void *);
+size_t shared_bytes;
+std::minstd_rand shuffler(1);
+
+// These jumps, unlike swapcontext, make no system call.
+[[gnu::noinline]] void jump(Jump &to) {
+    __builtin_longjmp(to.data(), 1);
+}
+
+[[gnu::noinline]] void switch_to(Jump &to, Jump &from) {
+    if (__builtin_setjmp(from.data()) == 0)
+        jump(to);
+}
+
+void run_for_ever() {
+    for (Thread &self = threads[threadIdx.x];;) {
+        thread_body(own_memory.closure.data());
+        self.done = true;
+        switch_to(scheduler, self.resume);
+    }
+}
+
+[[gnu::noinline]] void create(unsigned thread) {
+    static ucontext_t context;
+    getcontext(&context);
+    context.uc_stack = {own_memory.stacks[thread].data(), 0, stack_bytes};
+    makecontext(&context, run_for_ever, 0);
+    threads[thread].created = true;
+    if (__builtin_setjmp(scheduler.data()) == 0)
+        setcontext(&context);
+}
+
+std::vector<unsigned> shuffled(unsigned count) {
+    std::vector<unsigned> order(count);
+    std::iota(order.begin(), order.end(), 0);
+    std::shuffle(order.begin(), order.end(), shuffler);
+    return order;
+}
+
+void run_block(unsigned size) {
+    std::memset(imex_shared_memory, 0xff, shared_bytes);
+    for (unsigned thread = 0; thread < size; thread++)
+        threads[thread].done = false;
+    do {
+        for (const unsigned thread : shuffled(size)) {
+            threadIdx.x = thread;
+            in_kernel = true;
+            threads[thread].created ? switch_to(threads[thread].resume, scheduler) : create(thread);
+            in_kernel = false;
+        }
+        for (unsigned thread = 1; thread < size; thread++)
+            require(
+                threads[thread].done == threads[0].done &&
+                    (threads[0].done || threads[thread].barrier_line == threads[0].barrier_line),
+                "all of a block's threads meet at the same barrier");
+    } while (!threads[0].done);
+}
+
+bool within(const void *begin, size_t bytes, const void *range, size_t range_bytes) {
+    return reinterpret_cast<uintptr_t>(begin) - reinterpret_cast<uintptr_t>(range) < range_bytes &&
+           static_cast<const char *>(begin) + bytes <=
+               static_cast<const char *>(range) + range_bytes;
+}
+
+[[gnu::noinline]] bool is_skipped(const char *file, int line) {
+    const std::string site = std::string(std::strrchr(file, '/') + 1) + ":" + std::to_string(line);
+    control().barriers_met.insert(site);
+    return site == control().skipped_barrier;
+}
+
+} // namespace
+
+bool is_local(const void *begin, size_t bytes) {
+    return within(begin, bytes, &own_memory, sizeof own_memory) ||
+           within(begin, bytes, imex_shared_memory, shared_bytes) ||
+           within(begin, bytes, &indices, sizeof indices) ||
+           within(begin, bytes, &gridDim, sizeof gridDim);
+}
+
+void barrier(const char *file, int line) {
+    if (control().notes_barriers && is_skipped(file, line))
+        return;
+    Thread &self = threads[threadIdx.x];
+    self.barrier_line = line;
+    switch_to(scheduler, self.resume);
+}
+
+cudaError_t queue_grid(const cudaLaunchConfig_t &config, void (*thread)(const void *),
+                       const void *closure, size_t bytes) {
+    if (refuses("cudaLaunchKernelEx"))
+        return cudaErrorUnknown;
+    require(config.gridDim.x >= 1 && config.gridDim.x <= INT32_MAX,
+            "a grid has 1 to 2^31 - 1 blocks");
+    require(config.blockDim.x >= 1 && config.blockDim.x <= most_threads,
+            "a block fits the emulation");
+    require(config.dynamicSmemBytes <= most_shared_bytes,
+            "a block has at most 48 KiB of shared memory");
+    queue(config.stream, [=, copy = std::string(static_cast<const char *>(closure), bytes)] {
+        copy.copy(own_memory.closure.data(), bytes);
+        thread_body = thread;
+        shared_bytes = config.dynamicSmemBytes;
+        gridDim = config.gridDim;
+        for (const unsigned block : shuffled(gridDim.x)) {
+            blockIdx.x = block;
+            run_block(config.blockDim.x);
+        }
+    });
+    return cudaSuccess;
+}
+
+} // namespace emulation

@@ -1,0 +1,47 @@
+// The program on a GPU against the program on the CPU.
+#include "tests/cuda/targets.h"
+#include "tests/support/program.h"
+
+class ProgramOnGpu : public Program {
+  protected:
+    void SetUp() override {
+        Program::SetUp();
+        if (!fused_gpu.obstacle().empty())
+            GTEST_SKIP() << fused_gpu.obstacle();
+    }
+    double gap(const std::string &arguments, const std::string &on_gpu = "") const {
+        return distance(result(arguments + " --device cuda " + on_gpu), result(arguments));
+    }
+};
+
+TEST_F(ProgramOnGpu, EveryProblemAndSolverGivesTheResultOfTheCpu) {
+    for (const std::string problem : {"ks", "burgers"}) {
+        for (const std::string way : {"--solver fused", "--solver cusparse", "--no-fuse"})
+            for (const std::string n : {"1", "8000"})
+                EXPECT_LT(gap(problem + " --steps 2 --init random --n " + n, way), 1e-13)
+                    << problem << way << n;
+        for (const std::string way : {"", "--no-fuse"})
+            for (const std::string n : {"250", "125"})
+                EXPECT_LT(gap(problem + " --steps 3 --space spectral --n " + n, way), 1e-13)
+                    << problem << way << n;
+    }
+}
+
+TEST_F(ProgramOnGpu, EveryRegisterFormGivesTheResultOfTheCpu) {
+    for (const std::string form :
+         {"cnrkw3 --registers 3", "cb3f", "cb4 --registers 4", "cb4 --space spectral"})
+        EXPECT_LT(gap("ks --steps 2 --scheme " + form), 1e-13) << form;
+}
+
+TEST_F(ProgramOnGpu, FailuresAreNamed) {
+    EXPECT_TRUE(refuses("run ks --device cuda --n 1e12", "not enough device memory", 1));
+    const std::string blow_up = "run burgers --nu 0 --dt 0.1 --steps 30 --n 200";
+    const Outcome on_gpu = run(blow_up + " --device cuda");
+    EXPECT_EQ(on_gpu.status, 1);
+    EXPECT_EQ(on_gpu.err, run(blow_up).err);
+}
+
+TEST_F(ProgramOnGpu, TheExampleReachesTheLogisticCurveInTwoRegisters) {
+    ASSERT_EQ(std::system("'" EXAMPLE "' > example.txt"), 0);
+    EXPECT_EQ(contents("example.txt"), "u = 0.45085 in the middle, in 2 registers\n");
+}
