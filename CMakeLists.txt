@@ -21,7 +21,7 @@ include(Cuda)
 
 add_library(imexrk_problems STATIC
   problems/burgers.c problems/fields.c problems/fourier.c problems/ks.c problems/problem.c
-  problems/state.c)
+  problems/state.c problems/step_size.c)
 target_link_libraries(imexrk_problems PUBLIC imexrk_headers
                       PRIVATE imexrk_settings ${CMAKE_DL_LIBS})
 
@@ -29,7 +29,8 @@ add_library(imexrk_io STATIC io/error.c io/field.c io/npy.c io/replace.c)
 target_link_libraries(imexrk_io PUBLIC imexrk_headers PRIVATE imexrk_settings)
 
 add_executable(imexrk_program
-  cli/main.c cli/memory.c cli/options.c cli/run.c cli/schemes.c cli/set_up.c cli/summary.c)
+  cli/main.c cli/memory.c cli/options.c cli/run.c cli/schemes.c cli/set_up.c
+  cli/step_size.c cli/summary.c)
 set_target_properties(imexrk_program PROPERTIES OUTPUT_NAME imexrk)
 target_link_libraries(imexrk_program PRIVATE imexrk_problems imexrk_io imexrk imexrk_settings)
 

@@ -20,9 +20,10 @@ test:
 	ctest --test-dir build -j $(JOBS) --output-on-failure --no-tests=error
 
 bench: all
-	cmake --build build -j $(JOBS) --target bench_speed bench_memory
+	cmake --build build -j $(JOBS) --target bench_speed bench_memory bench_controllers
 	build/bench/bench_speed
 	build/bench/bench_memory
+	build/bench/bench_controllers
 
 bench-gpu: all
 	cmake --build build -j $(JOBS) --target bench_gpu

@@ -11,3 +11,6 @@ add_dependencies(bench_memory imexrk_program)
 
 add_executable(bench_gpu gpu.c)
 target_link_libraries(bench_gpu PRIVATE bench_timing)
+
+add_executable(bench_controllers controllers.c)
+target_link_libraries(bench_controllers PRIVATE bench_timing)

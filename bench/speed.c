@@ -1,5 +1,5 @@
 /* The time of a step of KS (fd, dx = 0.25, dt = 0.02), in nanoseconds per point and in sweeps.
- * Usage: bench_speed [headline | forms | sizes | threads]; all four by default. */
+ * Usage: bench_speed [headline | forms | sizes | threads | adaptive]; all by default. */
 #include "bench/timing.h"
 
 #include <stdio.h>
@@ -97,11 +97,42 @@ static void threads(void) {
     imex_free(y);
 }
 
+static void adaptive(void) {
+    puts("An attempted step under error control, against a fixed one. Target: at most twice the "
+         "time.");
+    for (int rejects = 1; rejects >= 0; rejects--) {
+        trial fixed,
+            controlled = {
+                .problem = {.problem = &ks_problem, .n = 1 << HEADLINE_POWER, .threads = 1},
+                .adaptive = true};
+        start(&fixed, (setting){HEADLINE_POWER, "cb3c", 2, "auto", 1});
+        trial_open(&controlled);
+        require(&controlled, imex_set_tolerances(controlled.rk, 1e-5, 1e-5));
+        require(&controlled, imex_set_rejection(controlled.rk, rejects));
+        trial_start(&controlled);
+        double steps[2][TURNS];
+        for (int turn = 0; turn < TURNS; turn++) {
+            steps[0][turn] = time_step(&fixed);
+            steps[1][turn] = time_step(&controlled);
+        }
+        const spread ratio = spread_of_ratio(steps[1], steps[0]);
+        printf("%d registers  %.2f times (%.2f to %.2f), with %d factorisations\n",
+               (int)imex_count(controlled.rk, IMEX_REGISTERS), ratio.median, ratio.least,
+               ratio.most, (int)imex_count(controlled.rk, IMEX_FACTORISATIONS));
+        trial_close(&fixed);
+        trial_close(&controlled);
+    }
+}
+
 int main(int argc, char **argv) {
     static const struct {
         const char *name;
         void (*run)(void);
-    } parts[] = {{"headline", headline}, {"forms", forms}, {"sizes", sizes}, {"threads", threads}};
+    } parts[] = {{"headline", headline},
+                 {"forms", forms},
+                 {"sizes", sizes},
+                 {"threads", threads},
+                 {"adaptive", adaptive}};
     int ran = 0;
     for (size_t k = 0; k < sizeof parts / sizeof *parts; k++)
         if (argc < 2 || strcmp(argv[1], parts[k].name) == 0) {

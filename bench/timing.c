@@ -51,7 +51,8 @@ void trial_open(trial *run) {
     if (run->on_gpu)
         require_model(model_use_gpu(m, run->rk));
     require(run, model_describe(m, run->rk));
-    require(run, imex_set_step(run->rk, m->problem->default_step(m)));
+    if (!run->adaptive)
+        require(run, imex_set_step(run->rk, m->problem->default_step(m)));
 }
 
 /* The first step, which meets fresh pages, is taken here. */
@@ -79,11 +80,13 @@ static int64_t repeats_for(int64_t n) {
 double time_step(const trial *run) {
     const int64_t repeats = repeats_for(run->problem.n) * (run->on_gpu ? 10 : 1);
     require(run, imex_advance(run->rk, imex_time(run->rk))); /* waits for a GPU */
+    const int64_t rejected = imex_count(run->rk, IMEX_REJECTED);
     const double start = omp_get_wtime();
     for (int64_t k = 0; k < repeats; k++)
         require(run, imex_step(run->rk));
     require(run, imex_advance(run->rk, imex_time(run->rk)));
-    return 1e9 * (omp_get_wtime() - start) / (double)(repeats * run->problem.n);
+    const int64_t attempts = repeats + imex_count(run->rk, IMEX_REJECTED) - rejected;
+    return 1e9 * (omp_get_wtime() - start) / (double)(attempts * run->problem.n);
 }
 
 /* A rotation, so that the values stay bounded. */

@@ -17,10 +17,11 @@ spread spread_of_ratio(const double top[TURNS], const double bottom[TURNS]);
 typedef struct {
     model problem;
     bool on_gpu;
+    bool adaptive; /* then the first step is automatic */
     imex_integrator *rk;
 } trial;
 
-/* Set `problem` and `on_gpu` first. Between the two calls, the integrator may be set up further. */
+/* Set the members above `rk` first. Between the two calls, the integrator may be set up further. */
 void trial_open(trial *run);
 void trial_start(trial *run);
 void trial_close(trial *run);

@@ -24,6 +24,7 @@ typedef struct {
     model problem;
     imex_integrator *rk;
     int64_t bytes, device_bytes;
+    bool steps_are_fixed;
     double seconds;
 } run;
 
@@ -33,6 +34,9 @@ int command_schemes(int count, char **arguments);
 
 /* Checks the options, fills in defaults, allocates, and starts the integrator. */
 int set_up(run *job, const char *problem_name);
+
+/* The part of that which sizes the steps. */
+int choose_steps(run *job);
 
 /* 0 if the call succeeded; otherwise complains with the integrator's message. */
 int check_library(const run *job, imex_status status);

@@ -20,6 +20,11 @@ typedef struct {
     double dt, t_end;
     int64_t steps;
 
+    double rtol, atol, cfl, dt_min, dt_max;
+    int64_t max_steps;
+    const char *norm, *controller;
+    bool no_reject;
+
     int64_t threads;
     const char *isa, *device, *solver;
     bool no_fuse;

@@ -2,6 +2,7 @@
 #include "cli/cli.h"
 #include "io/field.h"
 
+#include <float.h>
 #include <time.h>
 
 static double seconds_now(void) {
@@ -24,13 +25,17 @@ static int march(run *job) {
     if (given->steps == 0)
         return 0;
     const double start = seconds_now();
-    if (given->t_end != UNSET)
-        status = imex_advance(job->rk, given->t_end);
-    while (given->t_end == UNSET && status == IMEX_OK)
-        status = imex_step(job->rk);
+    if (status == IMEX_OK)
+        status = imex_advance(job->rk, given->t_end != UNSET ? given->t_end : DBL_MAX);
     if (status == IMEX_STOPPED) /* a GPU may still be at work */
         status = imex_advance(job->rk, imex_time(job->rk));
     job->seconds = seconds_now() - start;
+    if (imex_count(job->rk, IMEX_OVERRUNS) > 0)
+        complain(0,
+                 "warning: %lld steps missed the tolerance, by up to %.3g times, and could not be "
+                 "taken back",
+                 (long long)imex_count(job->rk, IMEX_OVERRUNS),
+                 imex_read(job->rk, IMEX_WORST_ERROR));
     if (status == IMEX_OK)
         return 0;
     return complain(EXIT_FAILED_RUN, "%s", imex_message(job->rk));

@@ -11,6 +11,11 @@ static const struct {
     {IMEX_ORDER, "order", "order"},
     {IMEX_STAGES, "stages", "stages"},
     {IMEX_FEWEST_REGISTERS, "registers", "registers"},
+    {IMEX_EMBEDDED_ORDER, "estimate", "embedded_order"},
+    {IMEX_REAL_LIMIT, "real limit", "real_limit"},
+    {IMEX_IMAGINARY_LIMIT, "imaginary", "imaginary_limit"},
+    {IMEX_STIFF_DAMPING, "R(-inf)", "stiff_damping"},
+    {IMEX_ERROR_NORM, "error norm", "error_norm"},
 };
 enum { COLUMNS = sizeof columns / sizeof *columns };
 
@@ -25,7 +30,16 @@ static void print_table(imex_integrator *rk) {
             printf("  %*.4g", (int)strlen(columns[c].heading),
                    imex_scheme_property(rk, columns[c].property));
     }
-    puts("\n\nregisters: grid-sized arrays, the state included; spectral runs need one more");
+    puts("\n\nregisters   grid-sized arrays; one more if spectral, two more with a tolerance\n"
+         "estimate    order of the embedded method; 0 means no error control\n"
+         "real limit, imaginary\n"
+         "            how far along each axis the explicit part is stable\n"
+         "R(-inf)     what a step leaves of the stiffest modes\n"
+         "error norm  size of the leading error terms\n");
+    printf("Controllers:");
+    for (int k = 0; imex_controller_name(k); k++)
+        printf(" %s", imex_controller_name(k));
+    putchar('\n');
 }
 
 static void print_json(imex_integrator *rk) {

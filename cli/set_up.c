@@ -71,15 +71,13 @@ static int fill_in_defaults(run *job) {
     m->length = given->length == UNSET ? equation->default_length(m) : given->length;
     m->nu = given->nu == UNSET ? equation->default_nu : given->nu;
     m->threads = given->threads == UNSET ? 0 : (int)given->threads;
-    if (given->dt == UNSET)
-        given->dt = equation->default_step(m);
+
     if (given->t_end == UNSET && given->steps == UNSET)
         given->t_end = equation->default_end(m);
     return 0;
 }
 
 static int check_scales(const run *job) {
-    const options *given = &job->given;
     const model *m = &job->problem;
     const double dx = model_spacing(m);
     if (dx < 1e-60 || dx > 1e60 || m->nu > 1e60)
@@ -87,9 +85,7 @@ static int check_scales(const run *job) {
                         "--length, --n and --nu give a spacing of %g and a viscosity of %g; the "
                         "spacing must be from 1e-60 to 1e60, and the viscosity at most 1e60",
                         dx, m->nu);
-    if (given->steps == UNSET && given->t_end / given->dt > 0x1p50)
-        return complain(EXIT_WRONG_CALL, "--t-end %g is more than 2^50 steps of --dt %g",
-                        given->t_end, given->dt);
+
     return 0;
 }
 
@@ -112,7 +108,7 @@ static int configure(run *job) {
     const options *given = &job->given;
     imex_integrator *rk = job->rk = imex_create();
     CHECK(check_library(job, imex_set_scheme(rk, given->scheme)));
-    CHECK(check_library(job, imex_set_step(rk, given->dt)));
+    CHECK(choose_steps(job));
     if (given->registers != UNSET)
         CHECK(check_library(job, imex_set_registers(rk, (int)given->registers)));
     if (given->isa)

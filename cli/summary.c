@@ -14,8 +14,15 @@ static double bytes_per_point(const run *job) {
 }
 
 static double ns_per_point_step(const run *job) {
-    const double steps = (double)count(job, IMEX_STEPS);
+    const double steps = (double)(count(job, IMEX_STEPS) + count(job, IMEX_REJECTED));
     return steps > 0 ? 1e9 * job->seconds / steps / (double)job->problem.n : 0;
+}
+
+/* The fixed step, or the mean of those taken. */
+static double step_size(const run *job) {
+    if (job->steps_are_fixed)
+        return job->given.dt;
+    return count(job, IMEX_STEPS) > 0 ? imex_time(job->rk) / (double)count(job, IMEX_STEPS) : 0;
 }
 
 static void put_text(const char *key, const char *value) {
@@ -42,10 +49,11 @@ static void print_json(const run *job) {
     put_integer("n", job->problem.n);
     put_real("length", job->problem.length);
     put_text("scheme", job->given.scheme);
-    put_real("dt", job->given.dt);
+    put_real("dt", step_size(job));
     put_real("t", imex_time(job->rk));
     put_integer("steps", count(job, IMEX_STEPS));
-    put_integer("rejected", 0);
+    put_integer("rejected", count(job, IMEX_REJECTED));
+    put_integer("overruns", count(job, IMEX_OVERRUNS));
     put_integer("explicit_evaluations", count(job, IMEX_EXPLICIT_EVALUATIONS));
     put_integer("solves", count(job, IMEX_SOLVES));
     put_integer("registers", count(job, IMEX_REGISTERS));
@@ -65,8 +73,11 @@ static void print_text(const run *job) {
     printf("%s (%s) on %lld points, length %.10g\n", job->problem.problem->name, job->given.space,
            (long long)job->problem.n, job->problem.length);
     printf("  scheme   %s in %lld registers\n", job->given.scheme, count(job, IMEX_REGISTERS));
-    printf("  reached  t = %.15g in %lld steps of %.10g\n", imex_time(job->rk),
-           count(job, IMEX_STEPS), job->given.dt);
+    printf("  reached  t = %.15g in %lld steps of %.6g", imex_time(job->rk), count(job, IMEX_STEPS),
+           step_size(job));
+    if (!job->steps_are_fixed)
+        printf(" on average, and %lld rejected", count(job, IMEX_REJECTED));
+    putchar('\n');
     printf("  time     %.3g s, %.2f ns per point and step", job->seconds, ns_per_point_step(job));
     if (job->problem.gpu)
         printf(" (GPU)\n");

@@ -6,10 +6,11 @@ target_link_libraries(imexrk_factors PRIVATE imexrk_settings)
 add_library(imexrk_core OBJECT
   kernels/diagonal_factors.c kernels/memory.c kernels/module.c
   kernels/cpu/cpu.c kernels/cpu/dispatch.c kernels/cpu/pass.c kernels/cpu/solve.c
-  lowstorage/low_storage_schemes.c lowstorage/order.c lowstorage/recurrence.c lowstorage/tableau.c
+  lowstorage/dense.c lowstorage/full_storage_schemes.c lowstorage/low_storage_schemes.c
+  lowstorage/order.c lowstorage/recurrence.c lowstorage/stability.c lowstorage/tableau.c
   spectral/fft.c spectral/half_length.c spectral/operators.c
-  host/advance.c host/check_system.c host/describe.c host/integrator.c host/placement.c
-  host/scheme.c host/stepper.c host/storage.c)
+  host/adaptive.c host/advance.c host/check_system.c host/control.c host/controller.c host/dense.c
+  host/describe.c host/integrator.c host/placement.c host/scheme.c host/stepper.c host/storage.c)
 target_compile_definitions(imexrk_core PRIVATE IMEX_VERSION="${PROJECT_VERSION}")
 target_link_libraries(imexrk_core PRIVATE imexrk_settings OpenMP::OpenMP_C FFTW::FFTW)
 set(objects $<TARGET_OBJECTS:imexrk_factors> $<TARGET_OBJECTS:imexrk_core>)
@@ -17,8 +18,8 @@ set(objects $<TARGET_OBJECTS:imexrk_factors> $<TARGET_OBJECTS:imexrk_core>)
 # The inner loops are compiled once per instruction set, and picked at run time.
 function(add_inner_loops isa)
   add_library(imexrk_${isa} OBJECT
-    kernels/cpu/band_multiply.c kernels/cpu/band_solve.c kernels/cpu/diagonal.c kernels/cpu/loops.c
-    kernels/cpu/toeplitz.c kernels/cpu/update.c)
+    kernels/cpu/band_multiply.c kernels/cpu/band_solve.c kernels/cpu/diagonal.c kernels/cpu/gauge.c
+    kernels/cpu/loops.c kernels/cpu/toeplitz.c kernels/cpu/update.c)
   target_compile_definitions(imexrk_${isa} PRIVATE IMEX_ISA=${isa})
   target_compile_options(imexrk_${isa} PRIVATE -fopenmp-simd ${ARGN})
   target_link_libraries(imexrk_${isa} PRIVATE imexrk_settings)

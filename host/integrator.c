@@ -13,7 +13,9 @@ imex_integrator *imex_create(void) {
     if (!rk)
         return NULL;
     rk->system.mass.band.stencil[IMEX_HALF_BAND] = 1;
+    rk->control = (imex_control){.rejects = true, .largest = INFINITY};
     imex_set_scheme(rk, "cb3c");
+    imex_set_controller(rk, "PID2001");
     imex_set_instruction_set(rk, "auto");
     imex_set_device(rk, "cpu", NULL);
     imex_set_device_slab(rk, 1 << 20);
@@ -49,7 +51,7 @@ imex_status imex_reconfigure(imex_integrator *rk, const char *function) {
 }
 
 static imex_status choose_registers(imex_integrator *rk, imex_stepper *stepper) {
-    const int depth = stepper->recipe.registers, asked = rk->requested_registers;
+    const int depth = stepper->recipe.depth, asked = rk->requested_registers;
     const int fewest = depth + imex_needs_spare(&rk->system);
     if (asked != 0 && asked < fewest)
         return imex_fail(&rk->report, IMEX_BAD_ARGUMENT,
@@ -78,9 +80,14 @@ static void lay_out(const imex_integrator *rk, imex_stepper *stepper, storage *h
 static imex_status plan(imex_integrator *rk, imex_stepper *stepper, storage *needed) {
     IMEX_TRY(imex_check_system(&rk->system, &rk->report));
     IMEX_TRY(imex_check_placement(&rk->system, &rk->placement, &rk->report));
+    IMEX_TRY(imex_check_estimate(rk));
     *stepper = (imex_stepper){
         .system = &rk->system, .backend = rk->placement.backend, .report = &rk->report};
-    imex_derive_recipe(&rk->tableau, &stepper->recipe);
+    const imex_extras extras = {imex_is_adaptive(&rk->control),
+                                rk->dense.wanted || rk->dense.events};
+    imex_derive_recipe(&rk->tableau, extras, &stepper->recipe);
+    stepper->has_saved = extras.estimate && rk->control.rejects;
+    stepper->tolerance = rk->control.tolerance;
     IMEX_TRY(choose_registers(rk, stepper));
     *needed = (storage){0};
     lay_out(rk, stepper, needed);
@@ -138,14 +145,30 @@ imex_status imex_start(imex_integrator *rk, double t, double *u) {
         return status;
     }
     rk->stepper.registers[IMEX_X] = u;
-    rk->clock = (imex_clock){.now = t, .origin = t};
-    rk->steps = 0;
+    rk->embedded_order = imex_is_adaptive(&rk->control) ? imex_embedded_order(&rk->tableau) : 0;
+    rk->progress = (imex_progress){.clock = imex_clock_at(t), .next_dt = rk->control.dt};
+    rk->dense.step.dt = 0;
+    rk->dense.last_event = -1;
     rk->phase = IMEX_READY;
     return IMEX_OK;
 }
 
 double imex_time(const imex_integrator *rk) {
-    return rk ? rk->clock.now : NAN;
+    return rk ? rk->progress.clock.now : NAN;
+}
+
+double imex_read(const imex_integrator *rk, imex_reading reading) {
+    if (!rk)
+        return NAN;
+    switch (reading) {
+    case IMEX_LAST_STEP:
+        return rk->progress.last_dt;
+    case IMEX_LAST_ERROR:
+        return rk->progress.last_error;
+    case IMEX_WORST_ERROR:
+        return rk->progress.worst_error;
+    }
+    return NAN;
 }
 
 int64_t imex_count(const imex_integrator *rk, imex_counter counter) {
@@ -154,7 +177,13 @@ int64_t imex_count(const imex_integrator *rk, imex_counter counter) {
     const imex_stepper *stepper = &rk->stepper;
     switch (counter) {
     case IMEX_STEPS:
-        return rk->steps;
+        return rk->progress.steps;
+    case IMEX_REJECTED:
+        return rk->progress.rejected;
+    case IMEX_OVERRUNS:
+        return rk->progress.overruns;
+    case IMEX_LAST_EVENT:
+        return rk->dense.last_event;
     case IMEX_EXPLICIT_EVALUATIONS:
         return stepper->work.explicit_evaluations;
     case IMEX_SOLVES:
@@ -162,7 +191,7 @@ int64_t imex_count(const imex_integrator *rk, imex_counter counter) {
     case IMEX_FACTORISATIONS:
         return stepper->work.factorisations;
     case IMEX_REGISTERS:
-        return stepper->recipe.registers + stepper->has_spare;
+        return imex_stepper_registers(stepper);
     case IMEX_THREADS:
         return stepper->backend->threads(stepper->context);
     }

@@ -2,6 +2,8 @@
 #ifndef IMEXRK_HOST_INTEGRATOR_H
 #define IMEXRK_HOST_INTEGRATOR_H
 
+#include "host/clock.h"
+#include "host/controller.h"
 #include "host/stepper.h"
 
 typedef enum {
@@ -11,11 +13,36 @@ typedef enum {
     IMEX_SPOILT    /* a failed step left the state partly updated */
 } imex_phase;
 
-/* Time is origin + steps dt, not a running sum, so that round-off does not gather. */
+/* The user's choices of how steps are sized. */
 typedef struct {
-    double now, origin;
-    int64_t steps;
-} imex_clock;
+    double dt; /* the fixed step, or the first; 0 if not set */
+    imex_tolerance tolerance;
+    imex_norm norm;
+    const imex_controller *controller;
+    bool rejects;
+    double smallest, largest;
+    int64_t cap;
+    imex_stability_fn *stability;
+    void *stability_user;
+} imex_control;
+
+/* All that a run's future depends on, besides the state and the set-up. */
+typedef struct {
+    imex_clock clock;
+    int64_t steps, rejected, overruns;
+    double next_dt; /* under error control; 0 until it is chosen */
+    double last_dt, last_error, worst_error;
+    imex_history history;
+} imex_progress;
+
+typedef struct {
+    bool wanted;
+    int event_count, last_event;
+    imex_event_fn *events;
+    void *event_user;
+    double values_before[IMEX_MAX_EVENTS];
+    imex_interval step; /* that the dense registers describe; its dt is 0 if there is none */
+} imex_dense;
 
 struct imex_integrator {
     imex_report report;
@@ -23,16 +50,26 @@ struct imex_integrator {
     imex_tableau tableau;
     imex_placement placement;
     int requested_registers;
-    double dt;
+    imex_control control;
+    imex_dense dense;
     imex_hook_fn *hook;
     void *hook_user;
 
     imex_phase phase;
     void *memory, *device_memory;
     imex_stepper stepper;
-    imex_clock clock;
-    int64_t steps;
+    int embedded_order;
+    imex_progress progress;
+    int64_t attempts_left; /* in the present call */
 };
+
+static inline bool imex_is_adaptive(const imex_control *control) {
+    return control->tolerance.relative > 0 || control->tolerance.absolute > 0;
+}
+
+static inline double *imex_state(const imex_integrator *rk) {
+    return rk->stepper.registers[IMEX_X];
+}
 
 /* Opens every call that changes the set-up: refuses during a step, else ends the present run. */
 imex_status imex_reconfigure(imex_integrator *rk, const char *function);
@@ -42,6 +79,31 @@ imex_status imex_check_system(const imex_system *system, imex_report *report);
 imex_status imex_check_placement(const imex_system *system, const imex_placement *placement,
                                  imex_report *report);
 imex_status imex_check_coefficients(const imex_system *system, imex_report *report);
+imex_status imex_check_estimate(imex_integrator *rk);
+
+/* A step that has been tried, and the clock as it will be if the step is kept. */
+typedef struct {
+    imex_interval step;
+    imex_clock clock;
+} imex_trial;
+
+/* Plans a step of dt, or less to land on t_end. Fails at the cap, or if dt is lost in round-off. */
+imex_status imex_plan_trial(imex_integrator *rk, double dt, double t_end, imex_trial *trial);
+
+/* Tries steps no longer than `longest` until one meets the tolerance. */
+imex_status imex_adaptive_step(imex_integrator *rk, double longest, double t_end,
+                               imex_trial *trial);
+
+static inline imex_status imex_spoil_on_failure(imex_integrator *rk, imex_status status) {
+    if (status != IMEX_OK)
+        rk->phase = IMEX_SPOILT;
+    return status;
+}
+
+/* Before a step and after it. The second moves the run back to the first event, if there was one.
+ */
+imex_status imex_arm_events(imex_integrator *rk);
+imex_status imex_find_events(imex_integrator *rk);
 
 /* Returns IMEX_BAD_ARGUMENT, with this message after the function's name, unless `condition`. */
 #define IMEX_REQUIRE(rk, condition, ...)                                                           \

@@ -2,7 +2,6 @@
 #include "host/integrator.h"
 
 #include <math.h>
-#include <string.h>
 
 const char *imex_scheme_name(int index) {
     const imex_tableau *scheme = imex_builtin_scheme(index);
@@ -11,16 +10,11 @@ const char *imex_scheme_name(int index) {
 
 imex_status imex_set_scheme(imex_integrator *rk, const char *name) {
     IMEX_REQUIRE(rk, name, "name is NULL");
-    for (int index = 0; imex_scheme_name(index); index++)
-        if (strcmp(name, imex_scheme_name(index)) == 0) {
-            IMEX_TRY(imex_reconfigure(rk, __func__));
-            rk->tableau = *imex_builtin_scheme(index);
-            return IMEX_OK;
-        }
-    imex_fail(&rk->report, IMEX_BAD_ARGUMENT, "unknown scheme '%.40s'; the schemes are", name);
-    for (int index = 0; imex_scheme_name(index); index++)
-        imex_append(&rk->report, "%s %s", index ? "," : "", imex_scheme_name(index));
-    return IMEX_BAD_ARGUMENT;
+    int index = 0;
+    IMEX_TRY(imex_look_up(&rk->report, "scheme", name, imex_scheme_name, &index));
+    IMEX_TRY(imex_reconfigure(rk, __func__));
+    rk->tableau = *imex_builtin_scheme(index);
+    return IMEX_OK;
 }
 
 static void read_part(imex_part *part, int stages, const double *a, const double *b) {
@@ -47,6 +41,36 @@ imex_status imex_set_tableau(imex_integrator *rk, int stages, const double *a_im
     return IMEX_OK;
 }
 
+imex_status imex_set_embedded(imex_integrator *rk, const double *b_implicit,
+                              const double *b_explicit) {
+    IMEX_REQUIRE(rk, b_implicit && b_explicit, "one of the two arrays is NULL");
+    imex_tableau tableau = rk->tableau;
+    double difference = 0;
+    for (int k = 0; k < tableau.stages; k++) {
+        tableau.im.embedded[k] = b_implicit[k];
+        tableau.ex.embedded[k] = b_explicit[k];
+        difference += fabs(b_implicit[k] - tableau.im.b[k]) + fabs(b_explicit[k] - tableau.ex.b[k]);
+    }
+    IMEX_REQUIRE(
+        rk, isfinite(difference) && difference > 0 && imex_embedded_order(&tableau) > 0,
+        "the weights must be finite, sum to 1 in each part, and differ from the scheme's own");
+    IMEX_TRY(imex_reconfigure(rk, __func__));
+    rk->tableau = tableau;
+    return IMEX_OK;
+}
+
+imex_status imex_check_estimate(imex_integrator *rk) {
+    if (!imex_is_adaptive(&rk->control) || imex_embedded_order(&rk->tableau) > 0)
+        return IMEX_OK;
+    imex_fail(
+        &rk->report, IMEX_BAD_ARGUMENT,
+        "a tolerance needs an error estimate, which %s lacks; these have one:", rk->tableau.name);
+    for (int index = 0, listed = 0; imex_builtin_scheme(index); index++)
+        if (imex_embedded_order(imex_builtin_scheme(index)) > 0)
+            imex_append(&rk->report, "%s %s", listed++ ? "," : "", imex_scheme_name(index));
+    return IMEX_BAD_ARGUMENT;
+}
+
 double imex_scheme_property(const imex_integrator *rk, imex_property property) {
     if (!rk)
         return NAN;
@@ -57,6 +81,15 @@ double imex_scheme_property(const imex_integrator *rk, imex_property property) {
         return imex_tableau_order(&rk->tableau);
     case IMEX_FEWEST_REGISTERS:
         return imex_tableau_depth(&rk->tableau);
+    case IMEX_EMBEDDED_ORDER:
+        return imex_embedded_order(&rk->tableau);
+    case IMEX_REAL_LIMIT:
+    case IMEX_IMAGINARY_LIMIT:
+        return imex_stability_limit(&rk->tableau, property == IMEX_IMAGINARY_LIMIT);
+    case IMEX_STIFF_DAMPING:
+        return imex_stiff_limit(&rk->tableau);
+    case IMEX_ERROR_NORM:
+        return imex_error_norm(&rk->tableau);
     }
     return NAN;
 }

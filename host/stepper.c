@@ -8,6 +8,7 @@
 /* A stage in progress. Its pass is filled in piece by piece, and then run. */
 typedef struct {
     imex_stepper *stepper;
+    const imex_recipe *recipe;
     const imex_stage *stage;
     double dt;
     imex_pass pass;
@@ -17,8 +18,14 @@ static imex_status run(const imex_stepper *stepper, const imex_pass *pass) {
     return stepper->backend->pass(stepper->context, pass);
 }
 
-static imex_status copy(const imex_stepper *stepper, double *to, const double *from) {
+imex_status imex_copy_register(const imex_stepper *stepper, double *to, const double *from) {
     return run(stepper, &(imex_pass){.source = from, .solution = to});
+}
+
+imex_status imex_measure_register(const imex_stepper *stepper, const double *array,
+                                  imex_error_sums *sums) {
+    const imex_gauge gauge = {{.base = array}, stepper->registers[IMEX_X], stepper->tolerance};
+    return run(stepper, &(imex_pass){.source = array, .gauge = gauge, .sums = sums});
 }
 
 static imex_status update_walls(imex_stepper *stepper, double t) {
@@ -45,37 +52,43 @@ static imex_status add_product(const imex_stepper *stepper, const imex_term *mat
     return imex_callback_status(stepper->report, returned, matrix->name, t);
 }
 
-/* y <- u and x <- M u */
-static imex_status apply_mass(imex_stepper *stepper, double t) {
+/* out = M x. If out is x itself, y receives the old x. */
+static imex_status apply_mass(imex_stepper *stepper, double t, double *out) {
     const imex_term *mass = &stepper->system->mass;
-    double *x = stepper->registers[IMEX_X], *y = stepper->registers[IMEX_Y];
+    double *x = stepper->registers[IMEX_X], *kept = out == x ? stepper->registers[IMEX_Y] : NULL;
     const bool on_array = mass->kind == IMEX_TERM_ARRAY;
     IMEX_TRY(update_walls(stepper, t));
     IMEX_TRY(run(stepper, &(imex_pass){.source = x,
-                                       .solution = y,
+                                       .solution = kept,
                                        .matrix = on_array ? NULL : mass,
                                        .t_im = t,
                                        .walls = stepper->walls,
                                        .update_count = 1,
-                                       .updates = {{.out = x, .im = 1}}}));
-    return on_array ? add_product(stepper, mass, t, 1, y, x) : IMEX_OK;
+                                       .updates = {{.out = out, .im = 1}}}));
+    return on_array ? add_product(stepper, mass, t, 1, kept ? kept : x, out) : IMEX_OK;
+}
+
+/* u = M^-1 u */
+static imex_status solve_mass(imex_stepper *stepper, double t, double *u) {
+    IMEX_TRY(update_walls(stepper, t));
+    return solve(stepper, imex_factors_for(stepper, 0), t, u);
 }
 
 /* The factors of stage k's solve, if it has one. */
-static const imex_factors *factors_of(const imex_stepper *stepper, int k) {
-    const double diagonal = stepper->recipe.stages[k].diagonal;
-    return k == 0 && diagonal == 0 ? NULL : imex_factors_for(stepper, diagonal);
+static const imex_factors *factors_of(const stage_run *now, int k) {
+    const double diagonal = now->recipe->stages[k].diagonal;
+    return k == 0 && diagonal == 0 ? NULL : imex_factors_for(now->stepper, diagonal);
 }
 
-static bool previous_pass_solves(const imex_stepper *stepper, int k) {
-    return k > 0 && k < stepper->recipe.stage_count && imex_solves_diagonal(stepper->system);
+static bool previous_pass_solves(const stage_run *now, int k) {
+    return k > 0 && k < now->recipe->stage_count && imex_solves_diagonal(now->stepper->system);
 }
 
 /* Leaves Y in the pass's source, or has the pass solve for it. */
 static imex_status find_stage_value(stage_run *now, int k) {
     imex_stepper *stepper = now->stepper;
     const imex_system *system = stepper->system;
-    const imex_factors *factors = factors_of(stepper, k);
+    const imex_factors *factors = factors_of(now, k);
     double *x = stepper->registers[IMEX_X], *y = stepper->registers[IMEX_Y];
     if (factors && !stepper->has_spare && imex_solves_band(system) &&
         stepper->backend->fuses(stepper->context, factors)) {
@@ -89,8 +102,8 @@ static imex_status find_stage_value(stage_run *now, int k) {
                                                system->stiff.kind == IMEX_TERM_ARRAY));
     now->pass.source = k > 0 || copies || imex_has_mass(system) ? y : x;
     if (copies)
-        IMEX_TRY(copy(stepper, y, x));
-    if (!factors || previous_pass_solves(stepper, k))
+        IMEX_TRY(imex_copy_register(stepper, y, x));
+    if (!factors || previous_pass_solves(now, k))
         return IMEX_OK;
     return solve(stepper, factors, now->pass.t_im, y);
 }
@@ -138,11 +151,15 @@ static void list_updates(stage_run *now) {
     if (now->stage->uses_f && !pass->recover_f && stiff->kind != IMEX_TERM_ARRAY)
         pass->matrix = stiff;
     const double f_scale = pass->recover_f ? 1 / now->stage->diagonal : now->dt;
-    pass->update_count = now->stage->count;
-    for (int j = 0; j < pass->update_count; j++) {
+    for (int j = 0; j < now->stage->count; j++) {
         const imex_assignment *next = &now->stage->assignments[j];
-        pass->updates[j] = (imex_update){registers[next->target], registers[next->base],
-                                         f_scale * next->im, now->dt * next->ex};
+        const imex_update update = {registers[next->target],
+                                    next->base == IMEX_NO_REGISTER ? NULL : registers[next->base],
+                                    f_scale * next->im, now->dt * next->ex};
+        if (pass->gauge.state && next->target == now->recipe->error)
+            pass->gauge.error = update;
+        else
+            pass->updates[pass->update_count++] = update;
     }
 }
 
@@ -151,7 +168,7 @@ static void list_updates(stage_run *now) {
 static imex_status run_then_add_products(stage_run *now) {
     imex_stepper *stepper = now->stepper;
     imex_pass *pass = &now->pass;
-    const bool replaces_source = pass->updates[0].out == pass->source;
+    const bool replaces_source = pass->update_count > 0 && pass->updates[0].out == pass->source;
     if (replaces_source)
         pass->updates[0].out = stepper->spare;
     IMEX_TRY(run(stepper, pass));
@@ -175,9 +192,24 @@ static bool last_pass_ends_step(const imex_system *system) {
     return !imex_has_mass(system) && system->stiff.kind != IMEX_TERM_ARRAY;
 }
 
-static imex_status run_stage(imex_stepper *stepper, imex_interval step, int k) {
-    const imex_stage *stage = &stepper->recipe.stages[k];
+/* Has a pass look at the step's result: measure its error, or else check that it is finite. */
+static void add_verdict(const imex_stepper *stepper, const imex_recipe *recipe,
+                        imex_error_sums *sums, imex_pass *pass) {
+    double *x = stepper->registers[IMEX_X];
+    if (recipe->error == IMEX_NO_REGISTER) {
+        pass->must_be_finite = x;
+    } else {
+        pass->gauge =
+            (imex_gauge){{.base = stepper->registers[recipe->error]}, x, stepper->tolerance};
+        pass->sums = sums;
+    }
+}
+
+static imex_status run_stage(imex_stepper *stepper, const imex_recipe *recipe, imex_interval step,
+                             int k, imex_error_sums *sums) {
+    const imex_stage *stage = &recipe->stages[k];
     stage_run now = {.stepper = stepper,
+                     .recipe = recipe,
                      .stage = stage,
                      .dt = step.dt,
                      .pass = {.t_im = stage_time(step, stage->c_im),
@@ -187,29 +219,66 @@ static imex_status run_stage(imex_stepper *stepper, imex_interval step, int k) {
     IMEX_TRY(update_walls(stepper, now.pass.t_im));
     IMEX_TRY(find_stage_value(&now, k));
     IMEX_TRY(find_g(&now));
+    if (k + 1 == recipe->stage_count && last_pass_ends_step(stepper->system))
+        add_verdict(stepper, recipe, sums, &now.pass);
     list_updates(&now);
-    if (previous_pass_solves(stepper, k + 1)) {
-        now.pass.solve_next = factors_of(stepper, k + 1);
+    if (previous_pass_solves(&now, k + 1)) {
+        now.pass.solve_next = factors_of(&now, k + 1);
         stepper->work.solves += now.pass.solve_next != NULL;
     }
-    if (k + 1 == stepper->recipe.stage_count && last_pass_ends_step(stepper->system))
-        now.pass.must_be_finite = stepper->registers[IMEX_X];
     if (stage->uses_f && stepper->system->stiff.kind == IMEX_TERM_ARRAY)
         return run_then_add_products(&now);
     return run(stepper, &now.pass);
 }
 
-imex_status imex_take_step(imex_stepper *stepper, imex_interval step) {
+/* Turns the error of M u into that of u. The solve may hold wall values or a source, so it is made
+ * on the embedded solution, and the two solutions are then subtracted. */
+static imex_status leave_mass_form(imex_stepper *stepper, const imex_recipe *recipe, double t) {
+    double *x = stepper->registers[IMEX_X];
+    if (recipe->error == IMEX_NO_REGISTER)
+        return solve_mass(stepper, t, x);
+    double *error = stepper->registers[recipe->error];
+    const imex_pass x_minus_error = {.source = x,
+                                     .stored_g = error,
+                                     .update_count = 1,
+                                     .updates = {{.out = error, .base = x, .ex = -1}}};
+    IMEX_TRY(run(stepper, &x_minus_error));
+    IMEX_TRY(solve_mass(stepper, t, x));
+    IMEX_TRY(solve_mass(stepper, t, error));
+    return run(stepper, &x_minus_error);
+}
+
+imex_status imex_take_step(imex_stepper *stepper, const imex_recipe *recipe, imex_interval step,
+                           imex_error_sums *sums) {
     double *x = stepper->registers[IMEX_X];
     if (imex_has_mass(stepper->system))
-        IMEX_TRY(apply_mass(stepper, step.t));
-    for (int k = 0; k < stepper->recipe.stage_count; k++)
-        IMEX_TRY(run_stage(stepper, step, k));
-    if (imex_has_mass(stepper->system)) {
-        IMEX_TRY(update_walls(stepper, step.t_next));
-        IMEX_TRY(solve(stepper, imex_factors_for(stepper, 0), step.t_next, x));
-    }
+        IMEX_TRY(apply_mass(stepper, step.t, x));
+    for (int k = 0; k < recipe->stage_count; k++)
+        IMEX_TRY(run_stage(stepper, recipe, step, k, sums));
+    if (imex_has_mass(stepper->system))
+        IMEX_TRY(leave_mass_form(stepper, recipe, step.t_next));
     if (last_pass_ends_step(stepper->system))
         return IMEX_OK;
-    return run(stepper, &(imex_pass){.source = x, .must_be_finite = x, .step = step});
+    imex_pass verdict = {.source = x, .step = step};
+    add_verdict(stepper, recipe, sums, &verdict);
+    return run(stepper, &verdict);
+}
+
+/* M u(theta) = M x + sum of (theta^j - theta_now^j) D[j] */
+imex_status imex_evaluate_dense(imex_stepper *stepper, imex_interval step, double now, double t,
+                                double *out) {
+    const imex_recipe *recipe = &stepper->recipe;
+    const bool has_mass = imex_has_mass(stepper->system);
+    const double theta = (t - step.t) / step.dt, theta_now = (now - step.t) / step.dt;
+    if (has_mass)
+        IMEX_TRY(apply_mass(stepper, now, out));
+    for (int j = 0; j < recipe->dense_terms; j++) {
+        const double *base = j == 0 && !has_mass ? stepper->registers[IMEX_X] : out;
+        const imex_update add = {out, base, .ex = pow(theta, j + 1) - pow(theta_now, j + 1)};
+        IMEX_TRY(run(stepper, &(imex_pass){.source = base,
+                                           .stored_g = stepper->registers[recipe->dense + j],
+                                           .update_count = 1,
+                                           .updates = {add}}));
+    }
+    return has_mass ? solve_mass(stepper, t, out) : IMEX_OK;
 }

@@ -15,9 +15,11 @@ typedef struct {
     imex_report *report;
     imex_recipe recipe;
 
-    double *registers[IMEX_MAX_STAGES];
+    double *registers[IMEX_MAX_REGISTERS];
     double *spare; /* takes g, in the form with one more register */
-    bool has_spare;
+    double *saved; /* the state before the step */
+    bool has_spare, has_saved;
+    imex_tolerance tolerance;
     imex_walls walls;
 
     /* One set for each distinct diagonal entry of the tableau. */
@@ -32,14 +34,30 @@ typedef struct {
 /* Whether the system can only be marched with one more register than its scheme needs. */
 bool imex_needs_spare(const imex_system *system);
 
-/* The system, back end, report, recipe and has_spare must be set. */
+/* The system, back end, report, recipe, has_spare and has_saved must be set. */
 void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement, imex_arena *host,
                           imex_arena *grid);
 
 /* Makes the factors ready for this dt. It leaves the registers alone, even when it fails. */
 imex_status imex_prepare_step(imex_stepper *stepper, double dt);
 
-imex_status imex_take_step(imex_stepper *stepper, imex_interval step);
+/* A recipe with an estimate fills `sums`; one without checks that the result is finite. */
+imex_status imex_take_step(imex_stepper *stepper, const imex_recipe *recipe, imex_interval step,
+                           imex_error_sums *sums);
+
+imex_status imex_copy_register(const imex_stepper *stepper, double *to, const double *from);
+
+/* Measures an array as an error of the state. */
+imex_status imex_measure_register(const imex_stepper *stepper, const double *array,
+                                  imex_error_sums *sums);
+
+/* out = u(t), from the dense registers of `step` and the state, which stands at time `now`. */
+imex_status imex_evaluate_dense(imex_stepper *stepper, imex_interval step, double now, double t,
+                                double *out);
+
+static inline int imex_stepper_registers(const imex_stepper *stepper) {
+    return imex_recipe_registers(&stepper->recipe) + stepper->has_spare + stepper->has_saved;
+}
 
 /* The factors for a stage with this diagonal entry. */
 static inline const imex_factors *imex_factors_for(const imex_stepper *stepper, double diagonal) {

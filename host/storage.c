@@ -49,9 +49,10 @@ void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement
     stepper->walls.depth = system->wall_depth;
     stepper->walls.below = imex_take(host, system->wall_depth * system->grid.width);
     stepper->walls.above = imex_take(host, system->wall_depth * system->grid.width);
-    for (int d = IMEX_Y; d < stepper->recipe.registers; d++)
+    for (int d = IMEX_Y; d < imex_recipe_registers(&stepper->recipe); d++)
         stepper->registers[d] = take_register(stepper, grid);
     stepper->spare = stepper->has_spare ? take_register(stepper, grid) : NULL;
+    stepper->saved = stepper->has_saved ? take_register(stepper, grid) : NULL;
 }
 
 static imex_status factorise(imex_stepper *stepper, double gamma, imex_factors *factors) {

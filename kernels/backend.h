@@ -24,8 +24,10 @@ typedef struct {
     imex_update updates[IMEX_MAX_UPDATES];
 
     const imex_factors *solve_next; /* a diagonal solve of the first update's result */
-    const double *must_be_finite;   /* looked at last, */
-    imex_interval step;             /* and if it is not, this is to blame */
+    imex_gauge gauge;
+    imex_error_sums *sums;        /* receives what the gauge found */
+    const double *must_be_finite; /* looked at last, */
+    imex_interval step;           /* and if it is not, this is to blame */
 } imex_pass;
 
 static inline bool imex_pass_reads_neighbours(const imex_pass *pass) {

@@ -23,6 +23,10 @@ __attribute__((format(printf, 2, 3))) void imex_append(imex_report *report, cons
 /* The status for what the user's callback `name` returned at time t. */
 imex_status imex_callback_status(imex_report *report, int returned, const char *name, double t);
 
+/* Finds a name, in any case, in a list that ends with NULL; or fails, and gives the list. */
+imex_status imex_look_up(imex_report *report, const char *kind, const char *name,
+                         const char *(*name_at)(int index), int *index);
+
 #define IMEX_TRY(call)                                                                             \
     do {                                                                                           \
         const imex_status tried = (call);                                                          \

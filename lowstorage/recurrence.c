@@ -5,7 +5,10 @@
  *
  * and so on for [rR]. A row of the tableau that is r or more stages ahead has so far equalled b, so
  * x holds its sum and it needs no register yet. These are Cavaglieri and Bewley's forms, with x
- * updated last so that b cancels. They evaluate g once a stage and never invert A. */
+ * updated last so that b cancels. They evaluate g once a stage and never invert A.
+ *
+ * Any tableau is [sR] for its s stages. So a "full-storage" scheme runs the same way, in s
+ * registers where keeping every slope would take 2 s. */
 #include "lowstorage/recurrence.h"
 
 static void assign(imex_stage *stage, int target, int base, double im, double ex) {
@@ -16,17 +19,43 @@ static void assign(imex_stage *stage, int target, int base, double im, double ex
     stage->uses_g = stage->uses_g || ex != 0;
 }
 
-void imex_derive_recipe(const imex_tableau *tableau, imex_recipe *recipe) {
-    const imex_part *im = &tableau->im, *ex = &tableau->ex;
-    const int r = recipe->registers = imex_tableau_depth(tableau);
-    recipe->stage_count = tableau->stages;
-    for (int k = 0; k < tableau->stages; k++) {
+/* sum <- sum + (im, ex).F, starting at the first weight that is not zero */
+static void gather(imex_stage *stage, int sum, bool *begun, bool last, double im, double ex) {
+    if (*begun || last || im != 0 || ex != 0) {
+        assign(stage, sum, *begun ? sum : IMEX_NO_REGISTER, im, ex);
+        *begun = true;
+    }
+}
+
+void imex_derive_recipe(const imex_tableau *given, imex_extras extras, imex_recipe *recipe) {
+    imex_tableau tableau = *given;
+    if (extras.dense && tableau.dense_terms == 0)
+        imex_add_hermite_output(&tableau);
+    const imex_part *im = &tableau.im, *ex = &tableau.ex;
+    const int r = recipe->depth = imex_tableau_depth(&tableau);
+    recipe->stage_count = tableau.stages;
+    recipe->error = extras.estimate ? r : IMEX_NO_REGISTER;
+    recipe->dense = r + extras.estimate;
+    recipe->dense_terms = extras.dense ? tableau.dense_terms : 0;
+    bool begun[IMEX_MAX_REGISTERS] = {false};
+    for (int k = 0; k < tableau.stages; k++) {
         imex_stage *stage = &recipe->stages[k];
+        const bool last = k + 1 == tableau.stages;
         *stage = (imex_stage){
             .diagonal = im->a[k][k], .c_im = imex_abscissa(im, k), .c_ex = imex_abscissa(ex, k)};
-        for (int d = 1; d < r && k + d < tableau->stages; d++)
+        for (int d = 1; d < r && k + d < tableau.stages; d++)
             assign(stage, d, k == 0 || d == r - 1 ? IMEX_X : d + 1, im->a[k + d][k],
                    ex->a[k + d][k]);
+        if (extras.estimate)
+            gather(stage, r, &begun[r], last, im->b[k] - im->embedded[k],
+                   ex->b[k] - ex->embedded[k]);
+        for (int j = 0, sum = recipe->dense; j < recipe->dense_terms; j++, sum++)
+            gather(stage, sum, &begun[sum], last, im->dense[j][k], ex->dense[j][k]);
         assign(stage, IMEX_X, IMEX_X, im->b[k], ex->b[k]);
     }
+}
+
+void imex_derive_slope_probe(const imex_recipe *scheme, imex_recipe *probe) {
+    *probe = (imex_recipe){.depth = scheme->depth, .error = scheme->error, .stage_count = 1};
+    assign(&probe->stages[0], probe->error, IMEX_NO_REGISTER, 1, 1);
 }

@@ -6,9 +6,9 @@
 #include "lowstorage/tableau.h"
 
 /* x is the state. Register d > 0 gathers the right-hand side of the stage d ahead: y, z, ... */
-enum { IMEX_X = 0, IMEX_Y = 1 };
+enum { IMEX_NO_REGISTER = -1, IMEX_X = 0, IMEX_Y = 1, IMEX_MAX_REGISTERS = IMEX_MAX_UPDATES };
 
-/* target <- base + dt (im A Y + ex g(t, Y)) */
+/* target <- base + dt (im A Y + ex g(t, Y)), where a base of IMEX_NO_REGISTER is zero */
 typedef struct {
     int target, base;
     double im, ex;
@@ -23,12 +23,25 @@ typedef struct {
     imex_assignment assignments[IMEX_MAX_UPDATES];
 } imex_stage;
 
+/* After the scheme's own `depth` registers come the error estimate, if any, and the coefficients of
+ * theta, theta^2, ... in the dense output. */
 typedef struct {
-    int registers;
+    int depth, error, dense, dense_terms;
     int stage_count;
-    imex_stage stages[IMEX_MAX_STAGES];
+    imex_stage stages[IMEX_STAGE_ROOM];
 } imex_recipe;
 
-void imex_derive_recipe(const imex_tableau *tableau, imex_recipe *recipe);
+typedef struct {
+    bool estimate, dense;
+} imex_extras;
+
+static inline int imex_recipe_registers(const imex_recipe *recipe) {
+    return recipe->dense + recipe->dense_terms;
+}
+
+void imex_derive_recipe(const imex_tableau *given, imex_extras extras, imex_recipe *recipe);
+
+/* One stage that leaves the state alone, and whose "error" is dt u'. */
+void imex_derive_slope_probe(const imex_recipe *scheme, imex_recipe *probe);
 
 #endif

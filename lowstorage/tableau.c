@@ -4,9 +4,11 @@
 #include <math.h>
 
 const imex_tableau *imex_builtin_scheme(int index) {
-    for (const imex_tableau *scheme = imex_low_storage_schemes; scheme->name; scheme++)
-        if (index-- == 0)
-            return scheme;
+    const imex_tableau *const tables[] = {imex_low_storage_schemes, imex_full_storage_schemes};
+    for (int k = 0; k < 2; k++)
+        for (const imex_tableau *scheme = tables[k]; scheme->name; scheme++)
+            if (index-- == 0)
+                return scheme;
     return NULL;
 }
 

@@ -7,19 +7,27 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+enum {
+    IMEX_STAGE_ROOM = IMEX_MAX_STAGES + 2,
+    IMEX_DENSE_TERMS = 3
+}; /* dense output may add two stages */
+
 typedef struct {
-    double a[IMEX_MAX_STAGES][IMEX_MAX_STAGES];
-    double b[IMEX_MAX_STAGES];
+    double a[IMEX_STAGE_ROOM][IMEX_STAGE_ROOM];
+    double b[IMEX_STAGE_ROOM];
+    double embedded[IMEX_STAGE_ROOM];                /* all zero if there is no error estimate */
+    double dense[IMEX_DENSE_TERMS][IMEX_STAGE_ROOM]; /* row j gives the term in theta^(j+1) */
 } imex_part;
 
 typedef struct {
     const char *name;
     int stages;
     imex_part im, ex;
+    int dense_terms;
 } imex_tableau;
 
-/* Ends with a NULL name. */
-extern const imex_tableau imex_low_storage_schemes[];
+/* Each ends with a NULL name. */
+extern const imex_tableau imex_low_storage_schemes[], imex_full_storage_schemes[];
 
 /* Built-in scheme 0, 1, ..., then NULL. */
 const imex_tableau *imex_builtin_scheme(int index);
@@ -35,5 +43,20 @@ int imex_tableau_depth(const imex_tableau *tableau);
 
 /* The highest order, up to 6, whose conditions all hold, those that couple the parts included. */
 int imex_tableau_order(const imex_tableau *tableau);
+int imex_embedded_order(const imex_tableau *tableau);
+
+/* See imex_property. */
+double imex_error_norm(const imex_tableau *tableau);
+double imex_stability_limit(const imex_tableau *tableau, bool imaginary);
+double imex_stiff_limit(const imex_tableau *tableau);
+
+void imex_add_hermite_output(imex_tableau *tableau);
+
+static inline double imex_dot(const double *a, const double *b, int length) {
+    double sum = 0;
+    for (int k = 0; k < length; k++)
+        sum += a[k] * b[k];
+    return sum;
+}
 
 #endif

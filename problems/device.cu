@@ -72,6 +72,25 @@ const char *square(double *u, int64_t n) {
     return failure(cudaLaunchKernelEx(&config, square_kernel, u, n));
 }
 
+// Doubles that are not negative are ordered as their bits are, with NaN last.
+__global__ void largest_kernel(const double *u, int64_t n, unsigned long long *largest) {
+    unsigned long long own = 0;
+    for (int64_t i = blockIdx.x * threads + threadIdx.x; i < n; i += gridDim.x * threads) {
+        const auto bits = static_cast<unsigned long long>(__double_as_longlong(fabs(u[i])));
+        own = bits > own ? bits : own;
+    }
+    atomicMax(largest, own);
+}
+
+const char *largest_magnitude(const double *u, int64_t n, double *slot, double *largest) {
+    const cudaLaunchConfig_t config = launch_over(n);
+    cudaError_t error = cudaMemsetAsync(slot, 0, sizeof *slot, nullptr);
+    if (error == cudaSuccess)
+        error = cudaLaunchKernelEx(&config, largest_kernel, u, n,
+                                   reinterpret_cast<unsigned long long *>(slot));
+    return error != cudaSuccess ? failure(error) : copy(largest, slot, 1);
+}
+
 } // namespace
 
 extern "C" IMEX_API const problem_kernels imexrk_problem_kernels = {
@@ -80,5 +99,6 @@ extern "C" IMEX_API const problem_kernels imexrk_problem_kernels = {
     release,
     copy,
     square,
+    largest_magnitude,
     set_advection<KsAdvection>,
     set_advection<BurgersAdvection>};

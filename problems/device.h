@@ -11,6 +11,8 @@ typedef struct problem_kernels {
     void (*release)(double *array);
     const char *(*copy)(double *to, const double *from, int64_t values);
     const char *(*square)(double *u, int64_t n);
+    /* `slot` is a device value that it may overwrite. */
+    const char *(*largest_magnitude)(const double *u, int64_t n, double *slot, double *largest);
     imex_status (*set_ks)(imex_integrator *rk, model_stencil *stencil);
     imex_status (*set_burgers)(imex_integrator *rk, model_stencil *stencil);
 } problem_kernels;

@@ -25,6 +25,7 @@ typedef struct model {
     bool spectral;
     int64_t n;
     double length, nu;
+    double cfl; /* for model_limit_step */
     int threads;
 
     const struct problem_kernels *gpu; /* NULL on the CPU */
@@ -77,6 +78,12 @@ const char *model_prepare(model *m, imex_integrator *rk);
 const char *model_allocate_state(model *m);
 void model_release_state(model *m);
 void model_release(model *m);
+
+/* Sets tolerances that are meant for the field's values, whatever the state holds. */
+imex_status model_set_tolerances(const model *m, imex_integrator *rk, double rtol, double atol);
+
+/* A stability hook, whose user pointer is the model: dt = cfl dx / max |u|. */
+imex_stability_fn model_limit_step;
 
 /* Turn the field into the state, and back. Each may destroy what it reads. */
 const char *model_to_state(const model *m);

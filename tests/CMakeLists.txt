@@ -16,12 +16,13 @@ target_link_options(test_support INTERFACE
   LINKER:--wrap=malloc,--wrap=calloc,--wrap=posix_memalign,--wrap=free)
 
 # Run on every back end.
-add_library(backend_tests OBJECT backend/faults_test.cpp backend/reference_test.cpp
-  backend/spectral_test.cpp)
+add_library(backend_tests OBJECT backend/adaptive_test.cpp backend/faults_test.cpp
+  backend/reference_test.cpp backend/spectral_test.cpp)
 target_link_libraries(backend_tests PUBLIC test_support)
 
 add_executable(library_tests support/cpu_targets.cpp
-  library/arguments_test.cpp library/factors_test.cpp library/scheme_test.cpp
+  library/arguments_test.cpp library/control_test.cpp library/factors_test.cpp
+  library/scheme_test.cpp
    library/storage_test.cpp library/time_test.cpp)
 target_link_libraries(library_tests PRIVATE backend_tests test_support)
 gtest_discover_tests(library_tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
@@ -33,7 +34,8 @@ target_compile_definitions(test_program PRIVATE PROGRAM="$<TARGET_FILE:imexrk_pr
 add_dependencies(test_program imexrk_program)
 
 add_executable(program_tests
-  program/command_line_test.cpp program/npy_test.cpp program/solutions_test.cpp)
+  program/command_line_test.cpp program/npy_test.cpp program/solutions_test.cpp
+  program/tolerance_test.cpp)
 target_link_libraries(program_tests PRIVATE test_program imexrk)
 gtest_discover_tests(program_tests DISCOVERY_TIMEOUT 60 PROPERTIES LABELS cpu)
 

@@ -32,6 +32,7 @@ extern "C" {
 
 #define IMEX_MAX_VALUES (INT64_C(1) << 40)
 #define IMEX_MAX_STAGES 12
+#define IMEX_MAX_EVENTS 16
 #define IMEX_MAX_THREADS 1024
 #define IMEX_BOUNDARY_ROWS 4 /* rows at each end of a constant band that may differ */
 
@@ -41,9 +42,13 @@ typedef enum {
     IMEX_NO_MEMORY,
     IMEX_SINGULAR, /* M - gamma A is singular, or unstable to factorise; the state is untouched */
     IMEX_CALLBACK_FAILED,
-    IMEX_NOT_FINITE,   /* the solution holds NaN or Inf */
-    IMEX_STOPPED,      /* the step hook asked to stop; the run can go on */
-    IMEX_DEVICE_FAILED /* there is no usable GPU, or CUDA reported an error */
+    IMEX_NOT_FINITE,     /* the solution holds NaN or Inf */
+    IMEX_STOPPED,        /* the step hook asked to stop; the run can go on */
+    IMEX_DEVICE_FAILED,  /* there is no usable GPU, or CUDA reported an error */
+    IMEX_STEP_TOO_SMALL, /* no allowed step succeeds; the state is the last good one */
+    IMEX_TOO_MANY_STEPS, /* the cap was reached; the run can go on */
+    IMEX_EVENT,          /* the run stands at an event, and can go on */
+    IMEX_RETRY = 1000    /* for callbacks to return: take the step back, and try a shorter one */
 } imex_status;
 
 typedef struct imex_integrator imex_integrator;
@@ -68,8 +73,8 @@ typedef enum { IMEX_WALLS, IMEX_PERIODIC } imex_ends;
 IMEX_API imex_status imex_set_grid(imex_integrator *rk, int64_t slices, int64_t width,
                                    imex_ends ends);
 
-/* Callbacks return 0, or anything else to fail the step. `t` is the time of the stage. Input and
- * output never overlap. */
+/* Callbacks return 0, IMEX_RETRY, or anything else to fail the step. `t` is the time of the stage.
+ * Input and output never overlap. */
 
 /* Fills `depth` slices beyond each end, nearest first: below[0] starts slice -1. */
 typedef int imex_walls_fn(double t, double *below, double *above, void *user);
@@ -148,15 +153,25 @@ IMEX_API imex_status imex_set_tableau(imex_integrator *rk, int stages, const dou
                                       const double *b_implicit, const double *a_explicit,
                                       const double *b_explicit);
 
+/* The weights of an embedded method of lower order, for the tableau just set. */
+IMEX_API imex_status imex_set_embedded(imex_integrator *rk, const double *b_implicit,
+                                       const double *b_explicit);
+
 /* Properties of the present scheme, computed from its tableau. */
 typedef enum {
     IMEX_STAGES,
     IMEX_ORDER,
-    IMEX_FEWEST_REGISTERS /* the r of [rR] */
+    IMEX_FEWEST_REGISTERS, /* the r of [rR] */
+    IMEX_EMBEDDED_ORDER,   /* 0 if there is no error estimate */
+    IMEX_REAL_LIMIT,       /* how far the explicit part is stable along the negative real axis, */
+    IMEX_IMAGINARY_LIMIT,  /* and along the imaginary axis */
+    IMEX_STIFF_DAMPING,    /* the implicit part's stability function at minus infinity */
+    IMEX_ERROR_NORM        /* of the leading error terms, as Kennedy and Carpenter count them */
 } imex_property;
 IMEX_API double imex_scheme_property(const imex_integrator *rk, imex_property property);
 
-/* r or r + 1 for an [rR] scheme, counting the state; 0, the default, takes the fewest possible. */
+/* r or r + 1 for an [rR] scheme, counting the state; 0, the default, takes the fewest possible.
+ * Error control and dense output add their own. */
 IMEX_API imex_status imex_set_registers(imex_integrator *rk, int registers);
 
 /* The most threads to use; 0, the default, asks OpenMP. Small grids use fewer. */
@@ -189,9 +204,46 @@ typedef int imex_launch_fn(const void *stage, void *user);
 IMEX_API imex_status imex_set_explicit_kernel(imex_integrator *rk, int version, int halo,
                                               imex_block_fn *g, imex_launch_fn *launch, void *user);
 
-/* The step size. This and the hook can change during a run; after any other setter, call
- * imex_start again. */
+/* Error control without the saved state, if `rejects` is 0: one register fewer. A step that misses
+ * the tolerance then stands, is counted in IMEX_OVERRUNS, and shortens the next. */
+IMEX_API imex_status imex_set_rejection(imex_integrator *rk, int rejects);
+
+/* Makes imex_interpolate possible, for two or three more registers. */
+IMEX_API imex_status imex_set_dense_output(imex_integrator *rk, int wanted);
+
+/* When one of `count` functions changes sign over a step, the run is moved back to its zero on the
+ * dense output, which this turns on, and the call returns IMEX_EVENT. `values` is host memory. */
+typedef int imex_event_fn(double t, const double *u, double *values, void *user);
+IMEX_API imex_status imex_set_events(imex_integrator *rk, int count, imex_event_fn *events,
+                                     void *user);
+
+/* After any setter above, call imex_start again. Those below can be called during a run, except to
+ * turn error control on or off. */
+
+/* The step size; under error control, the next one to try. The first is automatic if not set. */
 IMEX_API imex_status imex_set_step(imex_integrator *rk, double dt);
+
+/* Error control, for two more registers: the estimate and the saved state. A step is kept if the
+ * norm of error[i] / (atol + rtol |u[i]|) is at most 1. Two zeros turn it off. */
+IMEX_API imex_status imex_set_tolerances(imex_integrator *rk, double rtol, double atol);
+typedef enum { IMEX_RMS_NORM, IMEX_MAXIMUM_NORM } imex_norm;
+IMEX_API imex_status imex_set_norm(imex_integrator *rk, imex_norm norm);
+
+/* The name of step size controller 0, 1, ..., then NULL. The default is PID2001. */
+IMEX_API const char *imex_controller_name(int index);
+IMEX_API imex_status imex_set_controller(imex_integrator *rk, const char *name);
+
+/* 0 and INFINITY by default. A step that lands on an end time may be shorter than the smallest. */
+IMEX_API imex_status imex_set_step_limits(imex_integrator *rk, double smallest, double largest);
+
+/* The most steps, rejected ones included, in one call; 0, the default, for no cap. */
+IMEX_API imex_status imex_set_step_cap(imex_integrator *rk, int64_t attempts);
+
+/* Called before each step to set *dt to the longest that is stable, with or without error control.
+ * `scratch` is a register that is idle just then. NULL removes the hook. */
+typedef int imex_stability_fn(double t, const double *u, double *scratch, double *dt, void *user);
+IMEX_API imex_status imex_set_stability_hook(imex_integrator *rk, imex_stability_fn *limit,
+                                             void *user);
 
 /* Called after each step. It may edit u and set the step. A non-zero return ends the present call
  * with IMEX_STOPPED. NULL removes the hook. */
@@ -209,20 +261,31 @@ IMEX_API imex_status imex_device_bytes(imex_integrator *rk, int64_t *bytes);
  * integrator works in it, and between steps you may read and edit it. */
 IMEX_API imex_status imex_start(imex_integrator *rk, double t, double *u);
 
-/* One step; or steps until exactly t_end, the last one shortened if need be. After
- * IMEX_CALLBACK_FAILED or IMEX_NOT_FINITE the state is partly updated: refill it and start anew. */
+/* One step; or steps until exactly t_end, the last one shortened if need be. If a step
+ * fails midway, a saved state is put back. Without one the state is lost: refill it and start anew.
+ */
 IMEX_API imex_status imex_step(imex_integrator *rk);
 IMEX_API imex_status imex_advance(imex_integrator *rk, double t_end);
 
+/* out = u(t), for a time within the step just taken. It may be called from the hook. */
+IMEX_API imex_status imex_interpolate(imex_integrator *rk, double t, double *out);
+
 IMEX_API double imex_time(const imex_integrator *rk);
+
+/* Errors are in units of the tolerance. */
+typedef enum { IMEX_LAST_STEP, IMEX_LAST_ERROR, IMEX_WORST_ERROR } imex_reading;
+IMEX_API double imex_read(const imex_integrator *rk, imex_reading reading);
 
 /* Counts since imex_start. */
 typedef enum {
     IMEX_STEPS,
+    IMEX_REJECTED,
+    IMEX_OVERRUNS,   /* steps that missed the tolerance and could not be taken back */
+    IMEX_LAST_EVENT, /* its index, or -1 */
     IMEX_EXPLICIT_EVALUATIONS,
     IMEX_SOLVES,
     IMEX_FACTORISATIONS,
-    IMEX_REGISTERS, /* in use, the state included */
+    IMEX_REGISTERS, /* in use, of every kind */
     IMEX_THREADS    /* in use */
 } imex_counter;
 IMEX_API int64_t imex_count(const imex_integrator *rk, imex_counter counter);

@@ -7,8 +7,7 @@
 extern const imex_backend imex_cpu_backend;
 
 enum {
-    IMEX_BLOCK_VALUES = 512,     /* f, g and the updates are made this many at a time, in L1 */
-    IMEX_TILE_VALUES = 2048,     /* and the solve on at least this many */
+    IMEX_TILE_VALUES = 2048,     /* the solve is made on at least this many values at a time */
     IMEX_TILE_PER_REACH = 8,     /* a longer reach gets a longer tile, to bound the overlap */
     IMEX_LONGEST_OVERLAP = 2048, /* beyond it, the solve takes passes of its own */
     IMEX_THREAD_VALUES = 16384   /* fewer values than this do not repay a thread */
@@ -24,6 +23,7 @@ typedef struct {
     const imex_term *failed_term;
     int returned;
     bool finite;
+    imex_error_sums sums;
 } imex_worker;
 
 typedef struct {

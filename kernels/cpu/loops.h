@@ -4,7 +4,11 @@
 
 #include "kernels/backend.h"
 
-enum { IMEX_STRIP_LINES = 16, IMEX_PREFETCHED = 4 };
+enum {
+    IMEX_BLOCK_VALUES = 512, /* f, g and the updates are made this many at a time, in L1 */
+    IMEX_STRIP_LINES = 16,
+    IMEX_PREFETCHED = 4
+};
 
 /* The f and g of some values, where f = f_plus - f_minus and NULL is zero. */
 typedef struct {
@@ -49,6 +53,9 @@ typedef struct imex_loops {
     const char *name;
     /* Makes the pass's updates on values [first, first + count). */
     void (*update)(const imex_pass *pass, const imex_slopes *slopes, int64_t first, int64_t count);
+    /* Adds to the sums. */
+    void (*gauge)(const imex_gauge *gauge, const imex_slopes *slopes, int64_t first, int64_t count,
+                  imex_error_sums *sums);
     bool (*all_finite)(const double *u, int64_t count);
     /* out = matrix u on a block */
     void (*multiply_band)(const imex_band *band, const imex_grid *grid, const imex_block *block);

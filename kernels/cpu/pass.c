@@ -78,11 +78,12 @@ static void list_wanted(const job *task, int64_t begin, int64_t end, int64_t sli
         return;
     int count = 0;
     wanted[slots[count++]] = pass->source + end;
-    const double *previous = pass->source;
-    for (int k = 0; k < pass->update_count && count < IMEX_PREFETCHED; k++) {
-        const double *base = pass->updates[k].base;
-        if (base && base != previous && base != pass->source)
-            wanted[slots[count++]] = (previous = base) + begin - IMEX_ROW_ALIGNMENT;
+    const double *x = pass->update_count > 0 ? pass->updates[pass->update_count - 1].base : NULL;
+    for (int k = pass->update_count; k >= 0 && count < IMEX_PREFETCHED; k--) {
+        const double *base =
+            k < pass->update_count ? pass->updates[k].base : pass->gauge.error.base;
+        if (base && base != pass->source && (k + 1 == pass->update_count || base != x))
+            wanted[slots[count++]] = base + begin - IMEX_ROW_ALIGNMENT;
     }
 }
 
@@ -160,6 +161,8 @@ static bool update_block(const imex_cpu *cpu, const imex_pass *pass, imex_block 
     if (pass->solve_next)
         cpu->loops->solve_diagonal(cpu->system, pass->solve_next->gamma, first, count,
                                    pass->updates[0].out);
+    if (pass->gauge.state)
+        cpu->loops->gauge(&pass->gauge, &slopes, first, count, &worker->sums);
     if (pass->must_be_finite && !cpu->loops->all_finite(pass->must_be_finite + first, count))
         worker->finite = false;
     return true;
@@ -170,6 +173,7 @@ static void sweep_share(const imex_cpu *cpu, const void *argument, int share) {
     const int64_t width = cpu->system->grid.width, share_end = share_start(cpu, task, share + 1);
     cpu->workers[share].failed_term = NULL;
     cpu->workers[share].finite = true;
+    cpu->workers[share].sums = (imex_error_sums){0};
     for (int64_t begin = share_start(cpu, task, share), end; begin < share_end; begin = end) {
         end = imex_min(begin + task->tiling.tile, share_end);
         const double *rhs = open_window(cpu, task, share, begin, end);
@@ -198,6 +202,7 @@ imex_status imex_cpu_pass(void *context, const imex_pass *pass) {
     imex_cpu_share_out(cpu, task.in_place ? save_margins : NULL, sweep_share, &task);
 
     bool finite = true;
+    imex_error_sums sums = {0};
     for (int share = 0; share < cpu->threads; share++) {
         const imex_worker *worker = &cpu->workers[share];
         if (worker->failed_term)
@@ -205,6 +210,10 @@ imex_status imex_cpu_pass(void *context, const imex_pass *pass) {
                                         worker->failed_term == pass->matrix ? pass->t_im
                                                                             : pass->t_ex);
         finite = finite && worker->finite;
+        sums.squares += worker->sums.squares;
+        sums.largest = fmax(sums.largest, worker->sums.largest);
     }
+    if (pass->sums)
+        *pass->sums = sums;
     return finite ? IMEX_OK : imex_not_finite(cpu->report, pass->step);
 }

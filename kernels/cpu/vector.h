@@ -58,6 +58,8 @@ void PER_ISA(toeplitz_backward)(const imex_factors *factors, double *u, int64_t 
 
 void PER_ISA(update)(const imex_pass *pass, const imex_slopes *slopes, int64_t first,
                      int64_t count);
+void PER_ISA(gauge)(const imex_gauge *gauge, const imex_slopes *slopes, int64_t first,
+                    int64_t count, imex_error_sums *sums);
 bool PER_ISA(all_finite)(const double *u, int64_t count);
 void PER_ISA(multiply_band)(const imex_band *band, const imex_grid *grid, const imex_block *block);
 void PER_ISA(multiply_diagonal)(const imex_term *matrix, int64_t first, int64_t count,

@@ -88,11 +88,12 @@ imex_status blas_updates(const Gpu &gpu, const imex_pass &pass, Points points) {
         IMEX_TRY(add(gpu, next->out + first, next->im, points.f, count));
         IMEX_TRY(add(gpu, next->out + first, next->ex, points.g, count));
     }
-    // cuBLAS promises nothing about NaN, so the check stays ours.
+    // cuBLAS promises nothing about NaN, so the checks stay ours.
     imex_pass checks = {};
     checks.must_be_finite = pass.must_be_finite;
     checks.step = pass.step;
-    return pass.must_be_finite ? pointwise_pass(gpu, checks, points) : IMEX_OK;
+    checks.gauge = pass.gauge;
+    return pass.must_be_finite || pass.gauge.state ? pointwise_pass(gpu, checks, points) : IMEX_OK;
 }
 
 } // namespace imex::detail

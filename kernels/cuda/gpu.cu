@@ -48,6 +48,11 @@ template <class Visit> void for_coefficients(Gpu &gpu, Visit visit) {
     for_coefficients(gpu.grid(), gpu.system->stiff, gpu.stiff, visit);
 }
 
+// No kernel that measures has more blocks than a pointwise one.
+int64_t sums_bytes(const Gpu &gpu) {
+    return blocks_for(imex_values(&gpu.grid())) * sizeof(imex_error_sums);
+}
+
 void *lay_out(const imex_layout *layout) {
     const imex_system &system = *layout->system;
     const imex_placement &placement = *layout->placement;
@@ -69,6 +74,8 @@ void *lay_out(const imex_layout *layout) {
     const int64_t wall_values = system.wall_depth * system.grid.width;
     gpu.walls = {imex_take(layout->grid, wall_values), imex_take(layout->grid, wall_values),
                  system.wall_depth};
+    gpu.block_sums = static_cast<imex_error_sums *>(imex_take_bytes(layout->grid, sums_bytes(gpu)));
+    gpu.host_sums = static_cast<imex_error_sums *>(imex_take_bytes(layout->host, sums_bytes(gpu)));
     lay_out_tiles(gpu, *layout);
     if (gpu.uses_slabs)
         lay_out_slabs(gpu, *layout);
@@ -151,9 +158,7 @@ imex_status upload_walls(const Gpu &gpu, const imex_walls &walls) {
     return gpu.upload(gpu.walls.above, walls.above, bytes);
 }
 
-imex_status pass(void *context, const imex_pass *given) {
-    const Gpu &gpu = *static_cast<Gpu *>(context);
-    const imex_pass &pass = *given;
+imex_status route(const Gpu &gpu, const imex_pass &pass) {
     if (imex_pass_reads_neighbours(&pass))
         IMEX_TRY(upload_walls(gpu, pass.walls));
     if (!pass.solve_first && is_pointwise(gpu, pass.matrix, pass.nonstiff))
@@ -164,6 +169,26 @@ imex_status pass(void *context, const imex_pass *given) {
     IMEX_TRY(tile_pass(gpu, pass));
     return pass.solve_next ? solve_diagonal(gpu, pass.solve_next->gamma, pass.updates[0].out)
                            : IMEX_OK;
+}
+
+// A measured pass is waited for, since the host must decide on its step.
+imex_status pass(void *context, const imex_pass *given) {
+    const Gpu &gpu = *static_cast<Gpu *>(context);
+    if (!given->gauge.state)
+        return route(gpu, *given);
+    const char *doing = "measuring the error";
+    IMEX_TRY(
+        check(gpu.report, cudaMemsetAsync(gpu.block_sums, 0, sums_bytes(gpu), gpu.stream), doing));
+    IMEX_TRY(route(gpu, *given));
+    IMEX_TRY(check(gpu.report,
+                   cudaMemcpyAsync(gpu.host_sums, gpu.block_sums, sums_bytes(gpu),
+                                   cudaMemcpyDeviceToHost, gpu.stream),
+                   doing));
+    IMEX_TRY(check(gpu.report, cudaStreamSynchronize(gpu.stream), doing));
+    *given->sums = {};
+    for (int64_t block = 0; block < blocks_for(imex_values(&gpu.grid())); block++)
+        *given->sums = merge(*given->sums, gpu.host_sums[block]);
+    return IMEX_OK;
 }
 
 imex_status solve(void *context, const imex_factors *factors, const imex_walls *walls, double *u) {

@@ -59,6 +59,7 @@ struct Gpu {
     imex_term mass, stiff; // with coefficients on the device
     imex_walls walls;
     imex_interval *alarm;
+    imex_error_sums *block_sums, *host_sums; // for each block
     Slot slots[IMEX_MAX_STAGES + 1];
 
     double *edges;

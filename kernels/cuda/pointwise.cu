@@ -29,7 +29,7 @@ template <imex_diagonal_kind kind>
 __global__ void __launch_bounds__(threads) pointwise_kernel(const __grid_constant__ Job job) {
     constexpr int unit = kind == IMEX_REAL ? 1 : 2;
     const Points &points = job.points;
-    bool finite = true;
+    Findings findings;
     for (int64_t k = unit * first_index(); k < points.count; k += unit * index_stride()) {
         const int64_t i = points.first + k;
         double stage[unit], f[unit], solved[unit];
@@ -42,15 +42,15 @@ __global__ void __launch_bounds__(threads) pointwise_kernel(const __grid_constan
                              f, 0);
         for (int part = 0; part < unit; part++) {
             const double *base = job.updates.common_base();
-            finite &= job.updates.make(
-                i + part, stage[part], f[part], points.g ? points.g[k + part] : 0,
-                {base, base ? base[i + part] : 0}, job.solves_next ? &solved[part] : nullptr);
+            job.updates.make(findings, i + part, stage[part], f[part],
+                             points.g ? points.g[k + part] : 0, {base, base ? base[i + part] : 0},
+                             job.solves_next ? &solved[part] : nullptr);
         }
         if (job.solves_next)
             imex_scale_entry(kind, job.diagonal.inverse(i / unit), solved,
                              job.updates.list[0].out + i, 0);
     }
-    job.updates.finish(finite);
+    job.updates.finish(findings);
 }
 
 __global__ void solve_kernel(const Diagonal diagonal, double *const u, const int64_t entries) {
@@ -76,6 +76,8 @@ Updates updates_of(const Gpu &gpu, const imex_pass &pass) {
     updates.count = pass.update_count;
     for (int k = 0; k < pass.update_count; k++)
         updates.list[k] = pass.updates[k];
+    updates.gauge = pass.gauge;
+    updates.block_sums = gpu.block_sums;
     updates.must_be_finite = pass.must_be_finite;
     updates.step = pass.step;
     updates.alarm = gpu.alarm;
@@ -95,7 +97,8 @@ imex_status pointwise_pass(const Gpu &gpu, const imex_pass &pass, Points points)
     return gpu.run(kind == IMEX_REAL      ? pointwise_kernel<IMEX_REAL>
                    : kind == IMEX_COMPLEX ? pointwise_kernel<IMEX_COMPLEX>
                                           : pointwise_kernel<IMEX_REAL_ON_COMPLEX>,
-                   blocks_for(imex_diagonal_length(kind, points.count)), 0, job);
+                   blocks_for(imex_diagonal_length(kind, points.count)),
+                   pass.gauge.state ? threads * sizeof(imex_error_sums) : 0, job);
 }
 
 imex_status multiply_diagonal(const Gpu &gpu, const imex_term &matrix, const imex_block &block) {

@@ -37,7 +37,7 @@ function(add_emulated_sources target)
       "#include <cuda_runtime.h>\n#include \"${source}\" // NOLINT(bugprone-suspicious-include)\n")
     target_sources(${target} PRIVATE ${wrapper})
     set_source_files_properties(${wrapper} PROPERTIES COMPILE_OPTIONS
-      "-O2;-ffp-contract=off;$<${watches_accesses}:-fsanitize=thread$<SEMICOLON>--param=tsan-instrument-func-entry-exit=0>")
+      "-O2;-fno-plt;-ffp-contract=off;$<${watches_accesses}:-fsanitize=thread$<SEMICOLON>--param=tsan-instrument-func-entry-exit=0>")
   endforeach()
   target_link_libraries(${target} PRIVATE cuda_emulation imexrk_settings)
 endfunction()

@@ -33,9 +33,21 @@ bool equals_reference(const Equation &equation) {
            round_off(equation, 0.05);
 }
 
-// Two lines: one whose blocks take several tiles each, and one with exact carries.
+bool estimate_is_right() {
+    Trial trial(fused_gpu, {.slices = 300, .kind = Operator::Real, .stiffness = 0, .has_g = false},
+                {"cb2"});
+    const std::vector<double> rates(300, -1);
+    imex_set_diagonal(trial.rk, IMEX_STIFF, IMEX_REAL, rates.data());
+    imex_set_tolerances(trial.rk, 0, 1);
+    trial.start(0, 1, Field(300, 1));
+    imex_step(trial.rk);
+    // With z = -1 the stages are 5/7 and 17/49, and the weights differ by 1/30.
+    return std::abs(imex_read(trial.rk, IMEX_LAST_ERROR) - (5.0 / 7 - 17.0 / 49) / 30) < 1e-8;
+}
+
+// A line whose blocks take several tiles each, a norm, and a line with exact carries.
 bool kernels_are_right() {
-    return equals_reference({.slices = 9000, .stiffness = 3e4}) &&
+    return equals_reference({.slices = 9000, .stiffness = 3e4}) && estimate_is_right() &&
            equals_reference({.slices = 9000, .stiffness = 1e7});
 }
 
@@ -121,9 +133,9 @@ TEST_F(Emulated, AStageReadsEachRegisterAtMostTwiceAndWritesItOnce) {
             trial.start(0, 0.05, equation.initial(1));
             const auto bytes = static_cast<size_t>(8 * equation.slices), stride = bytes + 1280;
             const char *last = control().latest_allocation_end - bytes;
-            control().watches = {{trial.memory.get(), bytes}, {last, bytes}};
+            control().watches = {{{trial.memory.get(), bytes}}, {{last, bytes}}};
             if (imex_count(trial.rk, IMEX_REGISTERS) == 3)
-                control().watches.push_back({last - stride, bytes});
+                control().watches.push_back({{last - stride, bytes}});
             double moved = 0;
             const auto end_stage = [&] {
                 for (emulation::Watch &watch : control().watches) {
@@ -170,6 +182,7 @@ TEST_F(Emulated, EveryRefusedCallIsReportedAndNothingLeaks) {
             imex_integrator *rk = trial.rk;
             trial.start(0, 1e-9, equation.initial(1));
             imex_set_step(rk, 0.05);
+            imex_set_tolerances(rk, equation.periodic, equation.periodic);
             imex_set_threads(rk, 1); // ends the run
             refuse_each_call([&] {
                 const bool failed = imex_start(rk, 0, trial.memory.get()) || imex_advance(rk, 0.05);

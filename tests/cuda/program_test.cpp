@@ -33,6 +33,14 @@ TEST_F(ProgramOnGpu, EveryRegisterFormGivesTheResultOfTheCpu) {
         EXPECT_LT(gap("ks --steps 2 --scheme " + form), 1e-13) << form;
 }
 
+TEST_F(ProgramOnGpu, AdaptiveStepsGiveTheResultOfTheCpu) {
+    for (const std::string control :
+         {"--cfl 0.1", "--rtol 1e-5 --dt 1", "--rtol 1e-5 --scheme ark3"})
+        for (const std::string space : {"fd", "spectral"})
+            EXPECT_LT(gap("ks --n 300 --steps 4 --space " + space + " " + control), 1e-9)
+                << control << space;
+}
+
 TEST_F(ProgramOnGpu, FailuresAreNamed) {
     EXPECT_TRUE(refuses("run ks --device cuda --n 1e12", "not enough device memory", 1));
     const std::string blow_up = "run burgers --nu 0 --dt 0.1 --steps 30 --n 200";

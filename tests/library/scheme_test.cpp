@@ -8,11 +8,32 @@ namespace {
 
 struct Expected {
     const char *name;
-    int order, registers;
+    int order, registers, embedded_order;
+    double real_limit, imaginary_limit, stiff_damping, error_norm;
 };
-const std::vector<Expected> expected = {{"cnrkw3", 2, 2}, {"cb2", 2, 2},  {"cb3a", 3, 2},
-                                        {"cb3b", 3, 2},   {"cb3c", 3, 2}, {"cb3d", 3, 2},
-                                        {"cb3e", 3, 2},   {"cb3f", 3, 3}, {"cb4", 4, 3}};
+
+// Worked out apart from this code, from the tableaux to 30 digits.
+const std::vector<Expected> expected = {
+    {"cnrkw3", 2, 2, 0, 2.512745327, 1.732050808, -1, 0.03870857669},
+    {"cb2", 2, 2, 1, 5.80648628, 0, 0, 0.11426091},
+    {"cb3a", 3, 2, 0, 2.512745327, 1.732050808, -0.7378432589, 0.2077744723},
+    {"cb3b", 3, 2, 0, 2.209466413, 0, -0.7320508076, 0.1858925119},
+    {"cb3c", 3, 2, 2, 6, 2.076418342, 0, 0.1134272897},
+    {"cb3d", 3, 2, 2, 2.5151766, 1.733092539, 0, 0.207275681},
+    {"cb3e", 3, 2, 0, 2.785293563, 2.828427125, 0, 0.08242821211},
+    {"cb3f", 3, 3, 2, 6, 2.076418342, 0, 0.1070543278},
+    {"cb4", 4, 3, 3, 6.318384526, 3.734171208, 0, 0.01571596213},
+    {"ark3", 3, 4, 2, 3.664204563, 2.484179417, 0, 0.07216617874},
+    {"ark4", 4, 6, 3, 4.2344984, 4.000729197, 0, 0.01223614312},
+    {"ark5", 5, 8, 4, 3.827873143, 0.7948419309, 0, 0.006987713355},
+    {"bhr553a", 3, 5, 0, 1.989220659, 2.24931055, 0, 0.2093133245},
+    {"bhr553b", 3, 5, 0, 2.868437462, 2.877664143, 0, 0.07954925749},
+    {"ars233", 3, 3, 0, 2.512745327, 1.732050808, -0.7320508076, 0.2064372272},
+    {"ars343", 3, 4, 0, 2.785293563, 2.828427125, 0, 0.1031145692},
+    {"ars443", 3, 4, 0, 2.143159387, 1.569854854, 0, 0.1629685526},
+    {"lirk3", 3, 3, 0, 2.208721135, 0, 0, 0.100282344},
+    {"lirk4", 4, 5, 0, 3.406463128, 0, 0, 0.03918764988},
+};
 
 // A tree, as the vector that the weights multiply and its density.
 struct Tree {
@@ -107,6 +128,21 @@ TEST(Schemes, MeetTheirOrderConditionsAndNoMore) {
         for (int order = 1; order <= scheme.order; order++)
             EXPECT_LT(worst_defect(t, order, t.im.b, t.ex.b), 4e-15) << scheme.name << order;
         EXPECT_GT(worst_defect(t, scheme.order + 1, t.im.b, t.ex.b), 1e-4) << scheme.name;
+        for (int order = 1; order <= scheme.embedded_order; order++)
+            EXPECT_LT(worst_defect(t, order, t.im.embedded, t.ex.embedded), 4e-15) << scheme.name;
+    }
+}
+
+TEST(Schemes, HaveTheirKnownProperties) {
+    const Integrator rk;
+    for (const Expected &scheme : expected) {
+        SCOPED_TRACE(scheme.name);
+        imex_set_scheme(rk, scheme.name);
+        EXPECT_EQ(imex_scheme_property(rk, IMEX_EMBEDDED_ORDER), scheme.embedded_order);
+        EXPECT_NEAR(imex_scheme_property(rk, IMEX_REAL_LIMIT), scheme.real_limit, 1e-8);
+        EXPECT_NEAR(imex_scheme_property(rk, IMEX_IMAGINARY_LIMIT), scheme.imaginary_limit, 1e-8);
+        EXPECT_NEAR(imex_scheme_property(rk, IMEX_STIFF_DAMPING), scheme.stiff_damping, 1e-6);
+        EXPECT_NEAR(imex_scheme_property(rk, IMEX_ERROR_NORM), scheme.error_norm, 1e-9);
     }
 }
 
@@ -128,7 +164,7 @@ TEST(Schemes, HaveTheirStructureDetectedWhenGivenAsTableaux) {
 
 TEST(Schemes, ShowTheirOrderWithASourceAndMovingWalls) {
     for (const Expected &scheme : expected) {
-        const int steps = scheme.order >= 4 ? 64 : 512;
+        const int steps = scheme.order == 5 ? 16 : scheme.order == 4 ? 64 : 512;
         const double ratio =
             Manufactured::error(scheme.name, steps) / Manufactured::error(scheme.name, 2 * steps);
         EXPECT_NEAR(std::log2(ratio), scheme.order, 0.15) << scheme.name;

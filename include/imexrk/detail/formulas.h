@@ -5,6 +5,8 @@
 
 #include <imexrk/imexrk.h>
 
+#include <float.h>
+#include <math.h>
 #include <stdbool.h>
 
 #define IMEX_FORMULA IMEX_HOST_DEVICE static inline __attribute__((always_inline))
@@ -27,6 +29,28 @@ typedef struct {
 
 /* A register's update, with f = A Y and g = g(t, Y). A macro, so that it serves vectors too. */
 #define IMEX_COMBINE(base, im, f, ex, g) ((base) + (im) * (f) + (ex) * (g))
+
+typedef struct {
+    double relative, absolute;
+} imex_tolerance;
+
+/* Measures an update instead of making it, against `state` as the pass leaves it. */
+typedef struct {
+    imex_update error;
+    const double *state; /* NULL if there is nothing to measure */
+    imex_tolerance tolerance;
+} imex_gauge;
+
+/* Of the scaled errors. Only `squares` is sure to keep a NaN. */
+typedef struct {
+    double squares, largest;
+} imex_error_sums;
+
+/* NaN unless the state is finite. DBL_MIN keeps 0 / 0 out of a purely relative tolerance. */
+IMEX_FORMULA double imex_scaled_error(imex_tolerance tolerance, double error, double state) {
+    return fabs(error) / (DBL_MIN + tolerance.absolute + tolerance.relative * fabs(state)) +
+           0 * state;
+}
 
 /* Row i of B = L U, where U has a unit diagonal and L is kept divided by its own:
  *   forward   w[i] = scale r[i] - l1 w[i-1] - l2 w[i-2]

@@ -119,7 +119,7 @@ template <class G>
 __global__ void __launch_bounds__(threads)
     stage_kernel(const __grid_constant__ Stage stage, const __grid_constant__ G g) {
     constexpr int unrolled = 3;
-    bool finite = true;
+    Findings findings;
     for (int64_t begin = stage.share_begin(); begin < stage.share_end(); begin += stage.tile) {
         const int64_t left = stage.share_end() - begin;
         const int count = left < stage.tile ? static_cast<int>(left) : stage.tile;
@@ -141,13 +141,13 @@ __global__ void __launch_bounds__(threads)
                                                     : 0;
                 const Fetched known = stage.early_base ? Fetched{stage.early_base, own.base[j]}
                                                        : Fetched{stage.source, own.source[j]};
-                finite &= stage.updates.make(begin + k, *y, f, g(stage.t, begin + k, y), known);
+                stage.updates.make(findings, begin + k, *y, f, g(stage.t, begin + k, y), known);
             }
             own.shift<unrolled>();
         }
         __syncthreads();
     }
-    stage.updates.finish(finite);
+    stage.updates.finish(findings);
 }
 
 template <class G> cudaError_t launch_stage(const Stage &stage, const G &g) {

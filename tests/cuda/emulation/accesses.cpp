@@ -6,15 +6,18 @@ namespace {
 
 using namespace emulation;
 
-void access(const void *address, size_t bytes, bool writes) {
-    if (!in_kernel || is_local(address, bytes))
-        return;
+[[gnu::noinline]] void access_global(const void *address, size_t bytes, bool writes) {
     require(on_device(address, bytes) || is_pinned(address, bytes),
             "a kernel touches only device, pinned and shared memory");
     for (Watch &watch : control().watches)
-        if (reinterpret_cast<uintptr_t>(address) - reinterpret_cast<uintptr_t>(watch.begin) <
-            watch.bytes)
+        if (watch.holds(address, bytes))
             (writes ? watch.written : watch.read) += static_cast<int64_t>(bytes);
+}
+
+[[gnu::always_inline]] inline void access(const void *address, size_t bytes, bool writes) {
+    if (in_kernel && !thread_memory.holds(address, bytes) && !block_memory.holds(address, bytes) &&
+        !Range{&indices, sizeof indices}.holds(address, bytes) && address != &gridDim)
+        access_global(address, bytes, writes);
 }
 
 } // namespace

@@ -1,6 +1,7 @@
 // As much of the CUDA runtime as the project uses, for a C++ compiler. Kernels run on the CPU.
 #pragma once
 
+#include <bit>
 #include <cmath>
 #include <cstddef>
 #include <initializer_list>
@@ -23,7 +24,15 @@ inline double __dmul_rn(double a, double b) {
 inline double __dadd_rn(double a, double b) {
     return a + b;
 }
+inline long long __double_as_longlong(double value) {
+    return std::bit_cast<long long>(value);
+}
 // NOLINTEND(bugprone-reserved-identifier)
+
+// Threads switch only at barriers.
+inline void atomicMax(unsigned long long *address, unsigned long long value) {
+    *address = value > *address ? value : *address;
+}
 
 #define CUDART_VERSION 13000
 #define threadIdx (emulation::indices.thread)

@@ -16,10 +16,18 @@
 
 namespace emulation {
 
-// Bytes that kernels have read and written in a range of device memory.
-struct Watch {
+struct Range {
     const void *begin;
     size_t bytes;
+
+    bool holds(const void *start, size_t length) const {
+        const auto offset = reinterpret_cast<uintptr_t>(start) - reinterpret_cast<uintptr_t>(begin);
+        return offset <= bytes && length <= bytes - offset;
+    }
+};
+
+// Bytes that kernels have read and written in a range of device memory.
+struct Watch : Range {
     int64_t read = 0, written = 0;
 };
 
@@ -58,8 +66,8 @@ bool is_pinned(const void *begin, size_t bytes);
 // Unmaps device memory after checking the guard zones, or maps it.
 void set_device_memory_mapped(bool mapped);
 
-// Whether a kernel's thread is running; and whether an address is its own or its block's.
+// Whether a kernel's thread is running; its stack and arguments; and its shared memory.
 extern bool in_kernel;
-bool is_local(const void *begin, size_t bytes);
+extern Range thread_memory, block_memory;
 
 } // namespace emulation

@@ -16,6 +16,7 @@ namespace emulation {
 
 Indices indices;
 bool in_kernel = false;
+Range thread_memory, block_memory;
 
 namespace {
 
@@ -37,7 +38,7 @@ struct {
 std::array<Thread, most_threads> threads;
 Jump scheduler;
 void (*thread_body)(const void *);
-size_t shared_bytes;
+
 std::minstd_rand shuffler(1);
 
 // These jumps, unlike swapcontext, make no system call.
@@ -76,7 +77,7 @@ std::vector<unsigned> shuffled(unsigned count) {
 }
 
 void run_block(unsigned size) {
-    std::memset(imex_shared_memory, 0xff, shared_bytes);
+    std::memset(imex_shared_memory, 0xff, block_memory.bytes);
     for (unsigned thread = 0; thread < size; thread++)
         threads[thread].done = false;
     do {
@@ -94,12 +95,6 @@ void run_block(unsigned size) {
     } while (!threads[0].done);
 }
 
-bool within(const void *begin, size_t bytes, const void *range, size_t range_bytes) {
-    return reinterpret_cast<uintptr_t>(begin) - reinterpret_cast<uintptr_t>(range) < range_bytes &&
-           static_cast<const char *>(begin) + bytes <=
-               static_cast<const char *>(range) + range_bytes;
-}
-
 [[gnu::noinline]] bool is_skipped(const char *file, int line) {
     const std::string site = std::string(std::strrchr(file, '/') + 1) + ":" + std::to_string(line);
     control().barriers_met.insert(site);
@@ -107,13 +102,6 @@ bool within(const void *begin, size_t bytes, const void *range, size_t range_byt
 }
 
 } // namespace
-
-bool is_local(const void *begin, size_t bytes) {
-    return within(begin, bytes, &own_memory, sizeof own_memory) ||
-           within(begin, bytes, imex_shared_memory, shared_bytes) ||
-           within(begin, bytes, &indices, sizeof indices) ||
-           within(begin, bytes, &gridDim, sizeof gridDim);
-}
 
 void barrier(const char *file, int line) {
     if (control().notes_barriers && is_skipped(file, line))
@@ -136,7 +124,8 @@ cudaError_t queue_grid(const cudaLaunchConfig_t &config, void (*thread)(const vo
     queue(config.stream, [=, copy = std::string(static_cast<const char *>(closure), bytes)] {
         copy.copy(own_memory.closure.data(), bytes);
         thread_body = thread;
-        shared_bytes = config.dynamicSmemBytes;
+        thread_memory = {&own_memory, sizeof own_memory};
+        block_memory = {imex_shared_memory, config.dynamicSmemBytes};
         gridDim = config.gridDim;
         for (const unsigned block : shuffled(gridDim.x)) {
             blockIdx.x = block;

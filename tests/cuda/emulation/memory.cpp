@@ -16,11 +16,6 @@ struct Allocation {
     char *begin;
     size_t bytes;
 
-    bool holds(const void *start, size_t length) const {
-        const uintptr_t offset =
-            reinterpret_cast<uintptr_t>(start) - reinterpret_cast<uintptr_t>(begin);
-        return offset <= bytes && length <= bytes - offset;
-    }
     void protect(int access) const {
         require(mprotect(begin - guard, bytes + 2 * guard, access) == 0, "mprotect works");
     }
@@ -33,7 +28,7 @@ std::vector<Allocation> &allocations(bool pinned) {
 
 bool is_in(bool pinned, const void *begin, size_t bytes) {
     for (const Allocation &allocation : allocations(pinned))
-        if (allocation.holds(begin, bytes))
+        if (Range{allocation.begin, allocation.bytes}.holds(begin, bytes))
             return true;
     return false;
 }

@@ -1,0 +1,41 @@
+/* What a problem knows about the size of its steps. */
+#include "problems/device.h"
+
+#include <math.h>
+#include <string.h>
+
+/* By Parseval's theorem the field's mean square is the sum, not the mean, of the coefficients'
+ * squares, each counted twice. */
+imex_status model_set_tolerances(const model *m, imex_integrator *rk, double rtol, double atol) {
+    const double scale = m->spectral ? 1 / sqrt(2 * (double)model_values(m)) : 1;
+    return imex_set_tolerances(rk, scale * rtol, scale * atol);
+}
+
+/* Doubles that are not negative are ordered as their bits are, which a compiler can vectorise. */
+IMEX_VECTORIZED static double largest_magnitude(const double *u, int64_t n) {
+    int64_t largest = 0;
+    for (int64_t i = 0; i < n; i++) {
+        int64_t bits;
+        memcpy(&bits, u + i, sizeof bits);
+        bits &= INT64_MAX;
+        largest = bits > largest ? bits : largest;
+    }
+    double value;
+    memcpy(&value, &largest, sizeof value);
+    return value;
+}
+
+int model_limit_step(double t, const double *u, double *scratch, double *dt, void *user) {
+    (void)t;
+    const model *m = user;
+    if (m->spectral && (imex_fft_dealias(m->fft, u, scratch) || imex_fft_backward(m->fft, scratch)))
+        return 1;
+    const double *field = m->spectral ? scratch : u;
+    double speed = 0;
+    if (!m->gpu)
+        speed = largest_magnitude(field, m->n);
+    else if (m->gpu->largest_magnitude(field, m->n, scratch + model_values(m) - 1, &speed))
+        return 1;
+    *dt = m->cfl * model_spacing(m) / speed;
+    return 0;
+}
