@@ -15,9 +15,13 @@ list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 include(CompilerSettings)
 find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(FFTW REQUIRED)
+find_package(HDF5 1.10.7 REQUIRED COMPONENTS C HL)
+find_path(INIH_INCLUDE_DIR ini.h REQUIRED)
+find_library(INIH_LIBRARY inih REQUIRED)
 
 include(Library)
 include(Cuda)
+include(Plot)
 
 add_library(imexrk_problems STATIC
   problems/burgers.c problems/fields.c problems/fourier.c problems/ks.c problems/problem.c
@@ -25,14 +29,21 @@ add_library(imexrk_problems STATIC
 target_link_libraries(imexrk_problems PUBLIC imexrk_headers
                       PRIVATE imexrk_settings ${CMAKE_DL_LIBS})
 
-add_library(imexrk_io STATIC io/error.c io/field.c io/npy.c io/replace.c)
-target_link_libraries(imexrk_io PUBLIC imexrk_headers PRIVATE imexrk_settings)
+add_library(imexrk_io STATIC
+  io/cells.c io/checkpoint.c io/error.c io/field.c io/field_target.c io/h5.c io/h5_field.c io/log.c
+  io/npy.c io/replace.c io/series.c io/text_field.c io/text_stream.c)
+target_include_directories(imexrk_io SYSTEM PRIVATE ${HDF5_C_INCLUDE_DIRS})
+target_link_libraries(imexrk_io PUBLIC imexrk_headers
+                      PRIVATE imexrk_settings ${HDF5_C_HL_LIBRARIES} ${HDF5_C_LIBRARIES})
 
 add_executable(imexrk_program
-  cli/main.c cli/memory.c cli/options.c cli/run.c cli/schemes.c cli/set_up.c
-  cli/step_size.c cli/summary.c)
+  cli/check_files.c cli/config.c cli/main.c cli/memory.c cli/option_table.c cli/options.c
+  cli/progress.c cli/records.c cli/restart.c cli/run.c cli/schemes.c cli/set_up.c cli/step_size.c
+  cli/summary.c)
+target_include_directories(imexrk_program SYSTEM PRIVATE ${INIH_INCLUDE_DIR})
 set_target_properties(imexrk_program PROPERTIES OUTPUT_NAME imexrk)
-target_link_libraries(imexrk_program PRIVATE imexrk_problems imexrk_io imexrk imexrk_settings)
+target_link_libraries(imexrk_program
+                      PRIVATE imexrk_problems imexrk_io imexrk imexrk_settings ${INIH_LIBRARY})
 
 if(TARGET imexrk_cuda)
   add_dependencies(imexrk_program imexrk_cuda imexrk_problems_cuda)

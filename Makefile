@@ -3,15 +3,20 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 CMAKE_FLAGS ?=
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all demo test bench bench-gpu lint sanitize clean
+.PHONY: all demo test bench bench-gpu lint sanitize fuzz clean
 
 all:
 	@scripts/install-dependencies build
 	cmake -S . -B build $(CMAKE_FLAGS)
 	cmake --build build -j $(JOBS) --target imexrk_program
 
-demo: all
+demo:
+	@scripts/install-dependencies build plot
+	@$(MAKE) all
 	build/imexrk run ks --n 2^24 --registers 2 --steps 50
+	build/imexrk run ks --length 128 --n 511 --t-end 300 --quiet \
+	    --output build/ks.h5 --output-every 0.5
+	build/imexrk-plot build/ks.h5
 
 test:
 	@scripts/install-dependencies build test
@@ -22,7 +27,7 @@ test:
 bench: all
 	cmake --build build -j $(JOBS) --target bench_speed bench_memory bench_controllers
 	build/bench/bench_speed
-	build/bench/bench_memory
+	cd build && bench/bench_memory
 	build/bench/bench_controllers
 
 bench-gpu: all
@@ -41,6 +46,16 @@ sanitize:
 	    -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS="-O1 -g1" $(CMAKE_FLAGS)
 	cmake --build build-sanitize -j $(JOBS)
 	ctest --test-dir build-sanitize -j $(JOBS) --output-on-failure --no-tests=error -E HugeGrid
+
+FUZZ_SECONDS ?= 60
+fuzz:
+	@scripts/install-dependencies fuzz
+	mkdir -p build/fuzz-corpus
+	clang -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -I. -Iinclude \
+	    tests/fuzz/readers.c io/cells.c io/error.c io/field_target.c io/npy.c io/text_field.c \
+	    io/text_stream.c -o build/fuzz_readers
+	build/fuzz_readers -seed=1 -verbosity=0 -print_final_stats=1 -max_total_time=$(FUZZ_SECONDS) \
+	    -dict=tests/fuzz/readers.dict -artifact_prefix=build/ build/fuzz-corpus
 
 clean:
 	rm -rf build build-sanitize

@@ -27,9 +27,10 @@ static void solve(test_case chosen, const char *scheme, const char *controller, 
     require(&run, model_set_tolerances(&run.problem, run.rk, tolerance, tolerance));
     trial_start(&run);
     require(&run, imex_advance(run.rk, chosen.end));
-    require_model(model_to_field(&run.problem));
+    const double *field = NULL;
+    require_model(model_view(&run.problem, imex_idle_register(run.rk), &field));
     for (int i = 0; i < POINTS; i++)
-        u[i] = run.problem.field[i];
+        u[i] = field[i];
     *rejected = (double)imex_count(run.rk, IMEX_REJECTED);
     *attempts = (double)imex_count(run.rk, IMEX_STEPS) + *rejected;
     trial_close(&run);

@@ -1,22 +1,39 @@
-/* The peak resident memory of the whole imexrk process, as the kernel accounts it. */
-#include <fcntl.h>
+/* The peak resident memory of the whole imexrk process, as the kernel accounts it. The last runs
+ * write about 1.3 GB of files, in a temporary folder within the present one. */
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-static double peak_bytes_per_point(const char *problem, const char *space, const char *scheme,
-                                   int registers) {
-    char register_text[16];
-    snprintf(register_text, sizeof register_text, "%d", registers);
+enum { MOST_WORDS = 32 };
+
+static const char *const runs[] = {"ks --registers 2",
+                                   "ks --registers 3",
+                                   "ks --scheme cb4 --registers 3",
+                                   "ks --scheme cb4 --registers 4",
+                                   "burgers --registers 2",
+                                   "burgers --registers 3",
+                                   "burgers --scheme cb4 --registers 3",
+                                   "burgers --scheme cb4 --registers 4",
+                                   "ks --rtol 1e-4",
+                                   "ks --space spectral",
+                                   "ks --output u.npy --checkpoint c.h5",
+                                   "ks --init u.npy --output u.h5 --log log.csv",
+                                   "ks --restart c.h5",
+                                   "ks --init u.h5"};
+
+static double peak_bytes_per_point(const char *arguments) {
+    char text[256], *words[MOST_WORDS];
+    snprintf(text, sizeof text, "imexrk run %s --n 2^25 --steps 2 --quiet", arguments);
+    words[0] = strtok(text, " ");
+    for (int k = 1; words[k - 1]; k++)
+        words[k] = strtok(NULL, " ");
     fflush(stdout);
     const pid_t child = fork();
-    if (child == 0) {
-        dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO);
-        execl(PROGRAM, PROGRAM, "run", problem, "--space", space, "--scheme", scheme, "--registers",
-              register_text, "--n", "2^25", "--steps", "2", (char *)NULL);
-        _exit(127);
-    }
+    if (child == 0)
+        _exit(execv(PROGRAM, words));
     int status = 0;
     struct rusage usage;
     if (child < 0 || wait4(child, &status, 0, &usage) < 0 || status != 0)
@@ -25,21 +42,19 @@ static double peak_bytes_per_point(const char *problem, const char *space, const
 }
 
 int main(void) {
-    static const struct {
-        const char *problem, *space, *scheme;
-        int registers;
-    } cases[] = {
-        {"ks", "fd", "cb3c", 2},     {"ks", "fd", "cb3c", 3},      {"ks", "fd", "cb4", 3},
-        {"ks", "fd", "cb4", 4},      {"burgers", "fd", "cb3c", 2}, {"burgers", "fd", "cb3c", 3},
-        {"burgers", "fd", "cb4", 3}, {"burgers", "fd", "cb4", 4},  {"ks", "spectral", "cb3c", 3}};
-    puts("Peak resident memory at 2^25 points. Target for fd: 8 R + 1.5 bytes a point.");
-    for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
-        const double peak = peak_bytes_per_point(cases[k].problem, cases[k].space, cases[k].scheme,
-                                                 cases[k].registers);
-        if (peak < 0)
-            return 1;
-        printf("%-8s %-9s %-5s %d registers  %5.2f bytes a point\n", cases[k].problem,
-               cases[k].space, cases[k].scheme, cases[k].registers, peak);
+    static const char *const files[] = {"u.npy", "c.h5", "u.h5", "log.csv"};
+    char folder[] = "bench-memory-XXXXXX";
+    if (!mkdtemp(folder) || chdir(folder) != 0) {
+        perror(folder);
+        return 1;
     }
-    return 0;
+    puts("Peak resident memory at 2^25 points. Target for fd in R registers: 8 R + 1.5 bytes a "
+         "point.");
+    double peak = 0;
+    for (size_t k = 0;
+         k < sizeof runs / sizeof *runs && (peak = peak_bytes_per_point(runs[k])) >= 0; k++)
+        printf("%5.2f  %s\n", peak, runs[k]);
+    for (size_t k = 0; k < sizeof files / sizeof *files; k++)
+        unlink(files[k]);
+    return peak < 0 || chdir("..") != 0 || rmdir(folder) != 0;
 }

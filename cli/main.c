@@ -21,6 +21,7 @@ void print_help(void) {
     puts("imexrk marches stiff PDEs with low-storage implicit-explicit Runge-Kutta schemes.\n\n"
          "Usage:\n"
          "  imexrk run PROBLEM [options]\n"
+         "  imexrk run --restart FILE | --config FILE [options]\n"
          "  imexrk schemes [--json]\n"
          "  imexrk --help | --version\n\n"
          "Problems:");
@@ -31,7 +32,9 @@ void print_help(void) {
          "Exit status: 0, 1 for a failed run, 2 for a wrong call.\n\n"
          "Examples:\n"
          "  imexrk run ks --n 2^24 --steps 20\n"
-         "  imexrk run burgers --space spectral --scheme cb4 --t-end 0.3 --output u.npy");
+         "  imexrk run burgers --space spectral --scheme cb4 --t-end 0.3 --output u.npy\n"
+         "  imexrk run ks --rtol 1e-5 --output ks.h5 --output-every 0.5 --checkpoint c.h5\n"
+         "  imexrk run --restart c.h5 --t-end 200 && imexrk-plot ks.h5");
 }
 
 static int dispatch(int count, char **arguments) {

@@ -1,98 +1,28 @@
+/* Options from text, and back. */
 #include "cli/cli.h"
+#include "cli/option_table.h"
 
-#include <ctype.h>
 #include <errno.h>
 #include <math.h>
 #include <stddef.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-typedef enum { HEADING, FLAG, TEXT, CHOICE, INTEGER, POSITIVE, NON_NEGATIVE } option_kind;
-
-typedef struct {
-    option_kind kind;
-    const char *name;
-    size_t offset;
-    const char *value; /* its name in the help, or the choices between bars */
-    const char *help;
-    int64_t least, most;
-} option;
-
-#define AT(member) offsetof(options, member)
-
-static const option table[] = {
-    {.name = "Grid and equation"},
-    {CHOICE, "space", AT(space), "fd|spectral", "differences between walls, or periodic [fd]"},
-    {INTEGER, "n", AT(n), "N", "grid points [the length of --init, else 1024]", 1,
-     IMEX_MAX_VALUES - 2},
-    {POSITIVE, "length", AT(length), "L", "domain length [ks: dx = 0.25; burgers: max(1, N/1024)]"},
-    {NON_NEGATIVE, "nu", AT(nu), "NU", "viscosity, for burgers [0.01]"},
-    {TEXT, "init", AT(init), "FIELD", "random, sine or a .npy file [ks: random; burgers: sine]"},
-    {INTEGER, "seed", AT(seed), "S", "seed of the random field [1]", 0, INT64_MAX},
-
-    {.name = "Time"},
-    {TEXT, "scheme", AT(scheme), "NAME", "see 'imexrk schemes' [cb3c]"},
-    {INTEGER, "registers", AT(registers), "R", "grid-sized arrays [the fewest possible]", 1, 99},
-    {POSITIVE, "dt", AT(dt), "H", "step [ks: 0.02; burgers: dx/2]; with a tolerance, the first"},
-    {INTEGER, "steps", AT(steps), "K", "stop after K steps", 0, INT64_MAX},
-    {NON_NEGATIVE, "t-end", AT(t_end), "T",
-     "stop exactly at T [without --steps, ks: 100; burgers: 0.5]"},
-
-    {.name = "Adaptive steps"},
-    {NON_NEGATIVE, "rtol", AT(rtol), "R", "relative tolerance; turns error control on [--atol]"},
-    {NON_NEGATIVE, "atol", AT(atol), "A", "absolute tolerance; turns error control on [--rtol]"},
-    {CHOICE, "norm", AT(norm), "rms|max", "of the error [rms]"},
-    {TEXT, "controller", AT(controller), "NAME", "see 'imexrk schemes' [PID2001]"},
-    {FLAG, "no-reject", AT(no_reject), "", "save a register: report a bad step, not repeat it"},
-    {POSITIVE, "cfl", AT(cfl), "C", "keep dt at most C dx / max|u|, with any scheme"},
-    {NON_NEGATIVE, "dt-min", AT(dt_min), "H", "fail rather than step shorter [0]"},
-    {POSITIVE, "dt-max", AT(dt_max), "H", "longest step [with --cfl alone, 10 default steps]"},
-    {INTEGER, "max-steps", AT(max_steps), "K", "fail after K attempted steps [no cap]", 1,
-     INT64_MAX},
-
-    {.name = "Where it runs"},
-    {INTEGER, "threads", AT(threads), "K", "most threads [OMP_NUM_THREADS, else all]", 1,
-     IMEX_MAX_THREADS},
-    {TEXT, "isa", AT(isa), "NAME", "instruction set: avx512, avx2 or portable [the best]"},
-    {CHOICE, "device", AT(device), "cpu|cuda", "the processor, or an NVIDIA GPU [cpu]"},
-    {CHOICE, "solver", AT(solver), "auto|fused|cusparse", "banded solver on a GPU [auto]"},
-    {FLAG, "no-fuse", AT(no_fuse), "", "on a GPU, make the updates apart, through cuBLAS"},
-
-    {.name = "Results"},
-    {TEXT, "output", AT(output), "FILE", "write the final field to a .npy file"},
-    {FLAG, "json", AT(json), "", "print the summary as one JSON object"},
-};
-static const option *const table_end = table + sizeof table / sizeof *table;
-
-static void print_option(const option *row) {
-    enum { HELP_COLUMN = 25 };
-    const int width = printf("  --%s %s", row->name, row->value);
-    if (width >= HELP_COLUMN)
-        putchar('\n');
-    printf("%*s%s\n", width >= HELP_COLUMN ? HELP_COLUMN : HELP_COLUMN - width, "", row->help);
-}
-
-void print_options(void) {
-    for (const option *row = table; row < table_end; row++)
-        if (row->kind == HEADING)
-            printf("\n%s:\n", row->name);
-        else
-            print_option(row);
-}
+#include <strings.h>
 
 static const option *find_option(const char *name, size_t length) {
-    for (const option *row = table; row < table_end; row++)
+    for (const option *row = option_table; row->name; row++)
         if (row->kind != HEADING && strlen(row->name) == length &&
             !strncmp(row->name, name, length))
             return row;
     return NULL;
 }
 
-static bool is_choice(const char *choices, const char *text) {
+static bool is_choice(const char *choices, const char *text,
+                      int (*compare)(const char *, const char *, size_t)) {
     for (size_t length; *choices; choices += length + (choices[length] == '|')) {
         length = strcspn(choices, "|");
-        if (strlen(text) == length && strncmp(choices, text, length) == 0)
+        if (strlen(text) == length && compare(choices, text, length) == 0)
             return true;
     }
     return false;
@@ -124,39 +54,121 @@ static bool read_integer(const char *text, int64_t *value) {
     return true;
 }
 
-static int store(const option *row, const char *text, options *given) {
-    void *member = (char *)given + row->offset;
+static void *member_of(const option *row, options *given) {
+    return (char *)given + row->offset;
+}
+
+static int store(const char *where, const option *row, const char *text, options *given) {
+    void *member = member_of(row, given);
     if (row->kind == INTEGER) {
         int64_t *value = member;
         if (!read_integer(text, value) || *value < row->least || *value > row->most)
             return complain(EXIT_WRONG_CALL,
-                            "--%s is '%s'; it must be a whole number from %lld to %lld", row->name,
-                            text, (long long)row->least, (long long)row->most);
+                            "%s%s is '%s'; it must be a whole number from %lld to %lld", where,
+                            row->name, text, (long long)row->least, (long long)row->most);
     } else if (row->kind == POSITIVE || row->kind == NON_NEGATIVE) {
         double *value = member;
         if (!read_real(text, value) || *value < 0 || (*value == 0 && row->kind == POSITIVE))
-            return complain(EXIT_WRONG_CALL, "--%s is '%s'; it must be a finite, %s number",
+            return complain(EXIT_WRONG_CALL, "%s%s is '%s'; it must be a finite, %s number", where,
                             row->name, text, row->kind == POSITIVE ? "positive" : "non-negative");
-    } else if (row->kind == CHOICE && !is_choice(row->value, text)) {
-        return complain(EXIT_WRONG_CALL, "--%s is '%s'; it must be one of %s", row->name, text,
-                        row->value);
-    } else if (*text == '\0') {
-        return complain(EXIT_WRONG_CALL, "--%s is empty; it needs a %s", row->name, row->value);
+    } else if (row->kind == FLAG) {
+        *(bool *)member = is_choice("true|yes|on|1", text, strncasecmp);
+        if (!*(bool *)member && !is_choice("false|no|off|0", text, strncasecmp))
+            return complain(EXIT_WRONG_CALL, "%s%s is '%s'; it must be true or false", where,
+                            row->name, text);
+    } else if (row->kind == CHOICE && !is_choice(row->value, text, strncmp)) {
+        return complain(EXIT_WRONG_CALL, "%s%s is '%s'; it must be one of %s", where, row->name,
+                        text, row->value);
+    } else if (*text == '\0' || strlen(text) >= PATH_MAX) {
+        return complain(EXIT_WRONG_CALL, "%s%s is empty or too long; it needs a %s", where,
+                        row->name, row->value);
     } else {
         *(const char **)member = text;
     }
     return 0;
 }
 
-static void unset_all(options *given) {
-    *given = (options){0};
-    for (const option *row = table; row < table_end; row++) {
-        void *member = (char *)given + row->offset;
+options no_options(void) {
+    options none = {0};
+    for (const option *row = option_table; row->name; row++)
         if (row->kind == INTEGER)
-            *(int64_t *)member = UNSET;
+            *(int64_t *)member_of(row, &none) = UNSET;
         else if (row->kind == POSITIVE || row->kind == NON_NEGATIVE)
-            *(double *)member = UNSET;
+            *(double *)member_of(row, &none) = UNSET;
+    return none;
+}
+
+static size_t size_of(const option *row) {
+    switch (row->kind) {
+    case HEADING:
+        return 0;
+    case FLAG:
+        return sizeof(bool);
+    case TEXT:
+    case CHOICE:
+        return sizeof(const char *);
+    default:
+        return sizeof(double);
     }
+}
+
+static bool is_given(const option *row, options given) {
+    options none = no_options();
+    return memcmp(member_of(row, &given), member_of(row, &none), size_of(row)) != 0;
+}
+
+static void format(const option *row, options given, char text[CHECKPOINT_VALUE_BYTES]) {
+    const void *member = member_of(row, &given);
+    if (row->kind == INTEGER)
+        snprintf(text, CHECKPOINT_VALUE_BYTES, "%lld", (long long)*(const int64_t *)member);
+    else if (row->kind == POSITIVE || row->kind == NON_NEGATIVE)
+        snprintf(text, CHECKPOINT_VALUE_BYTES, "%.17g", *(const double *)member);
+    else
+        snprintf(text, CHECKPOINT_VALUE_BYTES, "%s",
+                 row->kind == FLAG ? "true" : *(const char *const *)member);
+}
+
+int set_option(const char *where, const char *name, const char *text, options *given) {
+    const option *row = find_option(name, strlen(name));
+    if (!row)
+        return complain(EXIT_WRONG_CALL,
+                        "%sunknown key '%s'; the keys are the options in 'imexrk --help'", where,
+                        name);
+    if (is_given(row, *given))
+        return complain(EXIT_WRONG_CALL, "%s%s is given twice", where, name);
+    return store(where, row, text, given);
+}
+
+int check_same_problem(const options *given, const options *saved) {
+    for (const option *row = option_table; row->name; row++) {
+        char ours[CHECKPOINT_VALUE_BYTES], theirs[CHECKPOINT_VALUE_BYTES];
+        if (row->lasts != MUST_MATCH || !is_given(row, *given) || !is_given(row, *saved))
+            continue;
+        format(row, *given, ours);
+        format(row, *saved, theirs);
+        if (strcmp(ours, theirs) != 0)
+            return complain(
+                EXIT_WRONG_CALL,
+                "the checkpoint '%s' is of another problem or grid: its %s is %s, not %s",
+                given->restart, row->name, theirs, ours);
+    }
+    return 0;
+}
+
+void inherit_options(options *given, const options *source) {
+    for (const option *row = option_table; row->name; row++)
+        if (!is_given(row, *given))
+            memcpy(member_of(row, given), (const char *)source + row->offset, size_of(row));
+}
+
+void list_lasting_options(const options *given, checkpoint *saved) {
+    saved->option_count = 0;
+    for (const option *row = option_table; row->name; row++)
+        if (row->lasts != THIS_CALL_ONLY && is_given(row, *given)) {
+            snprintf(saved->options[saved->option_count].name, CHECKPOINT_NAME_BYTES, "%s",
+                     row->name);
+            format(row, *given, saved->options[saved->option_count++].value);
+        }
 }
 
 static bool is_option(const char *argument) {
@@ -164,8 +176,10 @@ static bool is_option(const char *argument) {
 }
 
 int parse_options(int count, char **arguments, options *given) {
-    unset_all(given);
-    for (int k = 0; k < count; k++) {
+    *given = no_options();
+    if (count > 0 && arguments[0][0] != '-')
+        given->problem = arguments[0];
+    for (int k = given->problem ? 1 : 0; k < count; k++) {
         const char *argument = arguments[k], *equals = strchr(argument, '=');
         const option *row =
             is_option(argument) ? find_option(argument + 2, strcspn(argument + 2, "=")) : NULL;
@@ -174,11 +188,11 @@ int parse_options(int count, char **arguments, options *given) {
         if (row->kind == FLAG && equals)
             return complain(EXIT_WRONG_CALL, "--%s takes no value", row->name);
         if (row->kind == FLAG)
-            *(bool *)((char *)given + row->offset) = true;
+            *(bool *)member_of(row, given) = true;
         else if (equals)
-            CHECK(store(row, equals + 1, given));
+            CHECK(store("--", row, equals + 1, given));
         else if (k + 1 < count && !is_option(arguments[k + 1]))
-            CHECK(store(row, arguments[++k], given));
+            CHECK(store("--", row, arguments[++k], given));
         else
             return complain(EXIT_WRONG_CALL, "--%s needs a value: %s", row->name, row->value);
     }

@@ -2,6 +2,8 @@
 #ifndef IMEXRK_CLI_OPTIONS_H
 #define IMEXRK_CLI_OPTIONS_H
 
+#include "io/checkpoint.h"
+
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -9,7 +11,7 @@
 enum { UNSET = -1 };
 
 typedef struct {
-    const char *space;
+    const char *problem, *space;
     int64_t n;
     double length, nu;
     const char *init;
@@ -29,12 +31,28 @@ typedef struct {
     const char *isa, *device, *solver;
     bool no_fuse;
 
-    const char *output;
-    bool json;
+    const char *output, *log, *checkpoint, *restart, *config;
+    double output_every;
+    int64_t log_every, checkpoint_every;
+    bool json, quiet, dry_run;
 } options;
 
-/* Returns an exit status. */
+options no_options(void);
+
+/* These three return an exit status. The first argument may be the problem's name. */
 int parse_options(int count, char **arguments, options *given);
+
+/* From a file, which `where` names in messages. The text is borrowed. */
+int set_option(const char *where, const char *name, const char *text, options *given);
+
+/* Refuses any given option of the grid or the equation that differs from the saved one. */
+int check_same_problem(const options *given, const options *saved);
+
+/* Takes from `source` the options that are not given. */
+void inherit_options(options *given, const options *source);
+
+/* Those that a restart inherits, as text that set_option reads back exactly. */
+void list_lasting_options(const options *given, checkpoint *saved);
 
 void print_options(void);
 

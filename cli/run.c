@@ -1,72 +1,136 @@
-/* `imexrk run`: set up, march, write. */
+/* `imexrk run`: set up, then march from one thing that is due to the next. */
 #include "cli/cli.h"
-#include "io/field.h"
 
 #include <float.h>
-#include <time.h>
+#include <math.h>
+#include <signal.h>
+#include <stdlib.h>
 
-static double seconds_now(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+static volatile sig_atomic_t stop_signal, save_requested;
+
+static void note_signal(int number) {
+    if (number == SIGUSR1)
+        save_requested = 1;
+    else
+        stop_signal = number;
 }
 
-static int steps_are_done(double t, double *u, void *user) {
+/* A second Ctrl-C ends the program at once. */
+static void catch_signals(void) {
+    struct sigaction action = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
+    sigaction(SIGUSR1, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    action.sa_flags |= (int)SA_RESETHAND;
+    sigaction(SIGINT, &action, NULL);
+}
+
+static bool checkpoint_is_due(const run *job) {
+    const int64_t every = job->given.checkpoint_every, steps = imex_count(job->rk, IMEX_STEPS);
+    return stop_signal || save_requested || (every != UNSET && steps % every == 0);
+}
+
+/* At --steps or --t-end, whichever comes first. */
+static bool has_ended(const run *job) {
+    return imex_count(job->rk, IMEX_STEPS) == job->given.steps ||
+           (job->given.t_end != UNSET && imex_time(job->rk) >= job->given.t_end);
+}
+
+static int pause_if_due(double t, double *u, void *user) {
     (void)t;
     (void)u;
-    const run *job = user;
-    return imex_count(job->rk, IMEX_STEPS) == job->given.steps;
+    run *job = user;
+    progress_update(job);
+    return has_ended(job) || log_is_due(job) || checkpoint_is_due(job);
 }
 
-/* Stops at --steps or --t-end, whichever comes first. */
-static int march(run *job) {
+static int64_t attempts_made(const run *job) {
+    return imex_count(job->rk, IMEX_STEPS) + imex_count(job->rk, IMEX_REJECTED);
+}
+
+static int advance(run *job) {
     const options *given = &job->given;
-    imex_status status = imex_set_hook(job->rk, steps_are_done, job);
-    if (given->steps == 0)
-        return 0;
+    const int64_t before = attempts_made(job), allowed = given->max_steps - before;
+    const double end = given->t_end != UNSET ? given->t_end : DBL_MAX,
+                 output = next_output_time(job);
     const double start = seconds_now();
-    if (status == IMEX_OK)
-        status = imex_advance(job->rk, given->t_end != UNSET ? given->t_end : DBL_MAX);
-    if (status == IMEX_STOPPED) /* a GPU may still be at work */
-        status = imex_advance(job->rk, imex_time(job->rk));
-    job->seconds = seconds_now() - start;
+    imex_status status = given->max_steps == UNSET ? IMEX_OK
+                         : allowed > 0             ? imex_set_step_cap(job->rk, allowed)
+                                                   : IMEX_TOO_MANY_STEPS;
+    if (status == IMEX_OK) /* an output time that misses the end by round-off is the end */
+        status = imex_advance(job->rk, output < end * (1 - 1e-14) ? output : end);
+    job->seconds += seconds_now() - start;
+    job->attempts += attempts_made(job) - before;
+    if (status == IMEX_OK || status == IMEX_STOPPED)
+        return 0;
+    progress_clear(job);
+    if (status == IMEX_TOO_MANY_STEPS)
+        return complain(EXIT_FAILED_RUN, "the cap of %lld steps was reached at t = %.15g",
+                        (long long)given->max_steps, imex_time(job->rk));
+    return complain(EXIT_FAILED_RUN, "%s", imex_message(job->rk));
+}
+
+/* A checkpoint comes after the records of its time, so a restart never leaves a gap in them. */
+static int march(run *job) {
+    CHECK(check_library(job, imex_set_hook(job->rk, pause_if_due, job)));
+    progress_start(job);
+    for (;;) {
+        const bool at_end = has_ended(job), stopping = stop_signal != 0;
+        CHECK(write_records(job, at_end));
+        if (at_end || checkpoint_is_due(job)) {
+            save_requested = 0;
+            CHECK(save_checkpoint(job));
+        }
+        if (at_end || stopping)
+            return 0;
+        CHECK(advance(job));
+    }
+}
+
+static int report(const run *job) {
     if (imex_count(job->rk, IMEX_OVERRUNS) > 0)
         complain(0,
                  "warning: %lld steps missed the tolerance, by up to %.3g times, and could not be "
                  "taken back",
                  (long long)imex_count(job->rk, IMEX_OVERRUNS),
                  imex_read(job->rk, IMEX_WORST_ERROR));
-    if (status == IMEX_OK)
+    print_summary(job);
+    if (has_ended(job))
         return 0;
-    return complain(EXIT_FAILED_RUN, "%s", imex_message(job->rk));
-}
-
-static int write_output(const run *job) {
-    io_error error;
-    if (!job->given.output)
-        return 0;
-    CHECK(check_model(model_to_field(&job->problem)));
-    if (!field_write(job->given.output, job->problem.field, job->problem.n, &error))
-        return complain(EXIT_FAILED_RUN, "%s", error.message);
-    return 0;
+    return complain(EXIT_FAILED_RUN, "stopped by %s at t = %.15g; go on with --restart '%s'",
+                    stop_signal == SIGINT ? "SIGINT" : "SIGTERM", imex_time(job->rk),
+                    job->given.checkpoint);
 }
 
 static int carry_out(run *job, int count, char **arguments) {
-    const bool names_problem = count > 0 && arguments[0][0] != '-';
-    if (names_problem)
-        CHECK(parse_options(count - 1, arguments + 1, &job->given));
-    CHECK(set_up(job, names_problem ? arguments[0] : NULL));
-    CHECK(march(job));
-    CHECK(write_output(job));
-    print_summary(job);
-    return 0;
+    CHECK(parse_options(count, arguments, &job->given));
+    if (job->given.config)
+        CHECK(read_config(job));
+    if (job->given.restart)
+        CHECK(read_restart(job));
+    if (job->given.checkpoint)
+        catch_signals();
+    CHECK(plan_run(job));
+    if (job->given.dry_run) {
+        print_plan(job);
+        return 0;
+    }
+    CHECK(start_run(job));
+    int status = open_records(job);
+    if (status == 0)
+        status = march(job);
+    progress_clear(job);
+    close_records(job, status != 0);
+    return status != 0 ? status : report(job);
 }
 
 int command_run(int count, char **arguments) {
-    run job = {0};
-    const int status = carry_out(&job, count, arguments);
-    imex_destroy(job.rk);
-
-    model_release(&job.problem);
+    run *job = calloc(1, sizeof *job);
+    if (!job)
+        return complain(EXIT_FAILED_RUN, "out of memory");
+    job->checkpointed_step = UNSET;
+    const int status = carry_out(job, count, arguments);
+    imex_destroy(job->rk);
+    model_release(&job->problem);
+    free(job);
     return status;
 }

@@ -19,7 +19,12 @@ int check_model(const char *failure) {
     return failure ? complain(EXIT_FAILED_RUN, "%s", failure) : 0;
 }
 
-static int find_problem(run *job, const char *name) {
+field_grid grid_of(const model *m) {
+    return (field_grid){m->n, m->spectral ? 0 : 1, model_spacing(m)};
+}
+
+static int find_problem(run *job) {
+    const char *name = job->given.problem;
     char names[256] = "";
     for (int k = 0; problem_at(k); k++) {
         if (name && strcmp(name, problem_at(k)->name) == 0) {
@@ -42,10 +47,12 @@ static int choose_size(run *job) {
     options *given = &job->given;
     int64_t in_file = UNSET;
     io_error error;
-    if (!is_named_field(given->init) && !field_length(given->init, &in_file, &error))
-        return complain(EXIT_WRONG_CALL, "--init is random, sine or a file; %s", error.message);
-    if (in_file == 0)
-        return complain(EXIT_WRONG_CALL, "'%s' holds no values", given->init);
+    if (!given->restart && !is_named_field(given->init) &&
+        !field_length(given->init, &in_file, &error))
+        return complain(EXIT_WRONG_CALL, "%s%s", error.message,
+                        strpbrk(given->init, "./") ? "" : "; the named fields are random and sine");
+    if (in_file > IMEX_MAX_VALUES - 2)
+        return complain(EXIT_WRONG_CALL, "'%s' holds more values than a grid can", given->init);
     if (given->n == UNSET)
         given->n = in_file == UNSET ? 1024 : in_file;
     if (in_file != UNSET && in_file != given->n)
@@ -70,6 +77,9 @@ static int fill_in_defaults(run *job) {
     m->n = given->n;
     m->length = given->length == UNSET ? equation->default_length(m) : given->length;
     m->nu = given->nu == UNSET ? equation->default_nu : given->nu;
+    given->length = m->length; /* for checkpoints */
+    if (equation->default_nu != 0)
+        given->nu = m->nu;
     m->threads = given->threads == UNSET ? 0 : (int)given->threads;
 
     if (given->t_end == UNSET && given->steps == UNSET)
@@ -127,46 +137,54 @@ static int check_room(const run *job, const char *memory, int64_t needed, int64_
         (double)available * 0x1p-30);
 }
 
-static int count_bytes(run *job, int64_t on_host, int64_t on_device) {
+static int count_bytes(run *job) {
     CHECK(check_library(job, imex_bytes(job->rk, &job->bytes)));
     CHECK(check_library(job, imex_device_bytes(job->rk, &job->device_bytes)));
     job->bytes += model_bytes(&job->problem);
     job->device_bytes += model_device_bytes(&job->problem);
+    return 0;
+}
+
+static int check_memory(const run *job, int64_t on_host, int64_t on_device) {
     CHECK(check_room(job, "device memory", job->device_bytes, on_device));
     return check_room(job, "memory", job->bytes - job->device_bytes, on_host);
 }
 
-/* Counts twice, as the size of a transform's plans is known only once they are made. */
+int plan_run(run *job) {
+    CHECK(find_problem(job));
+    CHECK(fill_in_defaults(job));
+    CHECK(check_scales(job));
+    CHECK(configure(job));
+    CHECK(check_files(job));
+    return count_bytes(job);
+}
+
+/* Checks twice, as the size of a transform's plans is known only once they are made. */
 static int allocate(run *job) {
     const int64_t on_host = memory_available();
     int64_t on_device = 0;
     if (job->problem.gpu)
         CHECK(check_model(job->problem.gpu->memory_free(&on_device)));
-    CHECK(count_bytes(job, on_host, on_device));
+    CHECK(check_memory(job, on_host, on_device));
     CHECK(check_model(model_prepare(&job->problem, job->rk)));
-    CHECK(count_bytes(job, on_host, on_device));
+    CHECK(count_bytes(job));
+    CHECK(check_memory(job, on_host, on_device));
     return check_model(model_allocate_state(&job->problem));
 }
 
 static int fill_state(run *job) {
     const options *given = &job->given;
     const model *m = &job->problem;
+    const field_grid grid = grid_of(m);
     io_error error;
     if (!model_named_field(m, given->init, (uint64_t)given->seed, m->field) &&
-        !field_read(given->init, m->field, given->n, &error))
+        !field_read(given->init, &grid, m->field, &error))
         return complain(EXIT_WRONG_CALL, "%s", error.message);
     return check_model(model_to_state(m));
 }
 
-int set_up(run *job, const char *problem_name) {
-    CHECK(find_problem(job, problem_name));
-    CHECK(fill_in_defaults(job));
-    CHECK(check_scales(job));
-    CHECK(configure(job));
-    io_error error;
-    if (job->given.output && !field_can_write(job->given.output, &error))
-        return complain(EXIT_WRONG_CALL, "%s", error.message);
+int start_run(run *job) {
     CHECK(allocate(job));
-    CHECK(fill_state(job));
-    return check_library(job, imex_start(job->rk, 0, job->problem.state));
+    CHECK(check_library(job, imex_start(job->rk, 0, job->problem.state)));
+    return job->given.restart ? load_checkpoint(job) : fill_state(job);
 }

@@ -56,8 +56,7 @@ int choose_steps(run *job) {
         m->cfl = given->cfl;
         CHECK(check_library(job, imex_set_stability_hook(rk, model_limit_step, m)));
     }
-    if (given->max_steps != UNSET)
-        CHECK(check_library(job, imex_set_step_cap(rk, given->max_steps)));
+
     return check_library(job,
                          imex_set_step_limits(rk, fmax(given->dt_min, 0),
                                               given->dt_max == UNSET ? INFINITY : given->dt_max));

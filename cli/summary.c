@@ -14,7 +14,7 @@ static double bytes_per_point(const run *job) {
 }
 
 static double ns_per_point_step(const run *job) {
-    const double steps = (double)(count(job, IMEX_STEPS) + count(job, IMEX_REJECTED));
+    const double steps = (double)job->attempts;
     return steps > 0 ? 1e9 * job->seconds / steps / (double)job->problem.n : 0;
 }
 
@@ -69,9 +69,37 @@ static void print_json(const run *job) {
     puts("}");
 }
 
-static void print_text(const run *job) {
+static void print_heading(const run *job) {
     printf("%s (%s) on %lld points, length %.10g\n", job->problem.problem->name, job->given.space,
            (long long)job->problem.n, job->problem.length);
+}
+
+static void print_memory(const run *job) {
+    printf("  memory   %.1f MiB, %.2f bytes per point", (double)job->bytes * 0x1p-20,
+           bytes_per_point(job));
+    if (job->problem.gpu)
+        printf(", of which %.2f on the GPU", (double)job->device_bytes / (double)job->problem.n);
+    putchar('\n');
+}
+
+void print_plan(const run *job) {
+    if (job->given.json) {
+        printf("{\"bytes\": %lld", (long long)job->bytes);
+        put_real("bytes_per_point", bytes_per_point(job));
+        put_integer("device_bytes", job->device_bytes);
+        put_integer("available_bytes", memory_available());
+        puts("}");
+        return;
+    }
+    print_heading(job);
+    print_memory(job);
+    printf("  %lld bytes%s; this machine has %.1f MiB available\n", (long long)job->bytes,
+           job->problem.spectral ? ", and the transform's plans" : "",
+           (double)memory_available() * 0x1p-20);
+}
+
+static void print_text(const run *job) {
+    print_heading(job);
     printf("  scheme   %s in %lld registers\n", job->given.scheme, count(job, IMEX_REGISTERS));
     printf("  reached  t = %.15g in %lld steps of %.6g", imex_time(job->rk), count(job, IMEX_STEPS),
            step_size(job));
@@ -83,16 +111,12 @@ static void print_text(const run *job) {
         printf(" (GPU)\n");
     else
         printf(" (%s, threads: %lld)\n", imex_instruction_set(job->rk), count(job, IMEX_THREADS));
-    printf("  memory   %.1f MiB, %.2f bytes per point", (double)job->bytes * 0x1p-20,
-           bytes_per_point(job));
-    if (job->problem.gpu)
-        printf(", of which %.2f on the GPU", (double)job->device_bytes / (double)job->problem.n);
-    putchar('\n');
+    print_memory(job);
 }
 
 void print_summary(const run *job) {
     if (job->given.json)
         print_json(job);
-    else
+    else if (!job->given.quiet)
         print_text(job);
 }

@@ -10,7 +10,7 @@ add_library(imexrk_core OBJECT
   lowstorage/order.c lowstorage/recurrence.c lowstorage/stability.c lowstorage/tableau.c
   spectral/fft.c spectral/half_length.c spectral/operators.c
   host/adaptive.c host/advance.c host/check_system.c host/control.c host/controller.c host/dense.c
-  host/describe.c host/integrator.c host/placement.c host/scheme.c host/stepper.c host/storage.c)
+  host/describe.c host/integrator.c host/placement.c host/progress.c host/scheme.c host/stepper.c host/storage.c)
 target_compile_definitions(imexrk_core PRIVATE IMEX_VERSION="${PROJECT_VERSION}")
 target_link_libraries(imexrk_core PRIVATE imexrk_settings OpenMP::OpenMP_C FFTW::FFTW)
 set(objects $<TARGET_OBJECTS:imexrk_factors> $<TARGET_OBJECTS:imexrk_core>)

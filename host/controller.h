@@ -2,6 +2,8 @@
 #ifndef IMEXRK_HOST_CONTROLLER_H
 #define IMEXRK_HOST_CONTROLLER_H
 
+#include <stdint.h>
+
 /* With h0 the step just taken, h1 and h2 those before it, e0, e1 and e2 their errors over the
  * tolerance, and k the embedded order plus `order_offset`, the next step is
  *
@@ -16,7 +18,7 @@ typedef struct {
 /* The last accepted steps, latest first. */
 typedef struct {
     double steps[3], errors[3];
-    int count;
+    int64_t count;
 } imex_history;
 
 /* Controller 0, 1, ..., then NULL. */

@@ -153,6 +153,10 @@ imex_status imex_start(imex_integrator *rk, double t, double *u) {
     return IMEX_OK;
 }
 
+double *imex_idle_register(imex_integrator *rk) {
+    return rk && rk->phase != IMEX_UNSTARTED ? rk->stepper.registers[IMEX_Y] : NULL;
+}
+
 double imex_time(const imex_integrator *rk) {
     return rk ? rk->progress.clock.now : NAN;
 }

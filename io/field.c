@@ -1,23 +1,38 @@
 #include "io/field.h"
 
+#include "io/h5.h"
 #include "io/npy.h"
 #include "io/replace.h"
+#include "io/text_field.h"
 
 #include <errno.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/stat.h>
 
-static bool has_extension(const char *path, const char *extension) {
+bool has_extension(const char *path, const char *extension) {
     const char *dot = strrchr(path, '.');
     return dot && strcasecmp(dot, extension) == 0;
 }
 
-static bool read_or_measure(const char *path, double *u, int64_t *count, io_error *error) {
+static bool read_any_format(const char *path, FILE *stream, field_target *target, io_error *error) {
+    if (npy_has_magic(stream) || has_extension(path, ".npy"))
+        return npy_read(stream, target, error);
+    if (h5_is_hdf5(path) || has_extension(path, ".h5"))
+        return h5_field_read(path, target, error);
+    return text_field_read(stream, target, error);
+}
+
+static bool read_into(const char *path, field_target *target, io_error *error) {
+    struct stat status;
+    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
+        return io_fail(error, "cannot read '%s': it is not a regular file", path);
     FILE *stream = fopen(path, "rb");
     if (!stream)
         return io_fail(error, "cannot read '%s': %s", path, strerror(errno));
-    io_error cause;
-    const bool read = npy_read(stream, u, count, &cause);
+    io_error cause = {"it changed while it was read"};
+    const bool read = read_any_format(path, stream, target, &cause) && !ferror(stream) &&
+                      (!target->u || target->count == target->length);
     if (!read)
         io_fail(error, "cannot read '%s': %s", path,
                 ferror(stream) ? strerror(errno) : cause.message);
@@ -26,23 +41,23 @@ static bool read_or_measure(const char *path, double *u, int64_t *count, io_erro
 }
 
 bool field_length(const char *path, int64_t *count, io_error *error) {
-    return read_or_measure(path, NULL, count, error);
+    field_target target = {0};
+    const bool read = read_into(path, &target, error);
+    *count = target.length;
+    return read;
 }
 
-bool field_read(const char *path, double *u, int64_t count, io_error *error) {
-    return read_or_measure(path, u, &count, error);
+bool field_read(const char *path, const field_grid *grid, double *u, io_error *error) {
+    return read_into(path, &(field_target){grid, u}, error);
 }
 
-bool field_can_write(const char *path, io_error *error) {
-    if (!has_extension(path, ".npy"))
-        return io_fail(error, "cannot write '%s': the name must end in .npy", path);
-    return can_replace(path, error);
-}
-
-bool field_write(const char *path, const double *u, int64_t count, io_error *error) {
+bool field_write(const char *path, const field_grid *grid, const double *u, io_error *error) {
     replacement file;
     if (!replacement_open(&file, path, error))
         return false;
-    npy_write(file.stream, u, count);
+    if (has_extension(path, ".csv"))
+        text_field_write(file.stream, grid, u);
+    else
+        npy_write(file.stream, u, grid->count);
     return replacement_commit(&file, error);
 }

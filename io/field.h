@@ -1,4 +1,4 @@
-/* A field in a file, whatever its format. */
+/* A field in a file, whatever its format. Nothing here holds a second copy of it. */
 #ifndef IMEXRK_IO_FIELD_H
 #define IMEXRK_IO_FIELD_H
 
@@ -10,16 +10,39 @@
 extern "C" {
 #endif
 
+/* Point i lies at (i + offset) spacing. */
+typedef struct {
+    int64_t count, offset;
+    double spacing;
+} field_grid;
+
+static inline double field_position(const field_grid *grid, int64_t index) {
+    return (double)(index + grid->offset) * grid->spacing;
+}
+
+/* The format is told by the contents: .npy, HDF5 or text. */
 bool field_length(const char *path, int64_t *count, io_error *error);
 
-/* Fails unless the file holds exactly `count` finite values. */
-bool field_read(const char *path, double *u, int64_t count, io_error *error);
+/* Fails unless the file holds a finite value for each point, and any x that it gives is the grid's.
+ */
+bool field_read(const char *path, const field_grid *grid, double *u, io_error *error);
 
-/* Whether the name has a known format and can be written. */
-bool field_can_write(const char *path, io_error *error);
+/* As .npy or .csv, by the name. Replaces the file only once the new one is whole. */
+bool field_write(const char *path, const field_grid *grid, const double *u, io_error *error);
 
-/* Replaces the file only once the new one is whole. */
-bool field_write(const char *path, const double *u, int64_t count, io_error *error);
+bool has_extension(const char *path, const char *extension);
+
+/* For the readers of each format, whose messages do not name the file. With no u, a reader stops
+ * once it has told field_expect the length. */
+typedef struct {
+    const field_grid *grid;
+    double *u;
+    int64_t length, count; /* in the file, and taken so far */
+} field_target;
+
+bool field_expect(field_target *target, int64_t length, io_error *error);
+bool field_add(field_target *target, double value, io_error *error);
+bool field_check_position(const field_grid *grid, int64_t index, double x, io_error *error);
 
 #ifdef __cplusplus
 }

@@ -136,26 +136,29 @@ static bool read_header(FILE *stream, item_type *type, int64_t *count, io_error 
     return parse_type(descr, type, error) && parse_shape(shape, count, error);
 }
 
-bool npy_read(FILE *stream, double *u, int64_t *count, io_error *error) {
-    const int64_t expected = *count;
+bool npy_has_magic(FILE *stream) {
+    char start[MAGIC_BYTES];
+    const bool found =
+        fread(start, sizeof start, 1, stream) == 1 && memcmp(start, magic, sizeof start) == 0;
+    fseek(stream, 0, SEEK_SET);
+    return found;
+}
+
+bool npy_read(FILE *stream, field_target *target, io_error *error) {
+    int64_t expected = 0;
     item_type type = {'f', 8, false};
-    if (!read_header(stream, &type, count, error))
+    if (!read_header(stream, &type, &expected, error) || !field_expect(target, expected, error))
         return false;
-    if (!u)
+    if (!target->u)
         return true;
-    if (*count != expected)
-        return io_fail(error, "it holds %lld values, but the grid has %lld points",
-                       (long long)*count, (long long)expected);
     unsigned char block[BLOCK_ITEMS * LARGEST_ITEM];
     for (int64_t done = 0; done < expected;) {
         const size_t wanted =
             expected - done < BLOCK_ITEMS ? (size_t)(expected - done) : BLOCK_ITEMS;
         const size_t items = fread(block, (size_t)type.size, wanted, stream);
-        for (size_t k = 0; k < items; k++, done++) {
-            u[done] = decode(block + k * (size_t)type.size, type);
-            if (!isfinite(u[done]))
-                return io_fail(error, "the value at index %lld is not finite", (long long)done);
-        }
+        for (size_t k = 0; k < items; k++, done++)
+            if (!field_add(target, decode(block + k * (size_t)type.size, type), error))
+                return false;
         if (items < wanted)
             return io_fail(error, "it is cut short, after %lld of %lld values", (long long)done,
                            (long long)expected);

@@ -1,5 +1,6 @@
 #include "io/replace.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
@@ -8,7 +9,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static bool cannot_write(io_error *error, const char *path, int cause) {
+#define DRAFT_MARK ".imexrk-draft-"
+
+bool cannot_write(io_error *error, const char *path, int cause) {
     return io_fail(error, "cannot write '%s': %s", path, strerror(cause));
 }
 
@@ -33,7 +36,7 @@ bool replacement_open(replacement *file, const char *path, io_error *error) {
     mode_t mode = 0;
     if (!find_target(file, path, &mode, error))
         return false;
-    snprintf(file->draft, sizeof file->draft, "%s.part-XXXXXX", file->target);
+    snprintf(file->draft, sizeof file->draft, "%s" DRAFT_MARK "XXXXXX", file->target);
     const int descriptor = mkstemp(file->draft);
     if (descriptor < 0)
         return cannot_write(error, path, errno);
@@ -81,4 +84,19 @@ bool can_replace(const char *path, io_error *error) {
         return false;
     replacement_discard(&trial);
     return true;
+}
+
+void remove_stale_drafts(const char *path) {
+    char target[PATH_MAX], prefix[PATH_MAX + 16];
+    if (!path || !realpath(path, target))
+        return;
+    const int length = snprintf(prefix, sizeof prefix, "%s" DRAFT_MARK, strrchr(target, '/') + 1);
+    DIR *folder = opendir(dirname(target));
+    if (!folder)
+        return;
+    for (const struct dirent *entry; (entry = readdir(folder));)
+        if (strncmp(entry->d_name, prefix, (size_t)length) == 0 &&
+            strlen(entry->d_name + length) == 6)
+            unlinkat(dirfd(folder), entry->d_name, 0);
+    closedir(folder);
 }

@@ -19,6 +19,12 @@ bool replacement_open(replacement *file, const char *path, io_error *error);
 bool replacement_commit(replacement *file, io_error *error);
 void replacement_discard(replacement *file);
 
+/* Removes the drafts of `path`, which may be NULL, that killed runs left behind. */
+void remove_stale_drafts(const char *path);
+
+/* Fails with the reason that goes with this errno. */
+bool cannot_write(io_error *error, const char *path, int cause);
+
 /* Whether a replacement could be made, found out without changing anything. */
 bool can_replace(const char *path, io_error *error);
 

@@ -21,9 +21,8 @@ typedef struct {
 
 typedef struct {
     const char *name;
-    int stages;
+    int stages, dense_terms;
     imex_part im, ex;
-    int dense_terms;
 } imex_tableau;
 
 /* Each ends with a NULL name. */

@@ -85,9 +85,12 @@ imex_status model_set_tolerances(const model *m, imex_integrator *rk, double rto
 /* A stability hook, whose user pointer is the model: dt = cfl dx / max |u|. */
 imex_stability_fn model_limit_step;
 
-/* Turn the field into the state, and back. Each may destroy what it reads. */
+/* Turns the field into the state, which may destroy the field. */
 const char *model_to_state(const model *m);
-const char *model_to_field(const model *m);
+
+/* Points `field` at the state's values, in host memory. The state is left alone: a transform is
+ * made in `scratch`, a register. */
+const char *model_view(const model *m, double *scratch, const double **field);
 
 /* Fills u with the field "random" or "sine"; false for any other name. */
 bool model_named_field(const model *m, const char *name, uint64_t seed, double *u);

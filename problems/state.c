@@ -2,7 +2,7 @@
 #include "problems/device.h"
 
 #include <dlfcn.h>
-#include <stddef.h>
+#include <string.h>
 
 const char *model_use_gpu(model *m, imex_integrator *rk) {
     if (imex_set_device(rk, "cuda", NULL) != IMEX_OK)
@@ -36,8 +36,17 @@ const char *model_to_state(const model *m) {
     return failure;
 }
 
-const char *model_to_field(const model *m) {
-    if (m->spectral && imex_fft_backward(m->fft, m->state) != IMEX_OK)
-        return imex_fft_message(m->fft);
-    return m->gpu ? m->gpu->copy(m->field, m->state, m->n) : NULL;
+const char *model_view(const model *m, double *scratch, const double **field) {
+    const double *values = m->spectral ? scratch : m->state;
+    *field = m->gpu ? m->field : values;
+    if (m->spectral) {
+        const char *failure = m->gpu ? m->gpu->copy(scratch, m->state, model_values(m)) : NULL;
+        if (failure)
+            return failure;
+        if (!m->gpu)
+            memcpy(scratch, m->state, (size_t)model_values(m) * sizeof *scratch);
+        if (imex_fft_backward(m->fft, scratch) != IMEX_OK)
+            return imex_fft_message(m->fft);
+    }
+    return m->gpu ? m->gpu->copy(m->field, values, m->n) : NULL;
 }

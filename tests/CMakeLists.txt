@@ -35,9 +35,23 @@ add_dependencies(test_program imexrk_program)
 
 add_executable(program_tests
   program/command_line_test.cpp program/npy_test.cpp program/solutions_test.cpp
-  program/tolerance_test.cpp)
-target_link_libraries(program_tests PRIVATE test_program imexrk)
-gtest_discover_tests(program_tests DISCOVERY_TIMEOUT 60 PROPERTIES LABELS cpu)
+  program/restart_test.cpp program/text_test.cpp program/tolerance_test.cpp)
+target_link_libraries(program_tests PRIVATE test_program imexrk_io imexrk)
+target_compile_definitions(program_tests PRIVATE DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+gtest_discover_tests(program_tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60 PROPERTIES LABELS cpu)
+
+execute_process(COMMAND ${PROJECT_SOURCE_DIR}/scripts/find-python h5py matplotlib xarray netCDF4
+                OUTPUT_VARIABLE test_python OUTPUT_STRIP_TRAILING_WHITESPACE)
+if(NOT test_python)
+  message(FATAL_ERROR "The tests need a Python with h5py, matplotlib, xarray and netCDF4.")
+endif()
+add_test(NAME Files.AsOtherSoftwareSeesThem COMMAND ${test_python} -B
+         ${CMAKE_CURRENT_SOURCE_DIR}/program/files_test.py $<TARGET_FILE:imexrk_program>)
+set_tests_properties(Files.AsOtherSoftwareSeesThem PROPERTIES LABELS cpu)
+
+# `make fuzz` links it with libFuzzer. Here it is only compiled, for the warnings and the linter.
+add_library(fuzz_target OBJECT fuzz/readers.c)
+target_link_libraries(fuzz_target PRIVATE imexrk_settings)
 
 # The logistic curve: 0.1 e^2 / (0.9 + 0.1 e^2).
 add_test(NAME Examples.First COMMAND example_first)

@@ -270,6 +270,17 @@ IMEX_API imex_status imex_advance(imex_integrator *rk, double t_end);
 /* out = u(t), for a time within the step just taken. It may be called from the hook. */
 IMEX_API imex_status imex_interpolate(imex_integrator *rk, double t, double *out);
 
+/* A register that is idle between steps, as scratch for output. NULL if there is no run. */
+IMEX_API double *imex_idle_register(imex_integrator *rk);
+
+/* A restart takes the state and this record: time, step size, the controller's history and the
+ * counters. Set up as before, call imex_start with the saved state, and restore; the run then goes
+ * on to the same bits. Later versions of the library will read the record. */
+#define IMEX_PROGRESS_ROOM 128
+IMEX_API imex_status imex_save_progress(imex_integrator *rk, double record[IMEX_PROGRESS_ROOM],
+                                        int *length);
+IMEX_API imex_status imex_restore_progress(imex_integrator *rk, const double *record, int length);
+
 IMEX_API double imex_time(const imex_integrator *rk);
 
 /* Errors are in units of the tolerance. */

@@ -18,16 +18,16 @@ __global__ void __launch_bounds__(threads)
         const int64_t first = tile * window_size, left = stage.grid.slices - first;
         const int size = left < window_size ? static_cast<int>(left) : window_size;
         for (int probe = 0; probe < 3; probe++) {
-            for (int k = threadIdx.x; k < size; k += threads)
+            for (int k = thread_index(); k < size; k += threads)
                 shared().window()[k] = probe == 0 ? stage.source[first + k] : 0;
             __syncthreads();
             substitute<true>(stage.line, first, size, {probe == 1 ? 1.0 : 0, probe == 2 ? 1.0 : 0});
-            if (threadIdx.x == 0 && probe == 0)
+            if (thread_index() == 0 && probe == 0)
                 maps[tile].forward = whole_map();
             substitute<false>(stage.line, first, size, {});
-            if (threadIdx.x == 0 && probe == 0)
+            if (thread_index() == 0 && probe == 0)
                 maps[tile].backward = whole_map();
-            if (threadIdx.x == 0 && probe > 0)
+            if (thread_index() == 0 && probe > 0)
                 (probe == 1 ? maps[tile].per_value : maps[tile].per_slope) = whole_map().offset;
         }
     }
@@ -45,7 +45,7 @@ __device__ Carry fixed_point(const Map &turn) {
 template <bool forward>
 __device__ void resolve(const Stage &stage, const TileMaps *maps, TileCarries *carries) {
     const int64_t tiles = tile_count(stage), each = (tiles + threads - 1) / threads;
-    const int64_t begin = threadIdx.x * each, end = begin + each < tiles ? begin + each : tiles;
+    const int64_t begin = thread_index() * each, end = begin + each < tiles ? begin + each : tiles;
     const auto tile_at = [&](int64_t place) { return forward ? place : tiles - 1 - place; };
     const auto map_of = [&](int64_t tile) {
         Map map = forward ? maps[tile].forward : maps[tile].backward;

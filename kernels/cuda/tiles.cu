@@ -9,7 +9,7 @@ struct NoG {
 };
 
 __global__ void save_edges_kernel(const __grid_constant__ Stage stage) {
-    for (int k = threadIdx.x; k < stage.margin; k += threads) {
+    for (int k = thread_index(); k < stage.margin; k += threads) {
         stage.near_edge()[k] = stage.on_line(stage.share_begin() - stage.margin + k);
         stage.far_edge()[k] = stage.on_line(stage.share_end() + k);
     }

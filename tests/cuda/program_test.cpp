@@ -41,6 +41,19 @@ TEST_F(ProgramOnGpu, AdaptiveStepsGiveTheResultOfTheCpu) {
                 << control << space;
 }
 
+TEST_F(ProgramOnGpu, ARestartGivesTheSameBitsAndCanMoveToTheCpu) {
+    for (const std::string space : {"fd", "spectral"}) {
+        const std::string problem =
+            "ks --n 300 --rtol 1e-5 --device cuda --solver fused --space " + space;
+        const Field whole = result(problem + " --steps 6");
+        ASSERT_EQ(run("run " + problem + " --steps 3 --log log.csv --checkpoint c.h5").status, 0);
+        EXPECT_LT(
+            distance(result("--restart c.h5 --steps 6 --device cpu --checkpoint other.h5"), whole),
+            1e-9);
+        EXPECT_TRUE(result("--restart c.h5 --steps 6") == whole);
+    }
+}
+
 TEST_F(ProgramOnGpu, FailuresAreNamed) {
     EXPECT_TRUE(refuses("run ks --device cuda --n 1e12", "not enough device memory", 1));
     const std::string blow_up = "run burgers --nu 0 --dt 0.1 --steps 30 --n 200";

@@ -272,6 +272,28 @@ TEST_F(Control, ALandingDoesNotSpoilTheHistory) {
         EXPECT_NEAR(times[k + 1], plain[k], 1e-7);
 }
 
+TEST_F(Control, ASavedRecordContinuesToTheSameBits) {
+    std::array<double, IMEX_PROGRESS_ROOM> record{};
+    int length = 0;
+    start();
+    imex_advance(rk, 1);
+    const double saved = u;
+    ASSERT_TRUE(ok(rk, imex_save_progress(rk, record.data(), &length)));
+    imex_advance(rk, 3);
+    const auto unbroken = std::pair(u, attempts());
+    start();
+    u = saved;
+    ASSERT_TRUE(ok(rk, imex_restore_progress(rk, record.data(), length)));
+    imex_advance(rk, 3);
+    EXPECT_EQ(std::pair(u, attempts()), unbroken);
+    record[4] = NAN;
+    EXPECT_TRUE(
+        fails(rk, imex_restore_progress(rk, record.data(), length), IMEX_BAD_ARGUMENT, "damaged"));
+    record[0] = 2;
+    EXPECT_TRUE(fails(rk, imex_restore_progress(rk, record.data(), length), IMEX_BAD_ARGUMENT,
+                      "version 2"));
+}
+
 TEST_F(Control, EventsAreFoundInOrderAndTheRunGoesOn) {
     g = [](double, double) { return 0; };
     imex_set_tolerances(rk, 1e-9, 1e-9);

@@ -14,6 +14,7 @@ void Program::SetUp() {
     std::string name = std::filesystem::temp_directory_path() / "imexrk-test-XXXXXX";
     ASSERT_NE(mkdtemp(name.data()), nullptr);
     folder = name;
+    setenv("IMEXRK", PROGRAM, 1);
     std::filesystem::current_path(folder);
 }
 
@@ -23,7 +24,7 @@ void Program::TearDown() {
 }
 
 Outcome Program::run(const std::string &arguments, const std::string &prefix) const {
-    setenv("IMEXRK", PROGRAM, 1);
+
     const std::string command = "(" + prefix + " \"$IMEXRK\" " + arguments + ") >.out 2>.err";
     const int status = std::system(command.c_str());
     return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, contents(".out"), contents(".err")};

@@ -35,7 +35,7 @@ std::vector<Form> forms_of(const std::string &scheme);
 
 class Trial {
   public:
-    Trial(const Target &target, const Equation &equation, const Form &form);
+    Trial(const Target &where, const Equation &what, const Form &form);
     Trial(const Trial &) = delete;
     Trial &operator=(const Trial &) = delete;
 

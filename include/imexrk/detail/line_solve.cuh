@@ -17,6 +17,10 @@ constexpr int threads = 256, group_size = 16, groups = threads / group_size;
 constexpr int rows_per_thread = 15; // odd, so that neighbouring threads use different banks
 constexpr int window_size = threads * rows_per_thread;
 
+__device__ inline int thread_index() {
+    return static_cast<int>(threadIdx.x);
+}
+
 // The last result, and its difference from the one before. On a fine grid neighbours nearly cancel,
 // and in this form round-off in the value does not leak into the slope.
 struct Carry {
@@ -109,7 +113,7 @@ __device__ inline Map exclusive_prefix(Map *maps, int count) {
 // The composition of all earlier threads' maps. That of the whole block is left in whole_map().
 // A barrier must come between one scan and the next.
 __device__ inline Map scan(const Map &own) {
-    const int thread = threadIdx.x, group = thread / group_size;
+    const int thread = thread_index(), group = thread / group_size;
     shared().maps[thread + group] = own;
     __syncthreads();
     if (thread < groups)
@@ -137,7 +141,7 @@ template <bool forward, bool uniform, class Step>
 __device__ void for_own_rows(const Line &line, int64_t first, int size, Step step) {
 #pragma unroll(uniform ? 3 : 1)
     for (int turn = 0; turn < rows_per_thread; turn++) {
-        const int place = threadIdx.x * rows_per_thread + turn;
+        const int place = thread_index() * rows_per_thread + turn;
         const int k = forward ? place : window_size - 1 - place;
         if (k >= size)
             continue;

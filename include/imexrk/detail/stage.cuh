@@ -58,7 +58,7 @@ struct Stage {
 // With exact carries, Y is also known for two points beyond each end of the tile.
 __device__ inline void extend_window(const Stage &stage, TileCarries in, int64_t first, int size) {
     double *y = shared().window();
-    if (threadIdx.x == 0) {
+    if (thread_index() == 0) {
         y[size] = in.backward.value;
         y[size + 1] = in.backward.value - in.backward.slope;
         y[-1] = imex_substitute(stage.line.row(first - 1), in.forward.value, y[0], y[1]);
@@ -104,12 +104,12 @@ __device__ inline OwnValues load_tile(const Stage &stage, int64_t begin, int cou
     double *tile = shared().window() + stage.margin;
 #pragma unroll
     for (int j = 0; j < rows_per_thread; j++)
-        if (const int k = j * threads + threadIdx.x; k < count) {
+        if (const int k = j * threads + thread_index(); k < count) {
             tile[k] = own.source[j] = stage.source[begin + k];
             if (stage.early_base)
                 own.base[j] = stage.early_base[begin + k];
         }
-    for (int k = threadIdx.x; k < 2 * stage.margin; k += threads)
+    for (int k = thread_index(); k < 2 * stage.margin; k += threads)
         shared().window()[k < stage.margin ? k : count + k] = stage.margin_value(k, begin, count);
     __syncthreads();
     return own;
@@ -127,7 +127,7 @@ __global__ void __launch_bounds__(threads)
         if (stage.solves)
             solve_window(stage, begin - stage.margin, count + 2 * stage.margin);
 #pragma unroll 1
-        for (int first = threadIdx.x; first < count; first += unrolled * threads) {
+        for (int first = thread_index(); first < count; first += unrolled * threads) {
 #pragma unroll
             for (int j = 0; j < unrolled; j++) {
                 const int k = first + j * threads;

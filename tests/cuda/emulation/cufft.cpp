@@ -36,7 +36,7 @@ void require_hermitian(const Plan &plan, const std::complex<double> *c) {
                 (outer - row / inner) % outer * inner + (inner - row % inner) % inner;
             const auto value = c[row * row_modes + column];
             require(value == std::conj(c[mirror * row_modes + column]) ||
-                        std::isnan(std::abs(value - value)),
+                        !std::isfinite(std::abs(value)),
                     "the input of cufftExecZ2D is Hermitian");
         }
 }

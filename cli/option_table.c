@@ -1,0 +1,92 @@
+/* The options, and their help. */
+#include "cli/option_table.h"
+
+#include <stdio.h>
+
+#define AT(member) offsetof(options, member)
+
+const option option_table[] = {
+    {.name = "Grid and equation"},
+    {TEXT, "problem", AT(problem), "NAME", "the same as PROBLEM, for case files",
+     .lasts = MUST_MATCH},
+    {CHOICE, "space", AT(space), "fd|spectral", "differences between walls, or periodic [fd]",
+     .lasts = MUST_MATCH},
+    {INTEGER, "n", AT(n), "N", "grid points [the length of --init, else 1024]", 1,
+     IMEX_MAX_VALUES - 2, MUST_MATCH},
+    {POSITIVE, "length", AT(length), "L", "domain length [ks: dx = 0.25; burgers: max(1, N/1024)]",
+     .lasts = MUST_MATCH},
+    {NON_NEGATIVE, "nu", AT(nu), "NU", "viscosity, for burgers [0.01]", .lasts = MUST_MATCH},
+    {TEXT, "init", AT(init), "FIELD",
+     "random, sine, or a .npy, HDF5 or text file [ks: random; burgers: sine]",
+     .lasts = THIS_CALL_ONLY},
+    {INTEGER, "seed", AT(seed), "S", "seed of the random field [1]", 0, INT64_MAX, THIS_CALL_ONLY},
+
+    {.name = "Time"},
+    {TEXT, "scheme", AT(scheme), "NAME", "see 'imexrk schemes' [cb3c]"},
+    {INTEGER, "registers", AT(registers), "R", "grid-sized arrays [the fewest possible]", 1, 99},
+    {POSITIVE, "dt", AT(dt), "H", "step [ks: 0.02; burgers: dx/2]; with a tolerance, the first"},
+    {INTEGER, "steps", AT(steps), "K", "stop after K steps", 0, INT64_MAX},
+    {NON_NEGATIVE, "t-end", AT(t_end), "T",
+     "stop exactly at T [without --steps, ks: 100; burgers: 0.5]"},
+
+    {.name = "Adaptive steps"},
+    {NON_NEGATIVE, "rtol", AT(rtol), "R", "relative tolerance; turns error control on [--atol]"},
+    {NON_NEGATIVE, "atol", AT(atol), "A", "absolute tolerance; turns error control on [--rtol]"},
+    {CHOICE, "norm", AT(norm), "rms|max", "of the error [rms]"},
+    {TEXT, "controller", AT(controller), "NAME", "see 'imexrk schemes' [PID2001]"},
+    {FLAG, "no-reject", AT(no_reject), "", "save a register: report a bad step, not repeat it"},
+    {POSITIVE, "cfl", AT(cfl), "C", "keep dt at most C dx / max|u|, with any scheme"},
+    {NON_NEGATIVE, "dt-min", AT(dt_min), "H", "fail rather than step shorter [0]"},
+    {POSITIVE, "dt-max", AT(dt_max), "H", "longest step [with --cfl alone, 10 default steps]"},
+    {INTEGER, "max-steps", AT(max_steps), "K", "fail after K attempted steps [no cap]", 1,
+     INT64_MAX},
+
+    {.name = "Where it runs"},
+    {INTEGER, "threads", AT(threads), "K", "most threads [OMP_NUM_THREADS, else all]", 1,
+     IMEX_MAX_THREADS},
+    {TEXT, "isa", AT(isa), "NAME", "instruction set: avx512, avx2 or portable [the best]"},
+    {CHOICE, "device", AT(device), "cpu|cuda", "the processor, or an NVIDIA GPU [cpu]"},
+    {CHOICE, "solver", AT(solver), "auto|fused|cusparse", "banded solver on a GPU [auto]"},
+    {FLAG, "no-fuse", AT(no_fuse), "", "on a GPU, make the updates apart, through cuBLAS"},
+
+    {.name = "Results"},
+    {TEXT, "output", AT(output), "FILE", ".npy or .csv: the final field; .h5: a time series"},
+    {POSITIVE, "output-every", AT(output_every), "DT",
+     "time between snapshots [only the first and last]"},
+    {TEXT, "log", AT(log), "FILE", "diagnostics over time, as CSV"},
+    {INTEGER, "log-every", AT(log_every), "K", "steps between its rows [1]", 1, INT64_MAX},
+    {FLAG, "json", AT(json), "", "print the summary as one JSON object", .lasts = THIS_CALL_ONLY},
+    {FLAG, "quiet", AT(quiet), "", "print no progress, and no summary but JSON",
+     .lasts = THIS_CALL_ONLY},
+
+    {.name = "Long runs"},
+    {TEXT, "checkpoint", AT(checkpoint), "FILE",
+     "save at the end, and on SIGINT, SIGTERM and SIGUSR1"},
+    {INTEGER, "checkpoint-every", AT(checkpoint_every), "K", "and every K steps", 1, INT64_MAX},
+    {TEXT, "restart", AT(restart), "FILE", "go on from a checkpoint, with its options",
+     .lasts = THIS_CALL_ONLY},
+    {TEXT, "config", AT(config), "FILE", "read 'name = value' lines; options given here win",
+     .lasts = THIS_CALL_ONLY},
+    {FLAG, "dry-run", AT(dry_run), "", "check the options, print the memory needed, and stop",
+     .lasts = THIS_CALL_ONLY},
+
+    {.name = NULL},
+};
+_Static_assert(sizeof option_table / sizeof *option_table < CHECKPOINT_OPTIONS,
+               "a file can give them all");
+
+static void print_option(const option *row) {
+    enum { HELP_COLUMN = 25 };
+    const int width = printf("  --%s %s", row->name, row->value);
+    if (width >= HELP_COLUMN)
+        putchar('\n');
+    printf("%*s%s\n", width >= HELP_COLUMN ? HELP_COLUMN : HELP_COLUMN - width, "", row->help);
+}
+
+void print_options(void) {
+    for (const option *row = option_table; row->name; row++)
+        if (row->kind == HEADING)
+            printf("\n%s:\n", row->name);
+        else
+            print_option(row);
+}

@@ -1,0 +1,56 @@
+/* A run's progress as plain numbers, for restarts. Users store these records, so a later version
+ * may only add to the end of one, and must still read the earlier ones. */
+#include "host/integrator.h"
+
+enum { RECORD_VERSION = 1, REALS = 13, COUNTS = 8, RECORD_LENGTH = 1 + REALS + COUNTS };
+_Static_assert(RECORD_LENGTH <= IMEX_PROGRESS_ROOM, "the record fits the room that users give it");
+
+typedef struct {
+    double *reals[REALS];
+    int64_t *counts[COUNTS];
+} record_members;
+
+static record_members members_of(imex_progress *progress, imex_work *work) {
+    imex_clock *clock = &progress->clock;
+    imex_history *history = &progress->history;
+    return (record_members){
+        {&clock->now, &clock->origin, &clock->dt, &progress->next_dt, &progress->last_dt,
+         &progress->last_error, &progress->worst_error, &history->steps[0], &history->steps[1],
+         &history->steps[2], &history->errors[0], &history->errors[1], &history->errors[2]},
+        {&clock->ticks, &history->count, &progress->steps, &progress->rejected, &progress->overruns,
+         &work->explicit_evaluations, &work->solves, &work->factorisations}};
+}
+
+imex_status imex_save_progress(imex_integrator *rk, double record[IMEX_PROGRESS_ROOM],
+                               int *length) {
+    IMEX_REQUIRE(rk, record && length, "record or length is NULL");
+    IMEX_REQUIRE(rk, rk->phase != IMEX_UNSTARTED && rk->phase != IMEX_SPOILT,
+                 "there is no run to save");
+    const record_members members = members_of(&rk->progress, &rk->stepper.work);
+    record[0] = RECORD_VERSION;
+    for (int k = 0; k < REALS; k++)
+        record[1 + k] = *members.reals[k];
+    for (int k = 0; k < COUNTS; k++)
+        record[1 + REALS + k] = (double)*members.counts[k];
+    *length = RECORD_LENGTH;
+    return IMEX_OK;
+}
+
+imex_status imex_restore_progress(imex_integrator *rk, const double *record, int length) {
+    IMEX_REQUIRE(rk, record && length > 0, "the record is NULL or empty");
+    IMEX_REQUIRE(rk, rk->phase == IMEX_READY, "call imex_start first, with the saved state");
+    IMEX_REQUIRE(rk, record[0] == RECORD_VERSION && length == RECORD_LENGTH,
+                 "the record has version %g and %d values; this library reads version %d, with %d",
+                 record[0], length, RECORD_VERSION, RECORD_LENGTH);
+    for (int k = 1; k < length; k++) /* only times can be negative, and only errors infinite */
+        IMEX_REQUIRE(
+            rk, k < 3 ? isfinite(record[k]) : record[k] >= 0 && (k <= REALS || record[k] <= 0x1p53),
+            "the record is damaged: value %d is %g", k, record[k]);
+    const record_members members = members_of(&rk->progress, &rk->stepper.work);
+    for (int k = 0; k < REALS; k++)
+        *members.reals[k] = record[1 + k];
+    for (int k = 0; k < COUNTS; k++)
+        *members.counts[k] = (int64_t)record[1 + REALS + k];
+    rk->dense.step.dt = 0;
+    return IMEX_OK;
+}

@@ -1,0 +1,60 @@
+#include "io/log.h"
+
+#include "io/replace.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static bool flush(const csv_log *file, io_error *error) {
+    return fflush(file->stream) == 0 || cannot_write(error, file->path, errno);
+}
+
+bool log_create(csv_log *file, io_error *error) {
+    file->last_time = -INFINITY;
+    file->stream = fopen(file->path, "w");
+    if (!file->stream)
+        return cannot_write(error, file->path, errno);
+    fputs(file->header, file->stream);
+    return flush(file, error);
+}
+
+bool log_resume(csv_log *file, double t, io_error *error) {
+    char line[1024];
+    file->last_time = -INFINITY;
+    file->stream = fopen(file->path, "r+");
+    if (!file->stream)
+        return cannot_write(error, file->path, errno);
+    if (!fgets(line, sizeof line, file->stream) || strcmp(line, file->header) != 0)
+        return io_fail(error, "'%s' is not this run's log; move it, or name another --log",
+                       file->path);
+    long kept = ftell(file->stream);
+    while (fgets(line, sizeof line, file->stream) && strchr(line, '\n') &&
+           strtod(line, NULL) <= t) {
+        file->last_time = strtod(line, NULL);
+        kept = ftell(file->stream);
+    }
+    return (fseek(file->stream, kept, SEEK_SET) == 0 &&
+            ftruncate(fileno(file->stream), kept) == 0) ||
+           cannot_write(error, file->path, errno);
+}
+
+bool log_append(csv_log *file, const double *row, int columns, io_error *error) {
+    for (int k = 0; k < columns; k++)
+        fprintf(file->stream, "%.17g%c", row[k], k + 1 < columns ? ',' : '\n');
+    file->last_time = row[0];
+    return flush(file, error);
+}
+
+bool log_sync(const csv_log *file, io_error *error) {
+    return !file->stream || fdatasync(fileno(file->stream)) == 0 ||
+           cannot_write(error, file->path, errno);
+}
+
+void log_close(csv_log *file) {
+    if (file->stream)
+        fclose(file->stream);
+    file->stream = NULL;
+}

@@ -1,0 +1,25 @@
+/* A CSV file that gains a row at a time. Its first column is the time. */
+#ifndef IMEXRK_IO_LOG_H
+#define IMEXRK_IO_LOG_H
+
+#include "io/error.h"
+
+#include <stdio.h>
+
+/* Set the path and the header, which ends in a newline. */
+typedef struct {
+    const char *path, *header;
+    FILE *stream;
+    double last_time; /* -INFINITY before the first row */
+} csv_log;
+
+bool log_create(csv_log *file, io_error *error);
+
+/* Opens an existing log, and drops the rows after time t and any that is incomplete. */
+bool log_resume(csv_log *file, double t, io_error *error);
+
+bool log_append(csv_log *file, const double *row, int columns, io_error *error);
+bool log_sync(const csv_log *file, io_error *error);
+void log_close(csv_log *file);
+
+#endif

@@ -1,0 +1,23 @@
+/* A field as a text table: one column, one row, or columns of x and u. */
+#ifndef IMEXRK_IO_TEXT_FIELD_H
+#define IMEXRK_IO_TEXT_FIELD_H
+
+#include "io/field.h"
+
+#include <stdio.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* The stream must be seekable. */
+bool text_field_read(FILE *stream, field_target *target, io_error *error);
+
+/* A failed write shows in ferror(stream). */
+void text_field_write(FILE *stream, const field_grid *grid, const double *u);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,117 @@
+"""Draws what imexrk wrote: a series as a space-time diagram, a field, or a log."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import sys
+from pathlib import Path
+
+import h5py
+import numpy as np
+from matplotlib.figure import Figure
+
+MOST_PIXELS = 2000  # along an axis; a larger series is sampled, not loaded whole
+
+
+class InputError(Exception):
+    """A file that cannot be drawn, and why."""
+
+
+def text_attribute(file: h5py.File, name: str) -> str:
+    value = file.attrs.get(name, "")
+    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+
+
+def draw_series(path: Path, figure: Figure, last_only: bool) -> None:
+    with h5py.File(path, "r") as file:
+        if text_attribute(file, "format") != "imexrk series":
+            raise InputError("it is not a series from 'imexrk run --output'")
+        title = ", ".join(text_attribute(file, name) for name in ("equation", "space", "scheme"))
+        rows, columns = (math.ceil(size / MOST_PIXELS) for size in file["u"].shape)
+        axes = figure.subplots()
+        if last_only or len(file["t"]) == 1:
+            axes.plot(file["x"][:], file["u"][-1], linewidth=1)
+            axes.set(xlabel="x", ylabel="u")
+            title += f", t = {file['t'][-1]:g}"
+        else:
+            u = file["u"][::rows, ::columns]
+            limit = float(np.abs(u).max()) or 1.0
+            t, x = file["t"][::rows], file["x"][::columns]
+            mesh = axes.pcolormesh(
+                t,
+                x,
+                u.T,
+                shading="nearest",
+                cmap="RdBu_r",
+                vmin=-limit,
+                vmax=limit,
+                rasterized=True,
+            )
+            figure.colorbar(mesh, label="u", pad=0.02)
+            axes.set(xlabel="t", ylabel="x")
+        axes.set_title(title.replace("$", r"\$"))
+
+
+def draw_npy(path: Path, figure: Figure) -> None:
+    u = np.squeeze(np.load(path, mmap_mode="r"))
+    if u.ndim > 1 or u.dtype.kind not in "fiu":
+        raise InputError(f"it holds {u.dtype} of shape {u.shape}, not one row of real numbers")
+    axes = figure.subplots()
+    axes.plot(u, linewidth=1)
+    axes.set(xlabel="grid point", ylabel="u")
+
+
+def draw_csv(path: Path, figure: Figure) -> None:
+    with path.open(encoding="utf-8-sig") as lines:
+        names = lines.readline().strip().split(",")
+        rows = [line for line in lines if line.endswith("\n")]  # a live log may end mid-row
+    if names[0] not in ("t", "x") or len(names) < 2 or not rows:
+        raise InputError("it is not a log or a field from imexrk, or has no rows yet")
+    table = np.loadtxt(rows, delimiter=",", ndmin=2, usecols=range(len(names)))
+    shown = [k for k, name in enumerate(names) if k > 0 and name != "step"]
+    figure.set_figheight(max(figure.get_figheight(), 1.4 * len(shown)))
+    panels = figure.subplots(len(shown), sharex=True, squeeze=False)[:, 0]
+    for axes, column in zip(panels, shown):
+        first = 1 if names[column] == "dt" and table[0, column] == 0 else 0  # no step made row 0
+        axes.plot(table[first:, 0], table[first:, column], linewidth=1)
+        axes.set_ylabel(names[column].replace("$", r"\$"))
+    panels[-1].set_xlabel(names[0])
+
+
+def draw(path: Path, last_only: bool = False) -> Figure:
+    figure = Figure(figsize=(9, 4), dpi=110, layout="constrained")
+    if not path.is_file():
+        raise InputError("there is no such file")
+    if h5py.is_hdf5(path):
+        draw_series(path, figure, last_only)
+    elif path.suffix.lower() == ".npy":
+        draw_npy(path, figure)
+    else:
+        draw_csv(path, figure)
+    return figure
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="imexrk-plot", description=__doc__)
+    parser.add_argument("file", type=Path, help="a .h5 series, a .npy or .csv field, or a .csv log")
+    parser.add_argument("-o", "--output", type=Path, help="a .png, .pdf or .svg [FILE as .png]")
+    parser.add_argument("--last", action="store_true", help="of a series, only the final field")
+    options = parser.parse_args()
+    try:
+        figure = draw(options.file, options.last)
+    except (InputError, OSError, ValueError, KeyError, EOFError) as error:
+        print(f"imexrk-plot: cannot draw '{options.file}': {error}", file=sys.stderr)
+        return 2
+    output = options.output or options.file.with_suffix(".png")
+    try:
+        figure.savefig(output)
+    except (OSError, ValueError) as error:
+        print(f"imexrk-plot: cannot write '{output}': {error}", file=sys.stderr)
+        return 1
+    print(output)
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
