@@ -43,7 +43,7 @@ lint:
 sanitize:
 	@scripts/install-dependencies build test
 	cmake -S . -B build-sanitize -DIMEXRK_TESTS=ON -DIMEXRK_SANITIZE=ON -DIMEXRK_CUDA=OFF \
-	    -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS="-O1 -g1" $(CMAKE_FLAGS)
+	    -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS="-O2 -g1" $(CMAKE_FLAGS)
 	cmake --build build-sanitize -j $(JOBS)
 	ctest --test-dir build-sanitize -j $(JOBS) --output-on-failure --no-tests=error -E HugeGrid
 

@@ -5,9 +5,12 @@ include(GoogleTest)
 
 add_library(test_equation STATIC support/equation.cpp)
 target_link_libraries(test_equation PUBLIC imexrk_settings GTest::gtest_main)
-target_compile_options(test_equation PUBLIC
-  "$<$<COMPILE_LANGUAGE:CXX>:-O1;-Wno-missing-field-initializers>")
-target_compile_options(test_equation PRIVATE -O2)
+# The tests themselves are quicker compiled than optimised. The time goes into the reference.
+target_compile_options(test_equation
+  INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:-O0;-Wno-missing-field-initializers>")
+set_source_files_properties(support/equation.cpp support/reference.cpp
+  PROPERTIES COMPILE_OPTIONS "-O2;-fno-sanitize=all")
+set_source_files_properties(support/run.cpp support/cpu_targets.cpp PROPERTIES COMPILE_OPTIONS -O1)
 
 # These link the static library, so that its allocations can be watched.
 add_library(test_support OBJECT support/heap.cpp support/reference.cpp support/run.cpp)

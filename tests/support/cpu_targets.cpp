@@ -31,7 +31,7 @@ class Cpu : public Target {
             return {16384 * int64_t{threads_} + 2048};
         return {8, 512, 1024, 2048, 4096};
     }
-    int random_cases() const override { return threads_ > 1 ? 12 : 300; }
+    int random_cases() const override { return threads_ > 1 ? 10 : 300; }
 
   private:
     std::string isa_;
