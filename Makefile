@@ -25,8 +25,10 @@ test:
 	ctest --test-dir build -j $(JOBS) --output-on-failure --no-tests=error
 
 bench: all
-	cmake --build build -j $(JOBS) --target bench_speed bench_memory bench_controllers
+	cmake --build build -j $(JOBS) --target bench_speed bench_operators bench_memory \
+	    bench_controllers
 	build/bench/bench_speed
+	build/bench/bench_operators
 	cd build && bench/bench_memory
 	build/bench/bench_controllers
 

@@ -14,3 +14,6 @@ target_link_libraries(bench_gpu PRIVATE bench_timing)
 
 add_executable(bench_controllers controllers.c)
 target_link_libraries(bench_controllers PRIVATE bench_timing)
+
+add_executable(bench_operators operators.c)
+target_link_libraries(bench_operators PRIVATE bench_timing)

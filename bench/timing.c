@@ -74,7 +74,7 @@ void trial_close(trial *run) {
 
 /* Enough to time a small grid. */
 static int64_t repeats_for(int64_t n) {
-    return 1 + (1 << 22) / n;
+    return n < 1 << 22 ? (1 << 22) / n : 1;
 }
 
 double time_step(const trial *run) {
