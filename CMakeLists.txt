@@ -24,22 +24,27 @@ include(Cuda)
 include(Plot)
 
 add_library(imexrk_problems STATIC
-  problems/burgers.c problems/fields.c problems/fourier.c problems/ks.c problems/problem.c
-  problems/state.c problems/step_size.c)
+  problems/burgers.c problems/fields.c problems/fourier.c problems/ks.c problems/line.c
+  problems/state.c problems/step_size.c
+  problems/channel/advection.c problems/channel/cpu.c problems/channel/cpu_solve.c
+  problems/channel/grid.c problems/channel/refine.c problems/channel/start.c
+  problems/channel/statistics.c problems/channel/storage.c problems/channel/system.c
+  problems/channel/values.c)
 target_link_libraries(imexrk_problems PUBLIC imexrk_headers
-                      PRIVATE imexrk_settings ${CMAKE_DL_LIBS})
+                      PRIVATE imexrk_settings OpenMP::OpenMP_C ${CMAKE_DL_LIBS})
 
 add_library(imexrk_io STATIC
   io/cells.c io/checkpoint.c io/error.c io/field.c io/field_target.c io/h5.c io/h5_field.c io/log.c
-  io/npy.c io/replace.c io/series.c io/text_field.c io/text_stream.c)
+  io/npy.c io/replace.c io/series.c io/series_layout.c io/source.c io/text_field.c io/text_stream.c
+  io/xdmf.c)
 target_include_directories(imexrk_io SYSTEM PRIVATE ${HDF5_C_INCLUDE_DIRS})
 target_link_libraries(imexrk_io PUBLIC imexrk_headers
                       PRIVATE imexrk_settings ${HDF5_C_HL_LIBRARIES} ${HDF5_C_LIBRARIES})
 
 add_executable(imexrk_program
-  cli/check_files.c cli/config.c cli/main.c cli/memory.c cli/option_table.c cli/options.c
-  cli/progress.c cli/records.c cli/restart.c cli/run.c cli/schemes.c cli/set_up.c cli/step_size.c
-  cli/summary.c)
+  cli/channel_family.c cli/channel_records.c cli/check_files.c cli/config.c cli/line_family.c
+  cli/main.c cli/memory.c cli/option_table.c cli/options.c cli/progress.c cli/records.c
+  cli/restart.c cli/run.c cli/schemes.c cli/set_up.c cli/step_size.c cli/summary.c)
 target_include_directories(imexrk_program SYSTEM PRIVATE ${INIH_INCLUDE_DIR})
 set_target_properties(imexrk_program PROPERTIES OUTPUT_NAME imexrk)
 target_link_libraries(imexrk_program

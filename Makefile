@@ -26,11 +26,12 @@ test:
 
 bench: all
 	cmake --build build -j $(JOBS) --target bench_speed bench_operators bench_memory \
-	    bench_controllers
+	    bench_controllers bench_channel
 	build/bench/bench_speed
 	build/bench/bench_operators
 	cd build && bench/bench_memory
 	build/bench/bench_controllers
+	build/bench/bench_channel
 
 bench-gpu: all
 	cmake --build build -j $(JOBS) --target bench_gpu

@@ -17,3 +17,6 @@ target_link_libraries(bench_controllers PRIVATE bench_timing)
 
 add_executable(bench_operators operators.c)
 target_link_libraries(bench_operators PRIVATE bench_timing)
+
+add_executable(bench_channel channel.c)
+target_link_libraries(bench_channel PRIVATE bench_timing FFTW::FFTW)

@@ -22,11 +22,11 @@ static void solve(test_case chosen, const char *scheme, const char *controller, 
     trial run = {.problem = {.problem = chosen.equation, .spectral = chosen.spectral, .n = POINTS},
                  .adaptive = true};
     trial_open(&run);
-    require(&run, imex_set_scheme(run.rk, scheme));
-    require(&run, imex_set_controller(run.rk, controller));
-    require(&run, model_set_tolerances(&run.problem, run.rk, tolerance, tolerance));
+    require(run.rk, imex_set_scheme(run.rk, scheme));
+    require(run.rk, imex_set_controller(run.rk, controller));
+    require(run.rk, model_set_tolerances(&run.problem, run.rk, tolerance, tolerance));
     trial_start(&run);
-    require(&run, imex_advance(run.rk, chosen.end));
+    require(run.rk, imex_advance(run.rk, chosen.end));
     const double *field = NULL;
     require_model(model_view(&run.problem, imex_idle_register(run.rk), &field));
     for (int i = 0; i < POINTS; i++)

@@ -22,7 +22,7 @@ static const struct {
 
 static double time_copy(const model *m, double *spare) {
     const double start = omp_get_wtime();
-    require_model(m->gpu->copy(spare, m->state, m->n));
+    require_model(m->state.gpu->copy(spare, m->state.marched, m->n));
     return 1e9 * (omp_get_wtime() - start) / (double)m->n;
 }
 
@@ -34,13 +34,13 @@ int main(int argc, char **argv) {
         runs[k] =
             (trial){.problem = {.problem = &ks_problem, .n = INT64_C(1) << power}, .on_gpu = true};
         trial_open(&runs[k]);
-        require(&runs[k], imex_set_device_solver(runs[k].rk, ways[k].solver));
-        require(&runs[k], imex_set_device_fusion(runs[k].rk, ways[k].fused));
+        require(runs[k].rk, imex_set_device_solver(runs[k].rk, ways[k].solver));
+        require(runs[k].rk, imex_set_device_fusion(runs[k].rk, ways[k].fused));
         trial_start(&runs[k]);
     }
     const model *m = &runs[0].problem;
     double *spare = NULL, copies[TURNS], steps[WAYS][TURNS];
-    require_model(m->gpu->allocate(&spare, m->n));
+    require_model(m->state.gpu->allocate(&spare, m->n));
     for (int turn = 0; turn < TURNS; turn++) {
         for (int k = 0; k < WAYS; k++)
             steps[k][turn] = time_step(&runs[k]);
@@ -49,12 +49,12 @@ int main(int argc, char **argv) {
     printf("2^%ld points. A copy runs at %.0f GB/s.\nAims for the fused step: 80%% of that, and 3 "
            "times the unfused speed.\n",
            power, 8 * MOVED_BY_COPY / spread_of(copies).median);
-    m->gpu->release(spare);
+    m->state.gpu->release(spare);
     for (int k = 0; k < WAYS; k++) {
         const spread share = spread_of_ratio(copies, steps[k]);
         const double percent = 100.0 * MOVED_BY_STEP / MOVED_BY_COPY;
         int64_t bytes = 0;
-        require(&runs[k], imex_device_bytes(runs[k].rk, &bytes));
+        require(runs[k].rk, imex_device_bytes(runs[k].rk, &bytes));
         printf("%-9s %8.4f ns a point  %5.1f%% of copy (%.1f to %.1f)  %6.2f times unfused  %5.2f "
                "bytes a point\n",
                ways[k].name, spread_of(steps[k]).median, percent * share.median,

@@ -1,5 +1,5 @@
 /* The peak resident memory of the whole imexrk process, as the kernel accounts it. The last runs
- * write about 1.3 GB of files, in a temporary folder within the present one. */
+ * write about 2 GB of files, in a temporary folder within the present one. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,24 +9,29 @@
 
 enum { MOST_WORDS = 32 };
 
-static const char *const runs[] = {"ks --registers 2",
-                                   "ks --registers 3",
-                                   "ks --scheme cb4 --registers 3",
-                                   "ks --scheme cb4 --registers 4",
-                                   "burgers --registers 2",
-                                   "burgers --registers 3",
-                                   "burgers --scheme cb4 --registers 3",
-                                   "burgers --scheme cb4 --registers 4",
-                                   "ks --rtol 1e-4",
-                                   "ks --space spectral",
-                                   "ks --output u.npy --checkpoint c.h5",
-                                   "ks --init u.npy --output u.h5 --log log.csv",
-                                   "ks --restart c.h5",
-                                   "ks --init u.h5"};
+static const char *const runs[] = {
+    "ks --registers 2",
+    "ks --registers 3",
+    "ks --scheme cb4 --registers 3",
+    "ks --scheme cb4 --registers 4",
+    "burgers --registers 2",
+    "burgers --registers 3",
+    "burgers --scheme cb4 --registers 3",
+    "burgers --scheme cb4 --registers 4",
+    "ks --rtol 1e-4",
+    "ks --space spectral",
+    "ks --output u.npy --checkpoint c.h5",
+    "ks --init u.npy --output u.h5 --log log.csv",
+    "ks --restart c.h5",
+    "ks --init u.h5",
+    "channel --dt 0.001 --init turbulent",
+    "channel --init turbulent --output u.h5 --log log.csv --checkpoint c.h5"};
 
 static double peak_bytes_per_point(const char *arguments) {
     char text[256], *words[MOST_WORDS];
-    snprintf(text, sizeof text, "imexrk run %s --n 2^25 --steps 2 --quiet", arguments);
+    const int is_channel = strncmp(arguments, "channel", strlen("channel")) == 0;
+    snprintf(text, sizeof text, "imexrk run %s %s --steps 2 --quiet", arguments,
+             is_channel ? "--nx 256 --ny 256 --nz 256" : "--n 2^25");
     words[0] = strtok(text, " ");
     for (int k = 1; words[k - 1]; k++)
         words[k] = strtok(NULL, " ");
@@ -38,18 +43,18 @@ static double peak_bytes_per_point(const char *arguments) {
     struct rusage usage;
     if (child < 0 || wait4(child, &status, 0, &usage) < 0 || status != 0)
         return -1;
-    return 1024 * (double)usage.ru_maxrss / 0x1p25;
+    return 1024 * (double)usage.ru_maxrss / (is_channel ? 0x1p24 : 0x1p25);
 }
 
 int main(void) {
-    static const char *const files[] = {"u.npy", "c.h5", "u.h5", "log.csv"};
+    static const char *const files[] = {"u.npy", "c.h5", "u.h5", "u.xdmf", "log.csv"};
     char folder[] = "bench-memory-XXXXXX";
     if (!mkdtemp(folder) || chdir(folder) != 0) {
         perror(folder);
         return 1;
     }
-    puts("Peak resident memory at 2^25 points. Target for fd in R registers: 8 R + 1.5 bytes a "
-         "point.");
+    puts("Peak resident bytes a point. Targets: 8 R + 1.5 for fd in R registers at 2^25 points, "
+         "and 24 for the channel at 256^3.");
     double peak = 0;
     for (size_t k = 0;
          k < sizeof runs / sizeof *runs && (peak = peak_bytes_per_point(runs[k])) >= 0; k++)

@@ -39,14 +39,14 @@ int main(void) {
     puts("Built-in matrices, in ns a value and step.");
     for (const operator_case *c = cases; c < cases + sizeof cases / sizeof *cases; c++) {
         const trial run = {.problem.n = VALUES, .rk = imex_create()};
-        require(&run, imex_set_grid(run.rk, VALUES / c->width, c->width, c->ends));
-        require(&run, c->varies
-                          ? imex_set_variable_band(run.rk, IMEX_STIFF, 2, rows, IMEX_PER_VALUE)
-                          : imex_set_band(run.rk, IMEX_STIFF, 2, stencil));
-        require(&run, imex_set_threads(run.rk, 1));
-        require(&run, imex_set_step(run.rk, c->dt));
-        require(&run, imex_start(run.rk, 0, u));
-        require(&run, imex_step(run.rk));
+        require(run.rk, imex_set_grid(run.rk, VALUES / c->width, c->width, c->ends));
+        require(run.rk, c->varies
+                            ? imex_set_variable_band(run.rk, IMEX_STIFF, 2, rows, IMEX_PER_VALUE)
+                            : imex_set_band(run.rk, IMEX_STIFF, 2, stencil));
+        require(run.rk, imex_set_threads(run.rk, 1));
+        require(run.rk, imex_set_step(run.rk, c->dt));
+        require(run.rk, imex_start(run.rk, 0, u));
+        require(run.rk, imex_step(run.rk));
         double steps[TURNS];
         for (int turn = 0; turn < TURNS; turn++)
             steps[turn] = time_step(&run);

@@ -20,9 +20,9 @@ static void start(trial *run, setting chosen) {
                                .n = INT64_C(1) << chosen.power,
                                .threads = chosen.threads}};
     trial_open(run);
-    require(run, imex_set_scheme(run->rk, chosen.scheme));
-    require(run, imex_set_registers(run->rk, chosen.registers));
-    require(run, imex_set_instruction_set(run->rk, chosen.isa));
+    require(run->rk, imex_set_scheme(run->rk, chosen.scheme));
+    require(run->rk, imex_set_registers(run->rk, chosen.registers));
+    require(run->rk, imex_set_instruction_set(run->rk, chosen.isa));
     trial_start(run);
 }
 
@@ -107,8 +107,8 @@ static void adaptive(void) {
                 .adaptive = true};
         start(&fixed, (setting){HEADLINE_POWER, "cb3c", 2, "auto", 1});
         trial_open(&controlled);
-        require(&controlled, imex_set_tolerances(controlled.rk, 1e-5, 1e-5));
-        require(&controlled, imex_set_rejection(controlled.rk, rejects));
+        require(controlled.rk, imex_set_tolerances(controlled.rk, 1e-5, 1e-5));
+        require(controlled.rk, imex_set_rejection(controlled.rk, rejects));
         trial_start(&controlled);
         double steps[2][TURNS];
         for (int turn = 0; turn < TURNS; turn++) {

@@ -30,9 +30,9 @@ void require_model(const char *failure) {
     exit(1);
 }
 
-void require(const trial *run, imex_status status) {
+void require(const imex_integrator *rk, imex_status status) {
     if (status != IMEX_OK)
-        require_model(imex_message(run->rk));
+        require_model(imex_message(rk));
 }
 
 double *filled_array(int64_t n) {
@@ -49,21 +49,21 @@ void trial_open(trial *run) {
     m->nu = m->problem->default_nu;
     run->rk = imex_create();
     if (run->on_gpu)
-        require_model(model_use_gpu(m, run->rk));
-    require(run, model_describe(m, run->rk));
+        require_model(state_use_gpu(&m->state, run->rk));
+    require(run->rk, model_describe(m, run->rk));
     if (!run->adaptive)
-        require(run, imex_set_step(run->rk, m->problem->default_step(m)));
+        require(run->rk, imex_set_step(run->rk, m->problem->default_step(m)));
 }
 
 /* The first step, which meets fresh pages, is taken here. */
 void trial_start(trial *run) {
     model *m = &run->problem;
     require_model(model_prepare(m, run->rk));
-    require_model(model_allocate_state(m));
-    model_named_field(m, m->problem->default_field, 1, m->field);
+    require_model(state_allocate(&m->state));
+    model_named_field(m, m->problem->default_field, 1, m->state.host);
     require_model(model_to_state(m));
-    require(run, imex_start(run->rk, 0, m->state));
-    require(run, imex_step(run->rk));
+    require(run->rk, imex_start(run->rk, 0, m->state.marched));
+    require(run->rk, imex_step(run->rk));
 }
 
 void trial_close(trial *run) {
@@ -77,16 +77,20 @@ static int64_t repeats_for(int64_t n) {
     return n < 1 << 22 ? (1 << 22) / n : 1;
 }
 
-double time_step(const trial *run) {
-    const int64_t repeats = repeats_for(run->problem.n) * (run->on_gpu ? 10 : 1);
-    require(run, imex_advance(run->rk, imex_time(run->rk))); /* waits for a GPU */
-    const int64_t rejected = imex_count(run->rk, IMEX_REJECTED);
+double time_steps(imex_integrator *rk, int64_t points, bool on_gpu) {
+    const int64_t repeats = repeats_for(points) * (on_gpu ? 10 : 1);
+    require(rk, imex_advance(rk, imex_time(rk))); /* waits for a GPU */
+    const int64_t rejected = imex_count(rk, IMEX_REJECTED);
     const double start = omp_get_wtime();
     for (int64_t k = 0; k < repeats; k++)
-        require(run, imex_step(run->rk));
-    require(run, imex_advance(run->rk, imex_time(run->rk)));
-    const int64_t attempts = repeats + imex_count(run->rk, IMEX_REJECTED) - rejected;
-    return 1e9 * (omp_get_wtime() - start) / (double)(attempts * run->problem.n);
+        require(rk, imex_step(rk));
+    require(rk, imex_advance(rk, imex_time(rk)));
+    const int64_t attempts = repeats + imex_count(rk, IMEX_REJECTED) - rejected;
+    return 1e9 * (omp_get_wtime() - start) / (double)(attempts * points);
+}
+
+double time_step(const trial *run) {
+    return time_steps(run->rk, run->problem.n, run->on_gpu);
 }
 
 /* A rotation, so that the values stay bounded. */

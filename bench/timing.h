@@ -2,7 +2,7 @@
 #ifndef IMEXRK_BENCH_TIMING_H
 #define IMEXRK_BENCH_TIMING_H
 
-#include "problems/problem.h"
+#include "problems/line.h"
 
 enum { TURNS = 9 };
 
@@ -27,10 +27,11 @@ void trial_start(trial *run);
 void trial_close(trial *run);
 
 /* Exits with the integrator's message unless the status is IMEX_OK. */
-void require(const trial *run, imex_status status);
+void require(const imex_integrator *rk, imex_status status);
 void require_model(const char *failure);
 
 /* Nanoseconds per point for a step, and for a sweep: one loop that reads and writes two arrays. */
+double time_steps(imex_integrator *rk, int64_t points, bool on_gpu);
 double time_step(const trial *run);
 double time_sweep(double *x, double *y, int64_t n, int threads);
 

@@ -6,7 +6,8 @@
 #include "io/checkpoint.h"
 #include "io/log.h"
 #include "io/series.h"
-#include "problems/problem.h"
+#include "problems/channel/statistics.h"
+#include "problems/line.h"
 
 #include <limits.h>
 
@@ -30,13 +31,32 @@ typedef struct {
     int64_t first_step;
 } progress_display;
 
+/* A channel, and what the program keeps track of in it. */
+typedef struct {
+    channel flow;
+    double *statistics; /* their record, and then the cells' centres */
+    channel_totals totals;
+    double most_energy;           /* that a sound flow can have */
+    double sound_time, sound_cfl; /* when it was last found sound */
+} channel_run;
+
 /* A run, from its options to its results. */
 typedef struct {
-    options given;
+    options given, restarted;             /* the second are the checkpoint's */
     checkpoint from_config, from_restart; /* these hold the text of the options that they gave */
     checkpoint to_save;
 
-    model problem;
+    const struct family *family;
+    int member; /* of the family */
+    model line;
+    channel_run channel;
+
+    /* The family's `choose` sets these. */
+    problem_state *state;
+    int64_t points;
+    double default_step, default_end, default_cfl; /* the last is 0 for a fixed step */
+
+    checkpoint_array kept; /* what a checkpoint holds besides the state, if it has a name */
     imex_integrator *rk;
     int64_t bytes, device_bytes;
     bool steps_are_fixed;
@@ -50,6 +70,46 @@ typedef struct {
     double seconds;
     int64_t attempts; /* in those seconds */
 } run;
+
+typedef struct {
+    const char *name, *equation;
+} problem_title;
+
+enum { LOG_COLUMNS = 16 };
+
+/* What the program needs of a kind of problem, in the order of a run. Those that return an int give
+ * an exit status. */
+typedef struct family {
+    problem_title (*title)(int member); /* with a NULL name after the last */
+    int (*choose)(run *job);            /* checks its own options, and fills in their defaults */
+    imex_status (*describe)(run *job);
+    imex_status (*set_tolerances)(run *job, double rtol, double atol);
+    imex_status (*set_cfl)(run *job, double cfl);
+    void (*add_bytes)(run *job);
+    const char *(*prepare)(run *job);
+    int (*fill_state)(run *job);
+    int (*refine_state)(run *job); /* only if it takes --refine */
+
+    /* Sets the series' layout and the log's header. */
+    void (*lay_out_records)(run *job);
+    /* These three may be NULL. `inspect` comes first at every pause, and can end the run. */
+    bool (*wants_pause)(const run *job);
+    int (*inspect)(run *job);
+    void (*explain_blow_up)(const run *job);
+    /* Readies the series' field, which serves the final output too; then finds a row of the log,
+     * from after its time, step and dt. */
+    int (*view)(run *job);
+    int (*find_log_row)(run *job, double *row);
+
+    void (*print_heading)(const run *job);
+    void (*print_json)(const run *job);
+    void (*release)(run *job);
+} family;
+
+extern const family line_family, channel_family;
+
+/* Problem 0, 1, ... of all the families, then one with a NULL name. */
+problem_title listed_problem(int index);
 
 /* Each takes the arguments after the command's name and returns an exit status, as do all below
  * that return an int. */
@@ -88,7 +148,10 @@ int check_library(const run *job, imex_status status);
 /* Likewise for a model's function, which returns why it failed. */
 int check_model(const char *failure);
 
-field_grid grid_of(const model *m);
+/* Members of the summary's JSON object, after its first. */
+void put_text(const char *key, const char *value);
+void put_integer(const char *key, long long value);
+void put_real(const char *key, double value);
 
 void print_summary(const run *job);
 void print_plan(const run *job);

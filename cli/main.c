@@ -25,8 +25,8 @@ void print_help(void) {
          "  imexrk schemes [--json]\n"
          "  imexrk --help | --version\n\n"
          "Problems:");
-    for (int k = 0; problem_at(k); k++)
-        printf("  %-22s %s\n", problem_at(k)->name, problem_at(k)->equation);
+    for (int k = 0; listed_problem(k).name; k++)
+        printf("  %-22s %s\n", listed_problem(k).name, listed_problem(k).equation);
     print_options();
     puts("\nDefaults are in brackets. Whole numbers may be written 1e6 or 2^24.\n"
          "Exit status: 0, 1 for a failed run, 2 for a wrong call.\n\n"
@@ -34,7 +34,8 @@ void print_help(void) {
          "  imexrk run ks --n 2^24 --steps 20\n"
          "  imexrk run burgers --space spectral --scheme cb4 --t-end 0.3 --output u.npy\n"
          "  imexrk run ks --rtol 1e-5 --output ks.h5 --output-every 0.5 --checkpoint c.h5\n"
-         "  imexrk run --restart c.h5 --t-end 200 && imexrk-plot ks.h5");
+         "  imexrk run --restart c.h5 --t-end 200 && imexrk-plot ks.h5\n"
+         "  imexrk run channel --re-tau 180 --init turbulent --output flow.h5 --log flow.csv");
 }
 
 static int dispatch(int count, char **arguments) {

@@ -9,9 +9,9 @@
 typedef enum { HEADING, FLAG, TEXT, CHOICE, INTEGER, POSITIVE, NON_NEGATIVE } option_kind;
 
 /* What a restart does with an option. */
-typedef enum { INHERITED, MUST_MATCH, THIS_CALL_ONLY } lifetime;
+typedef enum { INHERITED, MUST_MATCH, MUST_MATCH_OR_REFINE, THIS_CALL_ONLY } lifetime;
 
-typedef struct {
+typedef struct { /* NOLINT(clang-analyzer-optin.performance.Padding): in the order of reading */
     option_kind kind;
     const char *name;
     size_t offset;
@@ -19,6 +19,7 @@ typedef struct {
     const char *help;
     int64_t least, most;
     lifetime lasts;
+    const char *only_for; /* problems between bars, or NULL for all */
 } option;
 
 /* Ends with a NULL name. */

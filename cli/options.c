@@ -139,18 +139,30 @@ int set_option(const char *where, const char *name, const char *text, options *g
     return store(where, row, text, given);
 }
 
+int check_options_apply(const options *given) {
+    for (const option *row = option_table; row->name; row++)
+        if (row->only_for && is_given(row, *given) &&
+            !is_choice(row->only_for, given->problem, strncmp))
+            return complain(EXIT_WRONG_CALL, "--%s does not apply to %s; it is for %s", row->name,
+                            given->problem, row->only_for);
+    return 0;
+}
+
 int check_same_problem(const options *given, const options *saved) {
     for (const option *row = option_table; row->name; row++) {
         char ours[CHECKPOINT_VALUE_BYTES], theirs[CHECKPOINT_VALUE_BYTES];
-        if (row->lasts != MUST_MATCH || !is_given(row, *given) || !is_given(row, *saved))
+        const bool must_match =
+            row->lasts == MUST_MATCH || (row->lasts == MUST_MATCH_OR_REFINE && !given->refine);
+        if (!must_match || !is_given(row, *given) || !is_given(row, *saved))
             continue;
         format(row, *given, ours);
         format(row, *saved, theirs);
         if (strcmp(ours, theirs) != 0)
             return complain(
                 EXIT_WRONG_CALL,
-                "the checkpoint '%s' is of another problem or grid: its %s is %s, not %s",
-                given->restart, row->name, theirs, ours);
+                "the checkpoint '%s' is of another problem or grid: its %s is %s, not %s%s",
+                given->restart, row->name, theirs, ours,
+                row->lasts == MUST_MATCH ? "" : "; --refine moves it to a finer grid");
     }
     return 0;
 }

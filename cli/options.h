@@ -17,6 +17,13 @@ typedef struct {
     const char *init;
     int64_t seed;
 
+    double re, re_tau;
+    const char *drive;
+    int64_t nx, ny, nz;
+    double lx, lz, stretch, noise, stats_from;
+    int64_t stats_every;
+    bool refine;
+
     const char *scheme;
     int64_t registers;
     double dt, t_end;
@@ -44,6 +51,9 @@ int parse_options(int count, char **arguments, options *given);
 
 /* From a file, which `where` names in messages. The text is borrowed. */
 int set_option(const char *where, const char *name, const char *text, options *given);
+
+/* Refuses any given option that is not for the given problem. */
+int check_options_apply(const options *given);
 
 /* Refuses any given option of the grid or the equation that differs from the saved one. */
 int check_same_problem(const options *given, const options *saved);

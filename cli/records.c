@@ -1,5 +1,6 @@
 /* What a run writes of its solution: the series, the log and the final field. */
 #include "cli/cli.h"
+#include "io/xdmf.h"
 
 #include <errno.h>
 #include <math.h>
@@ -41,15 +42,13 @@ static int set_aside_series(run *job) {
 
 int open_records(run *job) {
     const options *given = &job->given;
-    const model *m = &job->problem;
+
     const double t = imex_time(job->rk);
     io_error error;
-    job->snapshots = (series){
-        given->output,
-        grid_of(m),
-        {m->problem->name, m->problem->equation, given->space, given->scheme, m->length, m->nu},
-        .last_time = -INFINITY};
-    job->diagnostics = (csv_log){given->log, "t,step,dt,mean,rms,min,max\n"};
+    job->family->lay_out_records(job);
+    job->snapshots.path = given->output;
+    job->snapshots.last_time = -INFINITY;
+    job->diagnostics.path = given->log;
     if (writes_series(job) && exists(given->output)) {
         if (!given->restart)
             CHECK(set_aside_series(job));
@@ -79,25 +78,6 @@ bool log_is_due(const run *job) {
     return job->given.log && imex_count(job->rk, IMEX_STEPS) % every == 0;
 }
 
-static bool write_log_row(run *job, const double *u, io_error *error) {
-    const int64_t n = job->problem.n;
-    double sum = 0, squares = 0, least = u[0], most = u[0];
-    for (int64_t i = 0; i < n; i++) {
-        sum += u[i];
-        squares += u[i] * u[i];
-        least = u[i] < least ? u[i] : least;
-        most = u[i] > most ? u[i] : most;
-    }
-    const double row[] = {imex_time(job->rk),
-                          (double)imex_count(job->rk, IMEX_STEPS),
-                          imex_read(job->rk, IMEX_LAST_STEP),
-                          sum / (double)n,
-                          sqrt(squares / (double)n),
-                          least,
-                          most};
-    return log_append(&job->diagnostics, row, sizeof row / sizeof *row, error);
-}
-
 /* Nothing is written twice for one time, as it otherwise would be after a restart. */
 int write_records(run *job, bool at_end) {
     const double t = imex_time(job->rk);
@@ -108,13 +88,17 @@ int write_records(run *job, bool at_end) {
     const bool field = at_end && job->given.output && !writes_series(job);
     if (!snapshot && !row && !field)
         return 0;
-    const double *u = NULL;
-    const field_grid grid = grid_of(&job->problem);
+    double numbers[LOG_COLUMNS] = {t, (double)imex_count(job->rk, IMEX_STEPS),
+                                   imex_read(job->rk, IMEX_LAST_STEP)};
     io_error error;
-    CHECK(check_model(model_view(&job->problem, imex_idle_register(job->rk), &u)));
-    if ((snapshot && !series_append(&job->snapshots, t, u, &error)) ||
-        (row && !write_log_row(job, u, &error)) ||
-        (field && !field_write(job->given.output, &grid, u, &error)))
+    CHECK(job->family->view(job));
+    if (row)
+        CHECK(job->family->find_log_row(job, numbers + 3));
+    if ((snapshot && !series_append(&job->snapshots, t, &error)) ||
+        (snapshot && job->snapshots.field.rank == XDMF_RANK &&
+         !xdmf_write(job->given.output, &error)) ||
+        (row && !log_append(&job->diagnostics, numbers, &error)) ||
+        (field && !source_write(job->given.output, &job->snapshots.field, &error)))
         return complain(EXIT_FAILED_RUN, "%s", error.message);
     return 0;
 }
@@ -133,4 +117,6 @@ void close_records(run *job, bool failed) {
         complain(0, "the earlier '%s' is kept; this run's snapshots are in '%s'", path, partial);
     else
         complain(0, "the earlier '%s' is kept as '%s'", path, job->earlier_series);
+    if (failed && job->snapshots.field.rank == XDMF_RANK)
+        xdmf_write(path, &(io_error){0});
 }

@@ -1,7 +1,6 @@
 /* Checkpoints as the program uses them: its options, the integrator's progress, and the state. */
 #include "cli/cli.h"
 #include "io/replace.h"
-#include "problems/device.h"
 
 #include <string.h>
 
@@ -16,6 +15,7 @@ int read_restart(run *job) {
     for (int k = 0; k < stored->option_count; k++)
         CHECK(set_option(where, stored->options[k].name, stored->options[k].value, &saved));
     CHECK(check_same_problem(given, &saved));
+    job->restarted = saved;
     /* What is given anew replaces the whole of its kind. */
     if (given->steps != UNSET || given->t_end != UNSET) {
         saved.steps = UNSET;
@@ -31,14 +31,23 @@ int read_restart(run *job) {
     return 0;
 }
 
-int load_checkpoint(run *job) {
-    const model *m = &job->problem;
-    const checkpoint *stored = &job->from_restart;
+static checkpoint_array state_array(const run *job) {
+    return (checkpoint_array){"state", job->state->host, job->state->values};
+}
+
+static int read_arrays(run *job) {
+    const checkpoint_array state = state_array(job);
     io_error error;
-    if (!checkpoint_read_state(job->given.restart, m->field, model_values(m), &error))
+    if (!checkpoint_read_array(job->given.restart, &state, &error) ||
+        (job->kept.name && !checkpoint_read_array(job->given.restart, &job->kept, &error)))
         return complain(EXIT_WRONG_CALL, "%s", error.message);
-    if (m->gpu)
-        CHECK(check_model(m->gpu->copy(m->state, m->field, model_values(m))));
+    return 0;
+}
+
+int load_checkpoint(run *job) {
+    const checkpoint *stored = &job->from_restart;
+    CHECK(job->given.refine ? job->family->refine_state(job) : read_arrays(job));
+    CHECK(check_model(state_send(job->state)));
     CHECK(check_library(job,
                         imex_restore_progress(job->rk, stored->progress, stored->progress_count)));
     const double t = imex_time(job->rk);
@@ -51,25 +60,24 @@ int load_checkpoint(run *job) {
                         t, steps);
     remove_stale_drafts(job->given.checkpoint);
     remove_stale_drafts(job->given.output);
-    job->checkpointed_step =
-        job->given.checkpoint && strcmp(job->given.checkpoint, job->given.restart) == 0 ? steps
-                                                                                        : UNSET;
+    if (!job->given.refine && job->given.checkpoint &&
+        strcmp(job->given.checkpoint, job->given.restart) == 0)
+        job->checkpointed_step = steps;
     return 0;
 }
 
 /* The log goes to disk first, so that no checkpoint is ahead of it. */
 int save_checkpoint(run *job) {
-    const model *m = &job->problem;
+    const checkpoint_array arrays[] = {state_array(job), job->kept, {0}};
     checkpoint *saved = &job->to_save;
     io_error error;
     if (!job->given.checkpoint || job->checkpointed_step == imex_count(job->rk, IMEX_STEPS))
         return 0;
     list_lasting_options(&job->given, saved);
     CHECK(check_library(job, imex_save_progress(job->rk, saved->progress, &saved->progress_count)));
-    if (m->gpu)
-        CHECK(check_model(m->gpu->copy(m->field, m->state, model_values(m))));
+    CHECK(check_model(state_fetch(job->state)));
     if (!log_sync(&job->diagnostics, &error) ||
-        !checkpoint_write(job->given.checkpoint, saved, m->field, model_values(m), &error))
+        !checkpoint_write(job->given.checkpoint, saved, arrays, &error))
         return complain(EXIT_FAILED_RUN, "%s", error.message);
     job->checkpointed_step = imex_count(job->rk, IMEX_STEPS);
     return 0;

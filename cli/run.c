@@ -40,7 +40,8 @@ static int pause_if_due(double t, double *u, void *user) {
     (void)u;
     run *job = user;
     progress_update(job);
-    return has_ended(job) || log_is_due(job) || checkpoint_is_due(job);
+    return has_ended(job) || log_is_due(job) || checkpoint_is_due(job) ||
+           (job->family->wants_pause && job->family->wants_pause(job));
 }
 
 static int64_t attempts_made(const run *job) {
@@ -66,7 +67,11 @@ static int advance(run *job) {
     if (status == IMEX_TOO_MANY_STEPS)
         return complain(EXIT_FAILED_RUN, "the cap of %lld steps was reached at t = %.15g",
                         (long long)given->max_steps, imex_time(job->rk));
-    return complain(EXIT_FAILED_RUN, "%s", imex_message(job->rk));
+    complain(0, "%s", imex_message(job->rk));
+    if (job->family->explain_blow_up &&
+        (status == IMEX_NOT_FINITE || status == IMEX_STEP_TOO_SMALL))
+        job->family->explain_blow_up(job);
+    return EXIT_FAILED_RUN;
 }
 
 /* A checkpoint comes after the records of its time, so a restart never leaves a gap in them. */
@@ -75,6 +80,8 @@ static int march(run *job) {
     progress_start(job);
     for (;;) {
         const bool at_end = has_ended(job), stopping = stop_signal != 0;
+        if (job->family->inspect)
+            CHECK(job->family->inspect(job));
         CHECK(write_records(job, at_end));
         if (at_end || checkpoint_is_due(job)) {
             save_requested = 0;
@@ -130,7 +137,8 @@ int command_run(int count, char **arguments) {
     job->checkpointed_step = UNSET;
     const int status = carry_out(job, count, arguments);
     imex_destroy(job->rk);
-    model_release(&job->problem);
+    if (job->family)
+        job->family->release(job);
     free(job);
     return status;
 }

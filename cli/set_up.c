@@ -1,7 +1,7 @@
 /* From options to a started integrator. All that can be refused is refused before the first step,
  * and what is cheap to check is checked before anything large is allocated. */
 #include "cli/cli.h"
-#include "io/field.h"
+
 #include "problems/device.h"
 
 #include <math.h>
@@ -19,83 +19,45 @@ int check_model(const char *failure) {
     return failure ? complain(EXIT_FAILED_RUN, "%s", failure) : 0;
 }
 
-field_grid grid_of(const model *m) {
-    return (field_grid){m->n, m->spectral ? 0 : 1, model_spacing(m)};
+static const family *const families[] = {&line_family, &channel_family, NULL};
+
+static const family *family_of(int index, int *member) {
+    for (const family *const *next = families; *next; next++)
+        for (*member = 0; (*next)->title(*member).name; ++*member)
+            if (index-- == 0)
+                return *next;
+    return NULL;
+}
+
+problem_title listed_problem(int index) {
+    int member = 0;
+    const family *kind = family_of(index, &member);
+    return kind ? kind->title(member) : (problem_title){0};
 }
 
 static int find_problem(run *job) {
     const char *name = job->given.problem;
     char names[256] = "";
-    for (int k = 0; problem_at(k); k++) {
-        if (name && strcmp(name, problem_at(k)->name) == 0) {
-            job->problem.problem = problem_at(k);
+    for (int k = 0; (job->family = family_of(k, &job->member)); k++) {
+        if (name && strcmp(name, listed_problem(k).name) == 0)
             return 0;
-        }
         const size_t used = strlen(names);
-        snprintf(names + used, sizeof names - used, "%s%s", k ? ", " : "", problem_at(k)->name);
+        snprintf(names + used, sizeof names - used, "%s%s", k ? ", " : "", listed_problem(k).name);
     }
     if (!name)
         return complain(EXIT_WRONG_CALL, "'run' needs a problem first: %s", names);
     return complain(EXIT_WRONG_CALL, "unknown problem '%s'; the problems are %s", name, names);
 }
 
-static bool is_named_field(const char *name) {
-    return model_named_field(&(model){.length = 1}, name, 0, NULL);
-}
-
-static int choose_size(run *job) {
-    options *given = &job->given;
-    int64_t in_file = UNSET;
-    io_error error;
-    if (!given->restart && !is_named_field(given->init) &&
-        !field_length(given->init, &in_file, &error))
-        return complain(EXIT_WRONG_CALL, "%s%s", error.message,
-                        strpbrk(given->init, "./") ? "" : "; the named fields are random and sine");
-    if (in_file > IMEX_MAX_VALUES - 2)
-        return complain(EXIT_WRONG_CALL, "'%s' holds more values than a grid can", given->init);
-    if (given->n == UNSET)
-        given->n = in_file == UNSET ? 1024 : in_file;
-    if (in_file != UNSET && in_file != given->n)
-        return complain(EXIT_WRONG_CALL, "'%s' holds %lld values, but --n is %lld", given->init,
-                        (long long)in_file, (long long)given->n);
-    return 0;
-}
-
 static int fill_in_defaults(run *job) {
     options *given = &job->given;
-    model *m = &job->problem;
-    const problem *equation = m->problem;
-    if (given->nu != UNSET && equation->default_nu == 0)
-        return complain(EXIT_WRONG_CALL, "--nu does not apply to %s", equation->name);
-    given->init = given->init ? given->init : equation->default_field;
-    given->space = given->space ? given->space : "fd";
+    CHECK(check_options_apply(given));
     given->scheme = given->scheme ? given->scheme : "cb3c";
     given->device = given->device ? given->device : "cpu";
     given->seed = given->seed == UNSET ? 1 : given->seed;
-    CHECK(choose_size(job));
-    m->spectral = strcmp(given->space, "spectral") == 0;
-    m->n = given->n;
-    m->length = given->length == UNSET ? equation->default_length(m) : given->length;
-    m->nu = given->nu == UNSET ? equation->default_nu : given->nu;
-    given->length = m->length; /* for checkpoints */
-    if (equation->default_nu != 0)
-        given->nu = m->nu;
-    m->threads = given->threads == UNSET ? 0 : (int)given->threads;
-
+    CHECK(job->family->choose(job));
     if (given->t_end == UNSET && given->steps == UNSET)
-        given->t_end = equation->default_end(m);
-    return 0;
-}
-
-static int check_scales(const run *job) {
-    const model *m = &job->problem;
-    const double dx = model_spacing(m);
-    if (dx < 1e-60 || dx > 1e60 || m->nu > 1e60)
-        return complain(EXIT_WRONG_CALL,
-                        "--length, --n and --nu give a spacing of %g and a viscosity of %g; the "
-                        "spacing must be from 1e-60 to 1e60, and the viscosity at most 1e60",
-                        dx, m->nu);
-
+        given->t_end = job->default_end;
     return 0;
 }
 
@@ -106,7 +68,7 @@ static int choose_device(run *job) {
                    ? complain(EXIT_WRONG_CALL, "--%s applies only with --device cuda",
                               given->solver ? "solver" : "no-fuse")
                    : 0;
-    CHECK(check_model(model_use_gpu(&job->problem, job->rk)));
+    CHECK(check_model(state_use_gpu(job->state, job->rk)));
     imex_device_solver solver = IMEX_SOLVER_AUTO;
     if (given->solver && strcmp(given->solver, "auto") != 0)
         solver = strcmp(given->solver, "fused") == 0 ? IMEX_SOLVER_FUSED : IMEX_SOLVER_CUSPARSE;
@@ -124,7 +86,7 @@ static int configure(run *job) {
     if (given->isa)
         CHECK(check_library(job, imex_set_instruction_set(rk, given->isa)));
     CHECK(choose_device(job));
-    return check_library(job, model_describe(&job->problem, rk));
+    return check_library(job, job->family->describe(job));
 }
 
 static int check_room(const run *job, const char *memory, int64_t needed, int64_t available) {
@@ -133,15 +95,14 @@ static int check_room(const run *job, const char *memory, int64_t needed, int64_
     return complain(
         EXIT_FAILED_RUN,
         "not enough %s: %lld points need %lld bytes (%.3g GiB), and %.3g GiB are available", memory,
-        (long long)job->problem.n, (long long)needed, (double)needed * 0x1p-30,
+        (long long)job->points, (long long)needed, (double)needed * 0x1p-30,
         (double)available * 0x1p-30);
 }
 
 static int count_bytes(run *job) {
     CHECK(check_library(job, imex_bytes(job->rk, &job->bytes)));
     CHECK(check_library(job, imex_device_bytes(job->rk, &job->device_bytes)));
-    job->bytes += model_bytes(&job->problem);
-    job->device_bytes += model_device_bytes(&job->problem);
+    job->family->add_bytes(job);
     return 0;
 }
 
@@ -153,7 +114,7 @@ static int check_memory(const run *job, int64_t on_host, int64_t on_device) {
 int plan_run(run *job) {
     CHECK(find_problem(job));
     CHECK(fill_in_defaults(job));
-    CHECK(check_scales(job));
+
     CHECK(configure(job));
     CHECK(check_files(job));
     return count_bytes(job);
@@ -163,28 +124,17 @@ int plan_run(run *job) {
 static int allocate(run *job) {
     const int64_t on_host = memory_available();
     int64_t on_device = 0;
-    if (job->problem.gpu)
-        CHECK(check_model(job->problem.gpu->memory_free(&on_device)));
+    if (job->state->gpu)
+        CHECK(check_model(job->state->gpu->memory_free(&on_device)));
     CHECK(check_memory(job, on_host, on_device));
-    CHECK(check_model(model_prepare(&job->problem, job->rk)));
+    CHECK(check_model(job->family->prepare(job)));
     CHECK(count_bytes(job));
     CHECK(check_memory(job, on_host, on_device));
-    return check_model(model_allocate_state(&job->problem));
-}
-
-static int fill_state(run *job) {
-    const options *given = &job->given;
-    const model *m = &job->problem;
-    const field_grid grid = grid_of(m);
-    io_error error;
-    if (!model_named_field(m, given->init, (uint64_t)given->seed, m->field) &&
-        !field_read(given->init, &grid, m->field, &error))
-        return complain(EXIT_WRONG_CALL, "%s", error.message);
-    return check_model(model_to_state(m));
+    return check_model(state_allocate(job->state));
 }
 
 int start_run(run *job) {
     CHECK(allocate(job));
-    CHECK(check_library(job, imex_start(job->rk, 0, job->problem.state)));
-    return job->given.restart ? load_checkpoint(job) : fill_state(job);
+    CHECK(check_library(job, imex_start(job->rk, 0, job->state->marched)));
+    return job->given.restart ? load_checkpoint(job) : job->family->fill_state(job);
 }

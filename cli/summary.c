@@ -10,12 +10,12 @@ static long long count(const run *job, imex_counter counter) {
 }
 
 static double bytes_per_point(const run *job) {
-    return (double)job->bytes / (double)job->problem.n;
+    return (double)job->bytes / (double)job->points;
 }
 
 static double ns_per_point_step(const run *job) {
     const double steps = (double)job->attempts;
-    return steps > 0 ? 1e9 * job->seconds / steps / (double)job->problem.n : 0;
+    return steps > 0 ? 1e9 * job->seconds / steps / (double)job->points : 0;
 }
 
 /* The fixed step, or the mean of those taken. */
@@ -25,16 +25,16 @@ static double step_size(const run *job) {
     return count(job, IMEX_STEPS) > 0 ? imex_time(job->rk) / (double)count(job, IMEX_STEPS) : 0;
 }
 
-static void put_text(const char *key, const char *value) {
+void put_text(const char *key, const char *value) {
     printf(", \"%s\": \"%s\"", key, value);
 }
 
-static void put_integer(const char *key, long long value) {
+void put_integer(const char *key, long long value) {
     printf(", \"%s\": %lld", key, value);
 }
 
 /* With the fewest digits that read back as the same number. */
-static void put_real(const char *key, double value) {
+void put_real(const char *key, double value) {
     char text[32];
     int digits = 15;
     do
@@ -44,10 +44,9 @@ static void put_real(const char *key, double value) {
 }
 
 static void print_json(const run *job) {
-    printf("{\"problem\": \"%s\"", job->problem.problem->name);
-    put_text("space", job->given.space);
-    put_integer("n", job->problem.n);
-    put_real("length", job->problem.length);
+    printf("{\"problem\": \"%s\"", job->family->title(job->member).name);
+    put_integer("n", job->points);
+    job->family->print_json(job);
     put_text("scheme", job->given.scheme);
     put_real("dt", step_size(job));
     put_real("t", imex_time(job->rk));
@@ -59,7 +58,7 @@ static void print_json(const run *job) {
     put_integer("registers", count(job, IMEX_REGISTERS));
     put_integer("bytes", job->bytes);
     put_real("bytes_per_point", bytes_per_point(job));
-    put_real("device_bytes_per_point", (double)job->device_bytes / (double)job->problem.n);
+    put_real("device_bytes_per_point", (double)job->device_bytes / (double)job->points);
     put_text("device", job->given.device);
     put_integer("ranks", 1);
     put_integer("threads", count(job, IMEX_THREADS));
@@ -69,16 +68,11 @@ static void print_json(const run *job) {
     puts("}");
 }
 
-static void print_heading(const run *job) {
-    printf("%s (%s) on %lld points, length %.10g\n", job->problem.problem->name, job->given.space,
-           (long long)job->problem.n, job->problem.length);
-}
-
 static void print_memory(const run *job) {
     printf("  memory   %.1f MiB, %.2f bytes per point", (double)job->bytes * 0x1p-20,
            bytes_per_point(job));
-    if (job->problem.gpu)
-        printf(", of which %.2f on the GPU", (double)job->device_bytes / (double)job->problem.n);
+    if (job->state->gpu)
+        printf(", of which %.2f on the GPU", (double)job->device_bytes / (double)job->points);
     putchar('\n');
 }
 
@@ -91,15 +85,15 @@ void print_plan(const run *job) {
         puts("}");
         return;
     }
-    print_heading(job);
+    job->family->print_heading(job);
     print_memory(job);
     printf("  %lld bytes%s; this machine has %.1f MiB available\n", (long long)job->bytes,
-           job->problem.spectral ? ", and the transform's plans" : "",
+           job->line.spectral ? ", and the transform's plans" : "",
            (double)memory_available() * 0x1p-20);
 }
 
 static void print_text(const run *job) {
-    print_heading(job);
+    job->family->print_heading(job);
     printf("  scheme   %s in %lld registers\n", job->given.scheme, count(job, IMEX_REGISTERS));
     printf("  reached  t = %.15g in %lld steps of %.6g", imex_time(job->rk), count(job, IMEX_STEPS),
            step_size(job));
@@ -107,7 +101,7 @@ static void print_text(const run *job) {
         printf(" on average, and %lld rejected", count(job, IMEX_REJECTED));
     putchar('\n');
     printf("  time     %.3g s, %.2f ns per point and step", job->seconds, ns_per_point_step(job));
-    if (job->problem.gpu)
+    if (job->state->gpu)
         printf(" (GPU)\n");
     else
         printf(" (%s, threads: %lld)\n", imex_instruction_set(job->rk), count(job, IMEX_THREADS));

@@ -4,7 +4,7 @@ set(cuda_backend_sources
   kernels/cuda/blas.cu kernels/cuda/gpu.cu kernels/cuda/line_factors.cu kernels/cuda/long_reach.cu
   kernels/cuda/pointwise.cu kernels/cuda/runtime.cu kernels/cuda/slabs.cu kernels/cuda/sparse.cu
   kernels/cuda/tiles.cu kernels/cuda/window.cu spectral/cuda.cu)
-set(cuda_problem_sources problems/device.cu)
+set(cuda_problem_sources problems/channel/device.cu problems/device.cu)
 
 if(IMEXRK_CUDA)
   include(CheckLanguage)
@@ -39,4 +39,4 @@ target_link_libraries(imexrk_cuda PRIVATE imexrk_settings CUDA::cusparse CUDA::c
 set_target_properties(imexrk_cuda PROPERTIES SUFFIX .so.${PROJECT_VERSION})
 
 add_library(imexrk_problems_cuda MODULE ${cuda_problem_sources})
-target_link_libraries(imexrk_problems_cuda PRIVATE imexrk imexrk_settings)
+target_link_libraries(imexrk_problems_cuda PRIVATE imexrk imexrk_settings CUDA::cusparse)

@@ -8,7 +8,7 @@ add_library(imexrk_core OBJECT
   kernels/cpu/cpu.c kernels/cpu/dispatch.c kernels/cpu/pass.c kernels/cpu/solve.c
   lowstorage/dense.c lowstorage/full_storage_schemes.c lowstorage/low_storage_schemes.c
   lowstorage/order.c lowstorage/recurrence.c lowstorage/stability.c lowstorage/tableau.c
-  spectral/fft.c spectral/half_length.c spectral/operators.c
+  spectral/fft.c spectral/half_length.c spectral/operators.c spectral/planes.c spectral/pruned.c
   host/adaptive.c host/advance.c host/check_system.c host/control.c host/controller.c host/dense.c
   host/describe.c host/integrator.c host/placement.c host/progress.c host/scheme.c host/stepper.c host/storage.c)
 target_compile_definitions(imexrk_core PRIVATE IMEX_VERSION="${PROJECT_VERSION}")

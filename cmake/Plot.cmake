@@ -1,4 +1,5 @@
-# imexrk-plot: plot/imexrk_plot.py behind a first line that names a Python with its packages.
+# imexrk-plot: the modules in plot/ as a zip archive, behind a first line that names a Python with
+# their packages.
 execute_process(COMMAND ${PROJECT_SOURCE_DIR}/scripts/find-python h5py matplotlib
                 OUTPUT_VARIABLE IMEXRK_PYTHON OUTPUT_STRIP_TRAILING_WHITESPACE)
 if(NOT IMEXRK_PYTHON)
@@ -6,10 +7,15 @@ if(NOT IMEXRK_PYTHON)
   set(IMEXRK_PYTHON "/usr/bin/env python3")
 endif()
 
-set(plot_source ${PROJECT_SOURCE_DIR}/plot/imexrk_plot.py)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${plot_source})
-file(READ ${plot_source} plot_text)
-file(WRITE ${PROJECT_BINARY_DIR}/imexrk-plot "#!${IMEXRK_PYTHON}\n${plot_text}")
+set(plot_modules __main__.py channel_plots.py imexrk_plot.py reference.py)
+set(plot_parts ${PROJECT_BINARY_DIR}/CMakeFiles/plot)
+list(TRANSFORM plot_modules PREPEND plot/ OUTPUT_VARIABLE plot_sources)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${plot_sources})
+file(WRITE ${plot_parts}.line "#!${IMEXRK_PYTHON}\n")
+execute_process(COMMAND ${CMAKE_COMMAND} -E tar cf ${plot_parts}.zip --format=zip ${plot_modules}
+                WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/plot COMMAND_ERROR_IS_FATAL ANY)
+execute_process(COMMAND ${CMAKE_COMMAND} -E cat ${plot_parts}.line ${plot_parts}.zip
+                OUTPUT_FILE ${PROJECT_BINARY_DIR}/imexrk-plot COMMAND_ERROR_IS_FATAL ANY)
 file(CHMOD ${PROJECT_BINARY_DIR}/imexrk-plot PERMISSIONS
      OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
 install(PROGRAMS ${PROJECT_BINARY_DIR}/imexrk-plot TYPE BIN)

@@ -23,6 +23,15 @@ imex_status imex_set_threads(imex_integrator *rk, int threads) {
     return IMEX_OK;
 }
 
+imex_status imex_set_block_slices(imex_integrator *rk, int64_t slices) {
+    IMEX_REQUIRE(rk, slices >= 0 && slices <= IMEX_MAX_VALUES,
+                 "slices is %lld; it must be from 1 to 2^40, or 0 for the default",
+                 (long long)slices);
+    IMEX_TRY(imex_reconfigure(rk, __func__));
+    rk->placement.block_slices = slices;
+    return IMEX_OK;
+}
+
 imex_status imex_set_instruction_set(imex_integrator *rk, const char *name) {
     IMEX_REQUIRE(rk, name, "name is NULL");
     const imex_loops *loops = imex_find_loops(name);

@@ -1,4 +1,4 @@
-/* HDF5's 1.10 format has checksums on all its structure; the state's chunks get Fletcher's. */
+/* HDF5's 1.10 format has checksums on all its structure; the arrays' chunks get Fletcher's. */
 #include "io/checkpoint.h"
 
 #include "io/h5.h"
@@ -10,15 +10,25 @@
 
 enum { FORMAT_VERSION = 1, CHUNK_VALUES = 1 << 16 };
 
-static bool write_draft(const char *draft, const checkpoint *saved, const double *state,
-                        int64_t values) {
-    const hsize_t length = (hsize_t)values, chunk = length < CHUNK_VALUES ? length : CHUNK_VALUES;
+static void write_array(h5_scope *scope, hid_t root, const checkpoint_array *array) {
+    const hsize_t length = (hsize_t)array->count,
+                  chunk = length < CHUNK_VALUES ? length : CHUNK_VALUES;
+    const hid_t creation = h5_keep(scope, H5Pcreate(H5P_DATASET_CREATE));
+    h5_check(scope, H5Pset_chunk(creation, 1, &chunk));
+    h5_check(scope, H5Pset_fletcher32(creation));
+    const hid_t space = h5_keep(scope, H5Screate_simple(1, &length, NULL));
+    const hid_t dataset = h5_keep(scope, H5Dcreate2(root, array->name, H5T_IEEE_F64LE, space,
+                                                    H5P_DEFAULT, creation, H5P_DEFAULT));
+    h5_check(scope,
+             H5Dwrite(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, array->values));
+}
+
+static bool write_draft(const char *draft, const checkpoint *saved,
+                        const checkpoint_array *arrays) {
     h5_scope scope = h5_begin();
-    const hid_t access = h5_file_access(&scope),
-                creation = h5_keep(&scope, H5Pcreate(H5P_DATASET_CREATE));
+    const hid_t access = h5_file_access(&scope);
     h5_check(&scope, H5Pset_libver_bounds(access, H5F_LIBVER_V110, H5F_LIBVER_V110));
-    h5_check(&scope, H5Pset_chunk(creation, 1, &chunk));
-    h5_check(&scope, H5Pset_fletcher32(creation));
+
     const hid_t root = h5_keep(&scope, H5Fcreate(draft, H5F_ACC_TRUNC, H5P_DEFAULT, access));
     h5_put_text(&scope, root, "format", CHECKPOINT_FORMAT);
     h5_put(&scope, root, "format_version", H5T_NATIVE_INT, 0, &(int){FORMAT_VERSION});
@@ -31,21 +41,19 @@ static bool write_draft(const char *draft, const checkpoint *saved, const double
         h5_keep(&scope, H5Gcreate2(root, "options", H5P_DEFAULT, in_header, H5P_DEFAULT));
     for (int k = 0; k < saved->option_count; k++)
         h5_put_text(&scope, options, saved->options[k].name, saved->options[k].value);
-    const hid_t space = h5_keep(&scope, H5Screate_simple(1, &length, NULL));
-    const hid_t dataset = h5_keep(&scope, H5Dcreate2(root, "state", H5T_IEEE_F64LE, space,
-                                                     H5P_DEFAULT, creation, H5P_DEFAULT));
-    h5_check(&scope, H5Dwrite(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, state));
+    for (; arrays->name; arrays++)
+        write_array(&scope, root, arrays);
     h5_check(&scope, H5Fflush(root, H5F_SCOPE_LOCAL));
     return h5_end(&scope);
 }
 
-bool checkpoint_write(const char *path, const checkpoint *saved, const double *state,
-                      int64_t values, io_error *error) {
+bool checkpoint_write(const char *path, const checkpoint *saved, const checkpoint_array *arrays,
+                      io_error *error) {
     replacement file;
     if (!replacement_open(&file, path, error))
         return false;
     errno = 0;
-    if (write_draft(file.draft, saved, state, values))
+    if (write_draft(file.draft, saved, arrays))
         return replacement_commit(&file, error);
     cannot_write(error, path, errno ? errno : EIO);
     replacement_discard(&file);
@@ -103,12 +111,14 @@ bool checkpoint_read(const char *path, checkpoint *saved, io_error *error) {
     return read;
 }
 
-bool checkpoint_read_state(const char *path, double *state, int64_t values, io_error *error) {
+bool checkpoint_read_array(const char *path, const checkpoint_array *array, io_error *error) {
     h5_scope scope = h5_begin();
-    const hid_t dataset = h5_keep(&scope, H5Dopen2(h5_open(&scope, path), "state", H5P_DEFAULT));
+    const hid_t dataset =
+        h5_keep(&scope, H5Dopen2(h5_open(&scope, path), array->name, H5P_DEFAULT));
     const bool fits =
-        H5Sget_simple_extent_npoints(h5_keep(&scope, H5Dget_space(dataset))) == values;
-    h5_check(&scope,
-             fits ? H5Dread(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, state) : -1);
+        H5Sget_simple_extent_npoints(h5_keep(&scope, H5Dget_space(dataset))) == array->count;
+    h5_check(&scope, fits ? H5Dread(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT,
+                                    array->values)
+                          : -1);
     return h5_end(&scope) || damaged(path, error);
 }

@@ -6,7 +6,7 @@
 
 #include <imexrk/imexrk.h>
 
-enum { CHECKPOINT_OPTIONS = 48, CHECKPOINT_NAME_BYTES = 32, CHECKPOINT_VALUE_BYTES = 4100 };
+enum { CHECKPOINT_OPTIONS = 72, CHECKPOINT_NAME_BYTES = 32, CHECKPOINT_VALUE_BYTES = 4100 };
 
 typedef struct {
     int option_count;
@@ -17,11 +17,17 @@ typedef struct {
     double progress[IMEX_PROGRESS_ROOM];
 } checkpoint;
 
-/* Replaces the file only once the new one is whole and on disk. */
-bool checkpoint_write(const char *path, const checkpoint *saved, const double *state,
-                      int64_t values, io_error *error);
+typedef struct {
+    const char *name;
+    double *values;
+    int64_t count;
+} checkpoint_array;
+
+/* The list of arrays ends with a NULL name. Replaces the file only once the new one is on disk. */
+bool checkpoint_write(const char *path, const checkpoint *saved, const checkpoint_array *arrays,
+                      io_error *error);
 
 bool checkpoint_read(const char *path, checkpoint *saved, io_error *error);
-bool checkpoint_read_state(const char *path, double *state, int64_t values, io_error *error);
+bool checkpoint_read_array(const char *path, const checkpoint_array *array, io_error *error);
 
 #endif

@@ -2,7 +2,7 @@
 
 #include "io/h5.h"
 #include "io/npy.h"
-#include "io/replace.h"
+
 #include "io/text_field.h"
 
 #include <errno.h>
@@ -49,15 +49,4 @@ bool field_length(const char *path, int64_t *count, io_error *error) {
 
 bool field_read(const char *path, const field_grid *grid, double *u, io_error *error) {
     return read_into(path, &(field_target){grid, u}, error);
-}
-
-bool field_write(const char *path, const field_grid *grid, const double *u, io_error *error) {
-    replacement file;
-    if (!replacement_open(&file, path, error))
-        return false;
-    if (has_extension(path, ".csv"))
-        text_field_write(file.stream, grid, u);
-    else
-        npy_write(file.stream, u, grid->count);
-    return replacement_commit(&file, error);
 }

@@ -10,14 +10,17 @@
 extern "C" {
 #endif
 
-/* Point i lies at (i + offset) spacing. */
+/* Point i lies at positions[i], or if that is NULL at (i + offset) spacing. */
 typedef struct {
     int64_t count, offset;
     double spacing;
+    const char *name;
+    const double *positions;
 } field_grid;
 
 static inline double field_position(const field_grid *grid, int64_t index) {
-    return (double)(index + grid->offset) * grid->spacing;
+    return grid->positions ? grid->positions[index]
+                           : (double)(index + grid->offset) * grid->spacing;
 }
 
 /* The format is told by the contents: .npy, HDF5 or text. */
@@ -26,9 +29,6 @@ bool field_length(const char *path, int64_t *count, io_error *error);
 /* Fails unless the file holds a finite value for each point, and any x that it gives is the grid's.
  */
 bool field_read(const char *path, const field_grid *grid, double *u, io_error *error);
-
-/* As .npy or .csv, by the name. Replaces the file only once the new one is whole. */
-bool field_write(const char *path, const field_grid *grid, const double *u, io_error *error);
 
 bool has_extension(const char *path, const char *extension);
 

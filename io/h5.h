@@ -9,7 +9,7 @@
 /* Objects that are closed together. Once one call has failed, those that use its result fail too,
  * so a run of calls needs one check, at its end. */
 typedef struct {
-    hid_t open[32];
+    hid_t open[160];
     int count;
     bool failed;
 } h5_scope;

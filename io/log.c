@@ -41,10 +41,11 @@ bool log_resume(csv_log *file, double t, io_error *error) {
            cannot_write(error, file->path, errno);
 }
 
-bool log_append(csv_log *file, const double *row, int columns, io_error *error) {
-    for (int k = 0; k < columns; k++)
-        fprintf(file->stream, "%.17g%c", row[k], k + 1 < columns ? ',' : '\n');
+bool log_append(csv_log *file, const double *row, io_error *error) {
     file->last_time = row[0];
+    for (const char *next = file->header; *next; next++)
+        if (*next == ',' || *next == '\n')
+            fprintf(file->stream, "%.17g%c", *row++, *next);
     return flush(file, error);
 }
 

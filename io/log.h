@@ -18,7 +18,8 @@ bool log_create(csv_log *file, io_error *error);
 /* Opens an existing log, and drops the rows after time t and any that is incomplete. */
 bool log_resume(csv_log *file, double t, io_error *error);
 
-bool log_append(csv_log *file, const double *row, int columns, io_error *error);
+/* The row has a number for each name in the header. */
+bool log_append(csv_log *file, const double *row, io_error *error);
 bool log_sync(const csv_log *file, io_error *error);
 void log_close(csv_log *file);
 

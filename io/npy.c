@@ -167,11 +167,12 @@ bool npy_read(FILE *stream, field_target *target, io_error *error) {
            io_fail(error, "it goes on after its array; save one array to a file");
 }
 
-void npy_write(FILE *stream, const double *u, int64_t count) {
-    enum { HEADER_BYTES = 128 - MAGIC_BYTES - 4 }; /* the data start at a multiple of 64 */
-    char header[HEADER_BYTES];
-    snprintf(header, sizeof header, "{'descr': '%cf8', 'fortran_order': False, 'shape': (%lld,), }",
-             host_is_big_endian() ? '>' : '<', (long long)count);
-    fprintf(stream, "%s%c%c%c%c%-*s\n", magic, 1, 0, HEADER_BYTES, 0, HEADER_BYTES - 1, header);
-    fwrite(u, sizeof *u, (size_t)count, stream);
+void npy_write_header(FILE *stream, int rank, const int64_t *shape) {
+    enum { HEADER_BYTES = NPY_HEADER_BYTES - MAGIC_BYTES - 4 };
+    fprintf(stream, "%s%c%c%c%c", magic, 1, 0, HEADER_BYTES, 0);
+    int used = fprintf(stream, "{'descr': '%cf8', 'fortran_order': False, 'shape': (",
+                       host_is_big_endian() ? '>' : '<');
+    for (int axis = 0; axis < rank; axis++)
+        used += fprintf(stream, "%s%lld", axis > 0 ? ", " : "", (long long)shape[axis]);
+    fprintf(stream, "%-*s\n", HEADER_BYTES - 1 - used, rank == 1 ? ",), }" : "), }");
 }

@@ -16,8 +16,9 @@ bool npy_has_magic(FILE *stream);
 /* Reads a vector, row or column of any float or integer type, in either byte order. */
 bool npy_read(FILE *stream, field_target *target, io_error *error);
 
-/* A failed write shows in ferror(stream). */
-void npy_write(FILE *stream, const double *u, int64_t count);
+/* What comes before doubles of this shape, which has up to four axes. */
+enum { NPY_HEADER_BYTES = 128 };
+void npy_write_header(FILE *stream, int rank, const int64_t *shape);
 
 #ifdef __cplusplus
 }

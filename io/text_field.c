@@ -199,9 +199,3 @@ bool text_field_read(FILE *stream, field_target *target, io_error *error) {
             return false;
     return true;
 }
-
-void text_field_write(FILE *stream, const field_grid *grid, const double *u) {
-    fputs("x,u\n", stream);
-    for (int64_t i = 0; i < grid->count && !ferror(stream); i++)
-        fprintf(stream, "%.17g,%.17g\n", field_position(grid, i), u[i]);
-}

@@ -13,9 +13,6 @@ extern "C" {
 /* The stream must be seekable. */
 bool text_field_read(FILE *stream, field_target *target, io_error *error);
 
-/* A failed write shows in ferror(stream). */
-void text_field_write(FILE *stream, const field_grid *grid, const double *u);
-
 #ifdef __cplusplus
 }
 #endif

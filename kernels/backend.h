@@ -50,7 +50,7 @@ typedef struct {
     void *stream;
     imex_device_solver solver;
     bool unfused;
-    int64_t slab_values;
+    int64_t slab_values, block_slices;
 } imex_placement;
 
 typedef struct {
@@ -60,6 +60,13 @@ typedef struct {
     imex_arena *host, *grid; /* the second holds the registers; on the CPU they are the same */
     imex_report *report;
 } imex_layout;
+
+/* Even if the width is odd, so that no block splits a complex pair. */
+static inline int64_t imex_block_slices(const imex_layout *layout, int64_t by_default) {
+    const imex_grid *grid = &layout->system->grid;
+    const int64_t chosen = imex_min(layout->placement->block_slices, grid->slices);
+    return imex_round_up(chosen > 0 ? chosen : by_default, grid->width % 2 ? 2 : 1);
+}
 
 /* A back end with its own memory, whose work is queued and done later. */
 typedef struct {

@@ -1,15 +1,18 @@
-"""Draws what imexrk wrote: a series as a space-time diagram, a field, or a log."""
+"""Draws what imexrk wrote: a series, a field, or a log."""
 
 from __future__ import annotations
 
 import argparse
 import math
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 import h5py
 import numpy as np
+from channel_plots import draw_channel
 from matplotlib.figure import Figure
+from reference import read_reference
 
 MOST_PIXELS = 2000  # along an axis; a larger series is sampled, not loaded whole
 
@@ -23,10 +26,19 @@ def text_attribute(file: h5py.File, name: str) -> str:
     return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
 
-def draw_series(path: Path, figure: Figure, last_only: bool) -> None:
+def refuse_references(references: Sequence[Path]) -> None:
+    if references:
+        raise InputError("--reference is for the series of a channel")
+
+
+def draw_series(path: Path, figure: Figure, last_only: bool, references: Sequence[Path]) -> None:
     with h5py.File(path, "r") as file:
         if text_attribute(file, "format") != "imexrk series":
             raise InputError("it is not a series from 'imexrk run --output'")
+        if text_attribute(file, "problem") == "channel":
+            draw_channel(file, figure, last_only, [read_reference(table) for table in references])
+            return
+        refuse_references(references)
         title = ", ".join(text_attribute(file, name) for name in ("equation", "space", "scheme"))
         rows, columns = (math.ceil(size / MOST_PIXELS) for size in file["u"].shape)
         axes = figure.subplots()
@@ -66,8 +78,8 @@ def draw_csv(path: Path, figure: Figure) -> None:
     with path.open(encoding="utf-8-sig") as lines:
         names = lines.readline().strip().split(",")
         rows = [line for line in lines if line.endswith("\n")]  # a live log may end mid-row
-    if names[0] not in ("t", "x") or len(names) < 2 or not rows:
-        raise InputError("it is not a log or a field from imexrk, or has no rows yet")
+    if names[0] not in ("t", "x") or len(names) < 2 or "z" in names or not rows:
+        raise InputError("it is not a log or a field on a line from imexrk, or has no rows yet")
     table = np.loadtxt(rows, delimiter=",", ndmin=2, usecols=range(len(names)))
     shown = [k for k, name in enumerate(names) if k > 0 and name != "step"]
     figure.set_figheight(max(figure.get_figheight(), 1.4 * len(shown)))
@@ -79,13 +91,15 @@ def draw_csv(path: Path, figure: Figure) -> None:
     panels[-1].set_xlabel(names[0])
 
 
-def draw(path: Path, last_only: bool = False) -> Figure:
+def draw(path: Path, last_only: bool = False, references: Sequence[Path] = ()) -> Figure:
     figure = Figure(figsize=(9, 4), dpi=110, layout="constrained")
     if not path.is_file():
         raise InputError("there is no such file")
     if h5py.is_hdf5(path):
-        draw_series(path, figure, last_only)
-    elif path.suffix.lower() == ".npy":
+        draw_series(path, figure, last_only, references)
+        return figure
+    refuse_references(references)
+    if path.suffix.lower() == ".npy":
         draw_npy(path, figure)
     else:
         draw_csv(path, figure)
@@ -96,10 +110,20 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="imexrk-plot", description=__doc__)
     parser.add_argument("file", type=Path, help="a .h5 series, a .npy or .csv field, or a .csv log")
     parser.add_argument("-o", "--output", type=Path, help="a .png, .pdf or .svg [FILE as .png]")
-    parser.add_argument("--last", action="store_true", help="of a series, only the final field")
+    shown = parser.add_mutually_exclusive_group()
+    shown.add_argument("--last", action="store_true", help="of a series, only the final field")
+    shown.add_argument(
+        "--reference",
+        type=Path,
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="TABLE",
+        help="profiles in wall units, to draw under a channel's",
+    )
     options = parser.parse_args()
     try:
-        figure = draw(options.file, options.last)
+        figure = draw(options.file, options.last, options.reference)
     except (InputError, OSError, ValueError, KeyError, EOFError) as error:
         print(f"imexrk-plot: cannot draw '{options.file}': {error}", file=sys.stderr)
         return 2
@@ -111,7 +135,3 @@ def main() -> int:
         return 1
     print(output)
     return 0
-
-
-if __name__ == "__main__":
-    sys.exit(main())

@@ -18,8 +18,8 @@ static imex_status describe_differences(model *m, imex_integrator *rk) {
     const imex_status status = imex_set_band(rk, IMEX_STIFF, 1, stencil);
     if (status != IMEX_OK)
         return status;
-    return m->gpu ? m->gpu->set_burgers(rk, &m->stencil)
-                  : imex_set_explicit_blocks(rk, 1, advection, &m->stencil);
+    return m->state.gpu ? m->state.gpu->set_burgers(rk, &m->stencil)
+                        : imex_set_explicit_blocks(rk, 1, advection, &m->stencil);
 }
 
 static double symbol(const model *m, double k) {

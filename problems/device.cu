@@ -1,5 +1,7 @@
 #include "problems/advection.h"
+#include "problems/channel/kernels.h"
 #include "problems/device.h"
+#include "problems/launch.cuh"
 
 #include <imexrk/cuda.cuh>
 #include <new>
@@ -48,57 +50,40 @@ void release(double *array) {
 }
 
 const char *copy(double *to, const double *from, int64_t values) {
-    const cudaError_t error = cudaMemcpy(to, from, values * sizeof *to, cudaMemcpyDefault);
-    return failure(error != cudaSuccess ? error : cudaStreamSynchronize(nullptr));
+    return failure(copy_and_wait(to, from, values));
 }
 
-constexpr int threads = 256, most_blocks = 1024;
+const char *clear(double *array, int64_t values) {
+    return failure(cudaMemsetAsync(array, 0, values * sizeof *array, nullptr));
+}
 
 __global__ void square_kernel(double *u, int64_t n) {
-    for (int64_t i = blockIdx.x * threads + threadIdx.x; i < n; i += gridDim.x * threads)
+    for (int64_t i = first_index(); i < n; i += index_stride())
         u[i] *= u[i];
 }
 
-cudaLaunchConfig_t launch_over(int64_t n) {
-    cudaLaunchConfig_t config = {};
-    config.gridDim =
-        dim3(n / threads < most_blocks ? static_cast<unsigned>(n / threads) + 1 : most_blocks);
-    config.blockDim = dim3(threads);
-    return config;
-}
-
 const char *square(double *u, int64_t n) {
-    const cudaLaunchConfig_t config = launch_over(n);
-    return failure(cudaLaunchKernelEx(&config, square_kernel, u, n));
+    return failure(launch(square_kernel, n, u, n));
 }
 
-// Doubles that are not negative are ordered as their bits are, with NaN last.
-__global__ void largest_kernel(const double *u, int64_t n, unsigned long long *largest) {
-    unsigned long long own = 0;
-    for (int64_t i = blockIdx.x * threads + threadIdx.x; i < n; i += gridDim.x * threads) {
-        const auto bits = static_cast<unsigned long long>(__double_as_longlong(fabs(u[i])));
-        own = bits > own ? bits : own;
-    }
-    atomicMax(largest, own);
-}
+struct Entry {
+    const double *u;
+    __device__ double operator()(int64_t i) const { return u[i]; }
+};
 
 const char *largest_magnitude(const double *u, int64_t n, double *slot, double *largest) {
-    const cudaLaunchConfig_t config = launch_over(n);
-    cudaError_t error = cudaMemsetAsync(slot, 0, sizeof *slot, nullptr);
-    if (error == cudaSuccess)
-        error = cudaLaunchKernelEx(&config, largest_kernel, u, n,
-                                   reinterpret_cast<unsigned long long *>(slot));
-    return error != cudaSuccess ? failure(error) : copy(largest, slot, 1);
+    return failure(find_largest(Entry{u}, n, slot, largest));
 }
 
 } // namespace
 
-extern "C" IMEX_API const problem_kernels imexrk_problem_kernels = {
-    memory_free,
-    allocate,
-    release,
-    copy,
-    square,
-    largest_magnitude,
-    set_advection<KsAdvection>,
-    set_advection<BurgersAdvection>};
+extern "C" IMEX_API const problem_kernels imexrk_problem_kernels = {memory_free,
+                                                                    allocate,
+                                                                    release,
+                                                                    copy,
+                                                                    clear,
+                                                                    square,
+                                                                    largest_magnitude,
+                                                                    set_advection<KsAdvection>,
+                                                                    set_advection<BurgersAdvection>,
+                                                                    &channel_gpu_kernels};

@@ -2,7 +2,7 @@
 #ifndef IMEXRK_PROBLEMS_DEVICE_H
 #define IMEXRK_PROBLEMS_DEVICE_H
 
-#include "problems/problem.h"
+#include "problems/line.h"
 
 /* Functions that can fail return NULL, or why they did. All work is on the default stream. */
 typedef struct problem_kernels {
@@ -10,11 +10,13 @@ typedef struct problem_kernels {
     const char *(*allocate)(double **array, int64_t values);
     void (*release)(double *array);
     const char *(*copy)(double *to, const double *from, int64_t values);
+    const char *(*clear)(double *array, int64_t values);
     const char *(*square)(double *u, int64_t n);
     /* `slot` is a device value that it may overwrite. */
     const char *(*largest_magnitude)(const double *u, int64_t n, double *slot, double *largest);
     imex_status (*set_ks)(imex_integrator *rk, model_stencil *stencil);
     imex_status (*set_burgers)(imex_integrator *rk, model_stencil *stencil);
+    const struct channel_kernels *channel;
 } problem_kernels;
 
 #endif

@@ -1,16 +1,9 @@
 /* The named initial fields. A point's value depends on its position and the seed alone. */
-#include "problems/problem.h"
+#include "problems/line.h"
+#include "problems/random.h"
 
 #include <math.h>
 #include <string.h>
-
-/* Uniform in [-1, 1), from the SplitMix64 sequence, which can be entered anywhere. */
-static double random_at(uint64_t seed, uint64_t index) {
-    uint64_t bits = seed * 0xd1342543de82ef95U + (index + 1) * 0x9e3779b97f4a7c15U;
-    bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9U;
-    bits = (bits ^ (bits >> 27)) * 0x94d049bb133111ebU;
-    return (double)((bits ^ (bits >> 31)) >> 11) * 0x1p-52 - 1;
-}
 
 /* Random values at knots about 4 apart, half of KS's favoured wavelength, but at least 8 of them.
  * The ends are knots of value zero, and the curve is flat at each knot, so it suits clamped walls

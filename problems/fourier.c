@@ -15,9 +15,9 @@ static int advection(double t, const double *u, double *out, void *user) {
     const model *m = user;
     if (imex_fft_dealias(m->fft, u, out) || imex_fft_backward(m->fft, out))
         return 1;
-    if (!m->gpu)
+    if (!m->state.gpu)
         square(out, m->n);
-    else if (m->gpu->square(out, m->n))
+    else if (m->state.gpu->square(out, m->n))
         return 1;
     return imex_fft_forward(m->fft, out) || imex_fft_differentiate(m->fft, 0, 1, -0.5, out) ||
            imex_fft_dealias(m->fft, out, out);
@@ -33,7 +33,7 @@ imex_status fourier_describe(model *m, imex_integrator *rk) {
 const char *fourier_prepare(model *m, imex_integrator *rk) {
     const int64_t modes = model_values(m) / 2;
     m->fft = imex_fft_create();
-    if (imex_fft_set_device(m->fft, m->gpu ? "cuda" : "cpu", NULL) ||
+    if (imex_fft_set_device(m->fft, m->state.gpu ? "cuda" : "cpu", NULL) ||
         imex_fft_plan(m->fft, 1, &m->n, &m->length, m->threads))
         return imex_fft_message(m->fft);
     m->symbol = imex_allocate(modes);

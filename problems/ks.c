@@ -28,8 +28,8 @@ static imex_status describe_differences(model *m, imex_integrator *rk) {
         imex_set_band_row(rk, IMEX_STIFF, 0, at_wall) ||
         imex_set_band_row(rk, IMEX_STIFF, m->n - 1, at_wall))
         return IMEX_BAD_ARGUMENT;
-    return m->gpu ? m->gpu->set_ks(rk, &m->stencil)
-                  : imex_set_explicit_blocks(rk, 2, advection, &m->stencil);
+    return m->state.gpu ? m->state.gpu->set_ks(rk, &m->stencil)
+                        : imex_set_explicit_blocks(rk, 2, advection, &m->stencil);
 }
 
 static double symbol(const model *m, double k) {

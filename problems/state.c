@@ -1,52 +1,39 @@
-/* A model's state, wherever it lies, and the field that it stands for. */
+#include "problems/state.h"
+
 #include "problems/device.h"
 
 #include <dlfcn.h>
-#include <string.h>
+#include <stddef.h>
 
-const char *model_use_gpu(model *m, imex_integrator *rk) {
+const char *state_use_gpu(problem_state *state, imex_integrator *rk) {
     if (imex_set_device(rk, "cuda", NULL) != IMEX_OK)
         return imex_message(rk);
     void *module = dlopen("libimexrk_problems_cuda.so", RTLD_NOW | RTLD_LOCAL);
-    m->gpu = module ? dlsym(module, "imexrk_problem_kernels") : NULL;
-    return m->gpu ? NULL : dlerror();
+    state->gpu = module ? dlsym(module, "imexrk_problem_kernels") : NULL;
+    return state->gpu ? NULL : dlerror();
 }
 
-const char *model_allocate_state(model *m) {
-    m->state = m->field = imex_allocate(model_values(m));
-    if (!m->field)
+const char *state_allocate(problem_state *state) {
+    state->marched = state->host = imex_allocate(state->values);
+    if (!state->host)
         return "out of memory for the state";
-    if (!m->gpu)
+    if (!state->gpu)
         return NULL;
-    m->state = NULL;
-    return m->gpu->allocate(&m->state, model_values(m));
+    state->marched = NULL;
+    return state->gpu->allocate(&state->marched, state->values);
 }
 
-void model_release_state(model *m) {
-    if (m->gpu)
-        m->gpu->release(m->state);
-    imex_free(m->field);
-    m->state = m->field = NULL;
+void state_release(problem_state *state) {
+    if (state->gpu)
+        state->gpu->release(state->marched);
+    imex_free(state->host);
+    state->marched = state->host = NULL;
 }
 
-const char *model_to_state(const model *m) {
-    const char *failure = m->gpu ? m->gpu->copy(m->state, m->field, m->n) : NULL;
-    if (!failure && m->spectral && imex_fft_forward(m->fft, m->state) != IMEX_OK)
-        return imex_fft_message(m->fft);
-    return failure;
+const char *state_send(const problem_state *state) {
+    return state->gpu ? state->gpu->copy(state->marched, state->host, state->values) : NULL;
 }
 
-const char *model_view(const model *m, double *scratch, const double **field) {
-    const double *values = m->spectral ? scratch : m->state;
-    *field = m->gpu ? m->field : values;
-    if (m->spectral) {
-        const char *failure = m->gpu ? m->gpu->copy(scratch, m->state, model_values(m)) : NULL;
-        if (failure)
-            return failure;
-        if (!m->gpu)
-            memcpy(scratch, m->state, (size_t)model_values(m) * sizeof *scratch);
-        if (imex_fft_backward(m->fft, scratch) != IMEX_OK)
-            return imex_fft_message(m->fft);
-    }
-    return m->gpu ? m->gpu->copy(m->field, values, m->n) : NULL;
+const char *state_fetch(const problem_state *state) {
+    return state->gpu ? state->gpu->copy(state->host, state->marched, state->values) : NULL;
 }

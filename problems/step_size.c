@@ -32,9 +32,9 @@ int model_limit_step(double t, const double *u, double *scratch, double *dt, voi
         return 1;
     const double *field = m->spectral ? scratch : u;
     double speed = 0;
-    if (!m->gpu)
+    if (!m->state.gpu)
         speed = largest_magnitude(field, m->n);
-    else if (m->gpu->largest_magnitude(field, m->n, scratch + model_values(m) - 1, &speed))
+    else if (m->state.gpu->largest_magnitude(field, m->n, scratch + model_values(m) - 1, &speed))
         return 1;
     *dt = m->cfl * model_spacing(m) / speed;
     return 0;

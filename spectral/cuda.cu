@@ -51,10 +51,22 @@ __global__ void symmetrise_kernel(const imex_box box, imex_complex *const c) {
             continue;
         imex_complex &one = c[row * imex_row_modes(&box) + column];
         imex_complex &other = c[mirror * imex_row_modes(&box) + column];
-        const imex_complex mean = {(one.re + other.re) / 2, (one.im - other.im) / 2};
+        const imex_complex mean = imex_hermitian_part(one, other);
         other = {mean.re, -mean.im};
         one = mean;
     }
+}
+
+__global__ void unpack_kernel(const imex_box box, const imex_complex *const packed,
+                              imex_complex *const whole) {
+    for (int64_t i = first_index(); i < imex_box_modes(&box); i += index_stride())
+        whole[i] = imex_unpacked_mode(&box, packed, i);
+}
+
+__global__ void pack_kernel(const imex_box box, const imex_complex *const whole,
+                            imex_complex *const packed) {
+    for (int64_t i = first_index(); i < imex_packed_modes(&box); i += index_stride())
+        packed[i] = imex_packed_mode(&box, whole, i);
 }
 
 imex_status check_fft(const imex_device_plan *plan, cufftResult result, const char *call) {
@@ -74,7 +86,8 @@ imex_status run(const imex_device_plan *plan, void (*kernel)(imex_box, Arguments
 imex_status make_handle(imex_device_plan *plan, cufftType type, size_t &work_bytes) {
     long long points[IMEX_AXES];
     int rank = 0;
-    for (int axis = 0; axis < IMEX_AXES; axis++)
+    const long long batch = plan->box->of_planes ? plan->box->points[0] : 1;
+    for (int axis = plan->box->of_planes ? 1 : 0; axis < IMEX_AXES; axis++)
         if (plan->box->points[axis] > 1 || axis == IMEX_AXES - 1)
             points[rank++] = plan->box->points[axis];
     cufftHandle &handle = plan->handles[plan->handle_count];
@@ -83,7 +96,7 @@ imex_status make_handle(imex_device_plan *plan, cufftType type, size_t &work_byt
     IMEX_TRY(check_fft(plan, cufftSetAutoAllocation(handle, 0), "cufftSetAutoAllocation"));
     IMEX_TRY(check_fft(plan,
                        cufftMakePlanMany64(handle, rank, points, nullptr, 1, 0, nullptr, 1, 0, type,
-                                           1, &work_bytes),
+                                           batch, &work_bytes),
                        "cufftMakePlanMany64"));
     return check_fft(plan, cufftSetStream(handle, static_cast<cudaStream_t>(plan->stream)),
                      "cufftSetStream");
@@ -117,10 +130,20 @@ imex_status dealias(const imex_device_plan *plan, const double *u, double *out) 
     return run(plan, dealias_kernel, imex_box_modes(plan->box), u, out);
 }
 
+imex_status transform(const imex_device_plan *plan, double *u) {
+    return check_fft(plan,
+                     cufftExecD2Z(plan->handles[0], u, reinterpret_cast<cufftDoubleComplex *>(u)),
+                     "cufftExecD2Z");
+}
+
+imex_status transform_back(const imex_device_plan *plan, double *u) {
+    return check_fft(plan,
+                     cufftExecZ2D(plan->handles[1], reinterpret_cast<cufftDoubleComplex *>(u), u),
+                     "cufftExecZ2D");
+}
+
 imex_status forward(const imex_device_plan *plan, double *u) {
-    IMEX_TRY(check_fft(plan,
-                       cufftExecD2Z(plan->handles[0], u, reinterpret_cast<cufftDoubleComplex *>(u)),
-                       "cufftExecD2Z"));
+    IMEX_TRY(transform(plan, u));
     const int64_t *points = plan->box->points;
     return differentiate(plan,
                          {0, 0, 1 / static_cast<double>(points[0] * points[1] * points[2]), u});
@@ -129,9 +152,21 @@ imex_status forward(const imex_device_plan *plan, double *u) {
 imex_status backward(const imex_device_plan *plan, double *u) {
     IMEX_TRY(run(plan, symmetrise_kernel, 2 * plan->box->points[0] * plan->box->points[1],
                  reinterpret_cast<imex_complex *>(u)));
-    return check_fft(plan,
-                     cufftExecZ2D(plan->handles[1], reinterpret_cast<cufftDoubleComplex *>(u), u),
-                     "cufftExecZ2D");
+    return transform_back(plan, u);
+}
+
+imex_status to_values(const imex_device_plan *plan, const double *modes, double *values) {
+    IMEX_TRY(run(plan, unpack_kernel, imex_box_modes(plan->box),
+                 reinterpret_cast<const imex_complex *>(modes),
+                 reinterpret_cast<imex_complex *>(values)));
+    return transform_back(plan, values);
+}
+
+imex_status to_modes(const imex_device_plan *plan, double *values, double *modes) {
+    IMEX_TRY(transform(plan, values));
+    return run(plan, pack_kernel, imex_packed_modes(plan->box),
+               reinterpret_cast<const imex_complex *>(values),
+               reinterpret_cast<imex_complex *>(modes));
 }
 
 } // namespace
@@ -139,4 +174,5 @@ imex_status backward(const imex_device_plan *plan, double *u) {
 
 namespace gpu = imex::detail;
 extern "C" IMEX_API const imex_transforms imex_cuda_transforms = {
-    gpu::make_plan, gpu::forget, gpu::forward, gpu::backward, gpu::dealias, gpu::differentiate};
+    gpu::make_plan, gpu::forget,        gpu::forward,   gpu::backward,
+    gpu::dealias,   gpu::differentiate, gpu::to_values, gpu::to_modes};

@@ -20,6 +20,8 @@ typedef struct {
     imex_status (*backward)(const imex_device_plan *plan, double *u);
     imex_status (*dealias)(const imex_device_plan *plan, const double *u, double *out);
     imex_status (*differentiate)(const imex_device_plan *plan, imex_derivative task);
+    imex_status (*to_values)(const imex_device_plan *plan, const double *modes, double *values);
+    imex_status (*to_modes)(const imex_device_plan *plan, double *values, double *modes);
 } imex_transforms;
 
 #endif

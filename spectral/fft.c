@@ -23,6 +23,7 @@ static void forget_plans(imex_fft *fft) {
     {
         fftw_destroy_plan(fft->forward);
         fftw_destroy_plan(fft->backward);
+        imex_fft_forget_pruned(fft);
     }
     fft->forward = fft->backward = NULL;
     fft->rank = 0;
@@ -65,40 +66,45 @@ static int64_t heap_in_use(void) {
 }
 
 /* An estimating planner never touches the array, so a stand-in of the right alignment will do. */
-static void make_plans(imex_fft *fft) {
+static bool make_plans(imex_fft *fft) {
     _Alignas(64) fftw_complex stand_in[1];
     const int64_t *points = fft->box.points;
+    if (fft->box.of_planes && points[2] % 2 == 0)
+        return imex_fft_plan_pruned(fft);
     if (fft->half_length) {
         const fftw_iodim64 line = {points[2] / 2, 1, 1};
         fft->forward = fftw_plan_guru64_dft(1, &line, 0, NULL, stand_in, stand_in, FFTW_FORWARD,
                                             FFTW_ESTIMATE);
         fft->backward = fftw_plan_guru64_dft(1, &line, 0, NULL, stand_in, stand_in, FFTW_BACKWARD,
                                              FFTW_ESTIMATE);
-        return;
+        return fft->forward && fft->backward;
     }
     const int64_t row = imex_row_modes(&fft->box), plane = points[1] * row;
     const fftw_iodim64 forward[] = {
         {points[0], 2 * plane, plane}, {points[1], 2 * row, row}, {points[2], 1, 1}};
     const fftw_iodim64 backward[] = {
         {points[0], plane, 2 * plane}, {points[1], row, 2 * row}, {points[2], 1, 1}};
-    const int unused = IMEX_AXES - fft->rank;
-    fft->forward = fftw_plan_guru64_dft_r2c(fft->rank, forward + unused, 0, NULL, stand_in[0],
-                                            stand_in, FFTW_ESTIMATE);
-    fft->backward = fftw_plan_guru64_dft_c2r(fft->rank, backward + unused, 0, NULL, stand_in,
-                                             stand_in[0], FFTW_ESTIMATE);
+    const int unused = IMEX_AXES - fft->rank, batched = fft->box.of_planes;
+    fft->forward = fftw_plan_guru64_dft_r2c(fft->rank, forward + unused, batched, forward,
+                                            stand_in[0], stand_in, FFTW_ESTIMATE);
+    fft->backward = fftw_plan_guru64_dft_c2r(fft->rank, backward + unused, batched, backward,
+                                             stand_in, stand_in[0], FFTW_ESTIMATE);
+    return fft->forward && fft->backward;
 }
 
 /* FFTW's planner and its thread count are global: take turns, and leave the count as found. */
-static void plan_in_turn(imex_fft *fft) {
+static bool plan_in_turn(imex_fft *fft) {
+    bool planned = false;
 #pragma omp critical(imex_fftw_planner)
     if (fftw_init_threads()) {
         const int threads_before = fftw_planner_nthreads();
         const int64_t heap_before = heap_in_use();
         fftw_plan_with_nthreads(fft->threads);
-        make_plans(fft);
+        planned = make_plans(fft);
         fftw_plan_with_nthreads(threads_before);
         fft->plan_bytes = imex_max(0, heap_in_use() - heap_before);
     }
+    return planned;
 }
 
 static imex_status read_box(imex_report *report, int rank, const int64_t *points,
@@ -137,10 +143,20 @@ static imex_status plan_on_host(imex_fft *fft, int threads) {
                                              2 * imex_box_modes(&fft->box) / THREAD_POINTS));
     fft->half_length = fft->rank == 1 && fft->box.points[2] % 2 == 0;
     imex_fft_make_twiddles(fft);
-    plan_in_turn(fft);
-    if (fft->forward && fft->backward)
+    if (plan_in_turn(fft))
         return IMEX_OK;
     return imex_fail(&fft->report, IMEX_NO_MEMORY, "imex_fft_plan: FFTW could not make a plan");
+}
+
+static imex_status plan(imex_fft *fft, int rank, imex_box box, int threads) {
+    forget_plans(fft);
+    fft->rank = rank;
+    fft->box = box;
+    const imex_status status = fft->device ? fft->device->plan(&fft->device_plan, &fft->plan_bytes)
+                                           : plan_on_host(fft, threads);
+    if (status != IMEX_OK)
+        forget_plans(fft);
+    return status;
 }
 
 imex_status imex_fft_plan(imex_fft *fft, int rank, const int64_t *points, const double *lengths,
@@ -153,14 +169,19 @@ imex_status imex_fft_plan(imex_fft *fft, int rank, const int64_t *points, const 
                          IMEX_MAX_THREADS);
     imex_box box = {{1, 1, 1}, {1, 1, 1}};
     IMEX_TRY(read_box(&fft->report, rank, points, lengths, &box));
-    forget_plans(fft);
-    fft->rank = rank;
-    fft->box = box;
-    const imex_status status = fft->device ? fft->device->plan(&fft->device_plan, &fft->plan_bytes)
-                                           : plan_on_host(fft, threads);
-    if (status != IMEX_OK)
-        forget_plans(fft);
-    return status;
+    return plan(fft, rank, box, threads);
+}
+
+imex_status imex_fft_plan_planes(imex_fft *fft, int64_t count, int64_t rows, int64_t columns) {
+    if (!fft)
+        return IMEX_BAD_ARGUMENT;
+    if (count < 1 || rows < 1 || columns < 1 ||
+        (double)count * (double)rows * (double)columns > (double)IMEX_MAX_VALUES)
+        return imex_fail(&fft->report, IMEX_BAD_ARGUMENT,
+                         "imex_fft_plan_planes: there are %lld planes of %lld x %lld; each must be "
+                         "at least 1, and the product at most 2^40",
+                         (long long)count, (long long)rows, (long long)columns);
+    return plan(fft, 2, (imex_box){{count, rows, columns}, {1, 1, 1}, .of_planes = true}, 1);
 }
 
 int64_t imex_fft_values(const imex_fft *fft) {
@@ -171,11 +192,12 @@ int64_t imex_fft_bytes(const imex_fft *fft) {
     return fft && fft->rank ? (int64_t)sizeof *fft + fft->plan_bytes : 0;
 }
 
-imex_status imex_fft_check(imex_fft *fft, const char *function, const double *u) {
+imex_status imex_fft_check(imex_fft *fft, const char *function, bool of_planes, const double *u) {
     if (!fft)
         return IMEX_BAD_ARGUMENT;
-    if (!fft->rank)
-        return imex_fail(&fft->report, IMEX_BAD_ARGUMENT, "%s: call imex_fft_plan first", function);
+    if (!fft->rank || fft->box.of_planes != of_planes)
+        return imex_fail(&fft->report, IMEX_BAD_ARGUMENT, "%s: call imex_fft_plan%s first",
+                         function, of_planes ? "_planes" : "");
     if (!u || (uintptr_t)u % 16 != 0)
         return imex_fail(&fft->report, IMEX_BAD_ARGUMENT,
                          "%s: the array is at %p; it must be aligned to 16 bytes and not NULL",
@@ -195,7 +217,7 @@ void imex_fft_for_chunks(const imex_fft *fft, imex_chunk_fn *work, const void *j
 }
 
 imex_status imex_fft_forward(imex_fft *fft, double *u) {
-    IMEX_TRY(imex_fft_check(fft, __func__, u));
+    IMEX_TRY(imex_fft_check(fft, __func__, false, u));
     if (fft->device)
         return fft->device->forward(&fft->device_plan, u);
     if (fft->half_length) {
@@ -209,7 +231,7 @@ imex_status imex_fft_forward(imex_fft *fft, double *u) {
 }
 
 imex_status imex_fft_backward(imex_fft *fft, double *u) {
-    IMEX_TRY(imex_fft_check(fft, __func__, u));
+    IMEX_TRY(imex_fft_check(fft, __func__, false, u));
     if (fft->device)
         return fft->device->backward(&fft->device_plan, u);
     if (fft->half_length) {

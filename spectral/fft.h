@@ -11,6 +11,11 @@
 
 enum { IMEX_MODE_CHUNK = 512 };
 
+/* The pruned transforms of planes, in one direction. The kept rows are two runs. */
+typedef struct {
+    fftw_plan rows[2], columns;
+} imex_pruned_plans;
+
 struct imex_fft {
     imex_report report;
     int rank; /* 0 until planned */
@@ -22,14 +27,25 @@ struct imex_fft {
     fftw_plan forward, backward;
     bool half_length; /* the plans are complex ones of half the length */
     imex_complex twiddles[IMEX_MODE_CHUNK];
+
+    imex_pruned_plans to_modes, to_values;
+    imex_complex *scratch, *phases; /* whole planes, and i exp(2 pi i q / columns); or NULL */
 };
 
-/* Fails unless there is a plan and u is fit for it. */
-imex_status imex_fft_check(imex_fft *fft, const char *function, const double *u);
+/* Fails unless there is a plan of this kind and u is fit for it. */
+imex_status imex_fft_check(imex_fft *fft, const char *function, bool of_planes, const double *u);
 
 /* Calls `work` for chunks [0, count), on the plan's threads. */
 typedef void imex_chunk_fn(const imex_fft *fft, const void *job, int64_t chunk);
 void imex_fft_for_chunks(const imex_fft *fft, imex_chunk_fn *work, const void *job, int64_t count);
+
+/* Both must be called in the planner's critical section. The first returns whether it succeeded. */
+bool imex_fft_plan_pruned(imex_fft *fft);
+void imex_fft_forget_pruned(imex_fft *fft);
+
+void imex_fft_pruned_to_values(const imex_fft *fft, const imex_complex *modes,
+                               imex_complex *values);
+void imex_fft_pruned_to_modes(const imex_fft *fft, imex_complex *values, imex_complex *modes);
 
 void imex_fft_make_twiddles(imex_fft *fft);
 void imex_fft_untangle(const imex_fft *fft, double *u);

@@ -12,6 +12,7 @@ enum { IMEX_AXES = 3 };
 typedef struct {
     int64_t points[IMEX_AXES];
     double lengths[IMEX_AXES];
+    bool of_planes; /* then the first axis counts planes, and is not transformed */
 } imex_box;
 
 IMEX_FORMULA int64_t imex_row_modes(const imex_box *box) {
@@ -35,6 +36,59 @@ IMEX_FORMULA double imex_wavenumber(const imex_box *box, int axis, int64_t index
 IMEX_FORMULA bool imex_mode_is_kept(int64_t index, int64_t points) {
     const int64_t number = imex_mode_number(index, points);
     return 3 * (number < 0 ? -number : number) < points;
+}
+
+/* The most waves that the 2/3 rule keeps along an axis. */
+IMEX_FORMULA int64_t imex_most_waves(const imex_box *box, int axis) {
+    return (box->points[axis] - 1) / 3;
+}
+
+IMEX_FORMULA int64_t imex_packed_rows(const imex_box *box) {
+    return 2 * imex_most_waves(box, 1) + 1;
+}
+
+IMEX_FORMULA int64_t imex_packed_columns(const imex_box *box) {
+    return imex_most_waves(box, 2) + 1;
+}
+
+IMEX_FORMULA int64_t imex_packed_modes(const imex_box *box) {
+    return box->points[0] * imex_packed_rows(box) * imex_packed_columns(box);
+}
+
+/* Where packed row `row` of a plane lies among all its rows. */
+IMEX_FORMULA int64_t imex_unpacked_row(const imex_box *box, int64_t row) {
+    return row <= imex_most_waves(box, 1) ? row : row + box->points[1] - imex_packed_rows(box);
+}
+
+/* The part of `one` that is the conjugate of its mirror image. */
+IMEX_FORMULA imex_complex imex_hermitian_part(imex_complex one, imex_complex mirror) {
+    const imex_complex part = {(one.re + mirror.re) / 2, (one.im - mirror.im) / 2};
+    return part;
+}
+
+/* Mode i of whole planes, from the packed ones. */
+IMEX_FORMULA imex_complex imex_unpacked_mode(const imex_box *box, const imex_complex *packed,
+                                             int64_t i) {
+    const int64_t rows = imex_packed_rows(box), columns = imex_packed_columns(box);
+    const int64_t column = i % imex_row_modes(box), line = i / imex_row_modes(box);
+    const imex_complex zero = {0, 0}, *plane = packed + line / box->points[1] * rows * columns;
+    if (column >= columns || !imex_mode_is_kept(line % box->points[1], box->points[1]))
+        return zero;
+    const int64_t waves = imex_mode_number(line % box->points[1], box->points[1]);
+    const imex_complex mode = plane[(rows + waves) % rows * columns + column];
+    return column > 0 ? mode : imex_hermitian_part(mode, plane[(rows - waves) % rows * columns]);
+}
+
+/* Packed mode i, from the unscaled transform of whole planes. */
+IMEX_FORMULA imex_complex imex_packed_mode(const imex_box *box, const imex_complex *whole,
+                                           int64_t i) {
+    const int64_t rows = imex_packed_rows(box), columns = imex_packed_columns(box);
+    const int64_t line =
+        i / columns / rows * box->points[1] + imex_unpacked_row(box, i / columns % rows);
+    const double scale = 1 / (double)(box->points[1] * box->points[2]);
+    const imex_complex sum = whole[line * imex_row_modes(box) + i % columns];
+    const imex_complex mode = {scale * sum.re, scale * sum.im};
+    return mode;
 }
 
 /* u = scale d^order u / dx[axis]^order */

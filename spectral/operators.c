@@ -28,7 +28,7 @@ static void for_all_modes(const imex_fft *fft, imex_chunk_fn *work, const void *
 }
 
 double imex_fft_wavenumber(const imex_fft *fft, int axis, int64_t index) {
-    if (!fft || axis < 0 || axis >= fft->rank)
+    if (!fft || fft->box.of_planes || axis < 0 || axis >= fft->rank)
         return NAN;
     axis += IMEX_AXES - fft->rank;
     const int64_t modes = axis == 2 ? imex_row_modes(&fft->box) : fft->box.points[axis];
@@ -54,8 +54,8 @@ static void truncate_chunk(const imex_fft *fft, const void *argument, int64_t ch
 }
 
 imex_status imex_fft_dealias(imex_fft *fft, const double *u, double *out) {
-    IMEX_TRY(imex_fft_check(fft, __func__, u));
-    IMEX_TRY(imex_fft_check(fft, __func__, out));
+    IMEX_TRY(imex_fft_check(fft, __func__, false, u));
+    IMEX_TRY(imex_fft_check(fft, __func__, false, out));
     if (fft->device)
         return fft->device->dealias(&fft->device_plan, u, out);
     for_all_modes(fft, truncate_chunk, &(truncation){u, out});
@@ -82,7 +82,7 @@ IMEX_VECTORIZED static void differentiate_chunk(const imex_fft *fft, const void 
 }
 
 imex_status imex_fft_differentiate(imex_fft *fft, int axis, int order, double scale, double *u) {
-    IMEX_TRY(imex_fft_check(fft, __func__, u));
+    IMEX_TRY(imex_fft_check(fft, __func__, false, u));
     if (axis < 0 || axis >= fft->rank || order < 0 || order > 16)
         return imex_fail(&fft->report, IMEX_BAD_ARGUMENT,
                          "%s: axis is %d and order %d; they must be from 0 to %d and from 0 to 16",

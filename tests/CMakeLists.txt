@@ -38,8 +38,9 @@ add_dependencies(test_program imexrk_program)
 
 add_executable(program_tests
   program/command_line_test.cpp program/npy_test.cpp program/solutions_test.cpp
-  program/restart_test.cpp program/text_test.cpp program/tolerance_test.cpp)
-target_link_libraries(program_tests PRIVATE test_program imexrk_io imexrk)
+  program/restart_test.cpp program/text_test.cpp program/tolerance_test.cpp
+  channel/physics_test.cpp channel/runs_test.cpp)
+target_link_libraries(program_tests PRIVATE test_program imexrk_io imexrk_problems imexrk)
 target_compile_definitions(program_tests PRIVATE DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 gtest_discover_tests(program_tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60 PROPERTIES LABELS cpu)
 
@@ -48,9 +49,13 @@ execute_process(COMMAND ${PROJECT_SOURCE_DIR}/scripts/find-python h5py matplotli
 if(NOT test_python)
   message(FATAL_ERROR "The tests need a Python with h5py, matplotlib, xarray and netCDF4.")
 endif()
-add_test(NAME Files.AsOtherSoftwareSeesThem COMMAND ${test_python} -B
-         ${CMAKE_CURRENT_SOURCE_DIR}/program/files_test.py $<TARGET_FILE:imexrk_program>)
-set_tests_properties(Files.AsOtherSoftwareSeesThem PROPERTIES LABELS cpu)
+function(add_python_test name script)
+  add_test(NAME ${name} COMMAND ${test_python} -B ${CMAKE_CURRENT_SOURCE_DIR}/${script})
+  set_tests_properties(${name} PROPERTIES LABELS cpu ENVIRONMENT
+    "IMEXRK=$<TARGET_FILE:imexrk_program>;PYTHONPATH=${PROJECT_SOURCE_DIR}/plot:${CMAKE_CURRENT_SOURCE_DIR}/support")
+endfunction()
+add_python_test(Files.AsOtherSoftwareSeesThem program/files_test.py)
+add_python_test(Channel.FilesAgainstNumPy channel/files_test.py)
 
 # `make fuzz` links it with libFuzzer. Here it is only compiled, for the warnings and the linter.
 add_library(fuzz_target OBJECT fuzz/readers.c)

@@ -23,8 +23,9 @@ __global__ void evaluate_kernel(const imex_block block, const __grid_constant__ 
 
 // For the passes that the fused kernel cannot make.
 template <class G> int evaluate(const imex_block *block, void *g) {
-    return launch(evaluate_kernel<G>, blocks_for(block->count * block->width), 0,
-                  static_cast<cudaStream_t>(block->stream), *block, *static_cast<const G *>(g));
+    return detail::launch(evaluate_kernel<G>, blocks_for(block->count * block->width), 0,
+                          static_cast<cudaStream_t>(block->stream), *block,
+                          *static_cast<const G *>(g));
 }
 
 template <class G> int launch_fused(const void *stage, void *g) {

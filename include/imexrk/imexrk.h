@@ -83,16 +83,22 @@ IMEX_API imex_status imex_set_walls(imex_integrator *rk, int depth, imex_walls_f
 
 /* Slices [first, first + count). u[0] and out[0] start slice `first`, and u can be read the
  * declared halo further each way. Blocks come in any order, from several threads at once, and may
- * come more than once: the callback must write all of `out` and depend on nothing else it wrote. */
+ * come more than once: the callback must write all of `out`. It may reuse what it found for the
+ * thread's previous block only if this one `follows`: it starts where that ended, in the same u. */
 typedef struct {
     double t;
     int64_t first, count, width;
     const double *u;
     double *out;
-    int thread;   /* from 0, below imex_count(rk, IMEX_THREADS); for scratch of your own */
+    int thread; /* from 0, below imex_count(rk, IMEX_THREADS); for scratch of your own */
+    int follows;
     void *stream; /* on a GPU, where u and out are, and where the work must be queued */
 } imex_block;
 typedef int imex_block_fn(const imex_block *block, void *user);
+
+/* The most slices in a block; 0, the default, for what suits the cache or the GPU. If the width is
+ * odd it is rounded up to an even number, so that no block splits a complex pair. */
+IMEX_API imex_status imex_set_block_slices(imex_integrator *rk, int64_t slices);
 
 /* The explicit term, out = g(t, u): on blocks, or on the whole array for one more register. */
 typedef int imex_array_fn(double t, const double *u, double *out, void *user);

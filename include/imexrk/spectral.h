@@ -48,6 +48,22 @@ IMEX_API imex_status imex_fft_dealias(imex_fft *fft, const double *u, double *ou
 IMEX_API imex_status imex_fft_differentiate(imex_fft *fft, int axis, int order, double scale,
                                             double *u);
 
+/* For codes that hold only the modes that the 2/3 rule keeps: plans `count` transforms of planes
+ * of rows x columns points, which on the CPU skip the work on the other modes. This replaces the
+ * plan above, and only the next two functions use it. They run on the calling thread, in scratch
+ * that is the plan's, so each thread needs its own.
+ *
+ * With R = (rows - 1) / 3 and C = (columns - 1) / 3, a plane's modes are 2 R + 1 rows of C + 1
+ * pairs; the rows are for 0, 1, ..., R, -R, ..., -1 waves. Its values are padded as above. */
+IMEX_API imex_status imex_fft_plan_planes(imex_fft *fft, int64_t count, int64_t rows,
+                                          int64_t columns);
+
+/* Of the first column of modes, only the part with a real field's symmetry is used. */
+IMEX_API imex_status imex_fft_to_values(imex_fft *fft, const double *modes, double *values);
+
+/* Destroys the values. */
+IMEX_API imex_status imex_fft_to_modes(imex_fft *fft, double *values, double *modes);
+
 #ifdef __cplusplus
 }
 #endif

@@ -3,12 +3,6 @@
 
 #include <omp.h>
 
-/* Even, so that no block splits a complex pair. */
-static int64_t block_slices_for(const imex_system *system) {
-    const int64_t width = system->grid.width;
-    return imex_round_up(imex_divide_up(IMEX_BLOCK_VALUES, width), width % 2 ? 2 : 1);
-}
-
 imex_tiling imex_cpu_tiling(const imex_cpu *cpu, int64_t reach) {
     const int64_t width = cpu->system->grid.width, margin = reach + imex_widest_halo(cpu->system);
     const int64_t tile =
@@ -54,7 +48,8 @@ static void *lay_out(const imex_layout *layout) {
                     .loops = placement->loops,
                     .report = layout->report,
                     .threads = (int)imex_max(1, imex_min(allowed, useful)),
-                    .block_slices = block_slices_for(system)};
+                    .block_slices = imex_block_slices(
+                        layout, imex_divide_up(IMEX_BLOCK_VALUES, system->grid.width))};
     imex_cpu *context = imex_take_bytes(arena, sizeof cpu);
     cpu.workers = imex_take_bytes(arena, cpu.threads * (int64_t)sizeof *cpu.workers);
     for (int share = 0; share < cpu.threads; share++) {

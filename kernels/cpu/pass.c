@@ -170,11 +170,13 @@ static bool update_block(const imex_cpu *cpu, const imex_pass *pass, imex_block 
 
 static void sweep_share(const imex_cpu *cpu, const void *argument, int share) {
     const job *task = argument;
-    const int64_t width = cpu->system->grid.width, share_end = share_start(cpu, task, share + 1);
+    const int64_t width = cpu->system->grid.width;
+    const int64_t share_begin = share_start(cpu, task, share),
+                  share_end = share_start(cpu, task, share + 1);
     cpu->workers[share].failed_term = NULL;
     cpu->workers[share].finite = true;
     cpu->workers[share].sums = (imex_error_sums){0};
-    for (int64_t begin = share_start(cpu, task, share), end; begin < share_end; begin = end) {
+    for (int64_t begin = share_begin, end; begin < share_end; begin = end) {
         end = imex_min(begin + task->tiling.tile, share_end);
         const double *rhs = open_window(cpu, task, share, begin, end);
         const double *stage =
@@ -184,7 +186,8 @@ static void sweep_share(const imex_cpu *cpu, const void *argument, int share) {
                                       .count = imex_min(cpu->block_slices, end - first),
                                       .width = width,
                                       .u = stage + (first - begin) * width,
-                                      .thread = share};
+                                      .thread = share,
+                                      .follows = first > share_begin};
             if (!update_block(cpu, task->pass, block, rhs + (first - begin) * width))
                 return;
         }

@@ -47,11 +47,10 @@ imex_status pass_over_slab(const Gpu &gpu, const imex_pass &pass, imex_block blo
 
 } // namespace
 
-// Slabs are an even number of slices, so that none splits a complex pair.
 void lay_out_slabs(Gpu &gpu, const imex_layout &layout) {
     const int64_t width = gpu.grid().width, halo = imex_widest_halo(gpu.system);
     const int64_t fitting = imex_max(1, layout.placement->slab_values / width);
-    gpu.slab_slices = imex_min(imex_round_up(fitting, width % 2 ? 2 : 1), gpu.grid().slices);
+    gpu.slab_slices = imex_min(imex_block_slices(&layout, fitting), gpu.grid().slices);
     gpu.slab = lay_out_window(layout.grid, (gpu.slab_slices + 2 * halo) * width, halo * width);
     gpu.slab_f = imex_take(layout.grid, gpu.slab_slices * width);
     gpu.slab_g = imex_take(layout.grid, gpu.slab_slices * width);
@@ -66,8 +65,8 @@ imex_status slab_pass(const Gpu &gpu, const imex_pass &pass) {
             halo > 0 ? gpu.slab.values + halo * width : pass.source + first * width;
         if (halo > 0)
             IMEX_TRY(open_window(gpu, gpu.slab, pass.source, {first, count, 0, width}, halo));
-        IMEX_TRY(
-            pass_over_slab(gpu, pass, {0, first, count, width, stage, nullptr, 0, gpu.stream}));
+        IMEX_TRY(pass_over_slab(
+            gpu, pass, {0, first, count, width, stage, nullptr, 0, first > 0, gpu.stream}));
     }
     if (gpu.unfused && pass.solve_next)
         return solve_diagonal(gpu, pass.solve_next->gamma, pass.updates[0].out);

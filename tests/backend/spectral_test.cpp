@@ -169,3 +169,60 @@ TEST_P(Spectral, WavenumbersAndRefusals) {
     EXPECT_TRUE(
         says(imex_fft_plan(box.fft, 1, &vast, box.lengths.data(), 1), "it must be from 1 to"));
 }
+
+// Against the sum over modes. The modes are random, so the first column lacks a real field's
+// symmetry.
+TEST_P(Spectral, PackedPlanesAreTheSumsOfTheirModes) {
+    using Complex = std::complex<double>;
+    std::mt19937 generator(3);
+    std::uniform_real_distribution<> uniform(-1, 1);
+    for (const auto &shape : std::vector<std::array<int64_t, 3>>{
+             {1, 1, 1}, {2, 1, 2}, {3, 4, 4}, {2, 1, 8}, {1, 7, 6}, {2, 6, 9}, {2, 12, 22}}) {
+        const int64_t count = shape[0], rows = shape[1], columns = shape[2];
+        const std::shared_ptr<imex_fft> fft(imex_fft_create(), imex_fft_destroy);
+        target().configure(fft.get());
+        ASSERT_EQ(imex_fft_plan_planes(fft.get(), count, rows, columns), IMEX_OK);
+        const int64_t most = (rows - 1) / 3, kept_rows = 2 * most + 1, kept = (columns - 1) / 3 + 1;
+        const int64_t pitch = 2 * (columns / 2 + 1), packed = 2 * count * kept_rows * kept;
+        Field given(packed), symmetric(packed);
+        for (auto &value : given)
+            value = uniform(generator);
+        const auto mode = [&](int64_t plane, int64_t r, int64_t q) {
+            const int64_t at = 2 * ((plane * kept_rows + (r + kept_rows) % kept_rows) * kept + q);
+            return Complex(static_cast<double>(given[at]), static_cast<double>(given[at + 1]));
+        };
+        const auto modes = target().allocate(packed + 1),
+                   values = target().allocate(count * rows * pitch + 1);
+        const auto aligned = [](double *array) {
+            return array + reinterpret_cast<uintptr_t>(array) % 16 / 8;
+        };
+        target().write(aligned(modes.get()), given);
+        ASSERT_EQ(imex_fft_to_values(fft.get(), aligned(modes.get()), aligned(values.get())),
+                  IMEX_OK);
+        const Field found = target().read(aligned(values.get()), count * rows * pitch);
+        for (int64_t i = 0; i < count * rows * columns; i++) {
+            const int64_t line = i / columns;
+            double sum = 0;
+            for (int64_t r = -most; r <= most; r++)
+                for (int64_t q = 0; q < kept; q++) {
+                    const double turns = static_cast<double>(r * line) / static_cast<double>(rows) +
+                                         static_cast<double>(q * i) / static_cast<double>(columns);
+                    sum += (q ? 2 : 1) *
+                           (mode(line / rows, r, q) * std::polar(1.0, 2 * M_PI * turns)).real();
+                }
+            ASSERT_NEAR(static_cast<double>(found[line * pitch + i % columns]), sum, 1e-11)
+                << rows << " x " << columns;
+        }
+        for (int64_t i = 0; i < packed / 2; i++) {
+            const int64_t plane = i / kept / kept_rows, r = i / kept % kept_rows, q = i % kept;
+            const Complex part =
+                q ? mode(plane, r, q) : (mode(plane, r, 0) + std::conj(mode(plane, -r, 0))) / 2.0;
+            symmetric[2 * i] = part.real();
+            symmetric[2 * i + 1] = part.imag();
+        }
+        ASSERT_EQ(imex_fft_to_modes(fft.get(), aligned(values.get()), aligned(modes.get())),
+                  IMEX_OK);
+        EXPECT_LT(distance(target().read(aligned(modes.get()), packed), symmetric), 1e-14);
+        EXPECT_EQ(imex_fft_forward(fft.get(), aligned(values.get())), IMEX_BAD_ARGUMENT);
+    }
+}

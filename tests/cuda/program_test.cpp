@@ -54,6 +54,30 @@ TEST_F(ProgramOnGpu, ARestartGivesTheSameBitsAndCanMoveToTheCpu) {
     }
 }
 
+// The grids have a partial batch of planes, a plane flow, odd sizes, and lines solved in two parts.
+TEST_F(ProgramOnGpu, TheChannelGivesTheResultOfTheCpu) {
+    for (const std::string run :
+         {"--nx 6 --ny 67 --nz 4 --dt 0.02", "--nx 8 --ny 5 --nz 1 --scheme cb4 --re-tau 20",
+          "--nx 7 --ny 8 --nz 5  --rtol 1e-4", "--nx 36 --ny 4 --nz 36 --scheme cb2"})
+        EXPECT_LT(gap("channel --noise 0.2 --steps 2 " + run), 1e-11) << run;
+}
+
+TEST_F(ProgramOnGpu, TheChannelLogsRestartsAndRefines) {
+    const std::string flow = "channel --nx 6 --ny 8 --nz 4 --noise 0.2 --stats-every 1 --json ";
+    const Outcome on_cpu = run("run " + flow + "--steps 2 --checkpoint cpu.h5");
+    const Outcome on_gpu =
+        run("run " + flow + "--steps 2 --checkpoint c.h5 --log log.csv --device cuda");
+    for (const std::string key : {"t", "cfl", "bulk_velocity", "fluctuation_energy"})
+        EXPECT_NEAR(on_gpu.number(key), on_cpu.number(key), 1e-12) << key;
+    const std::string log = contents("log.csv");
+    EXPECT_LT(std::stod(log.substr(log.rfind(',') + 1)), 1e-14); // the divergence
+    EXPECT_TRUE(result("--restart c.h5 --steps 3 --checkpoint d.h5") ==
+                result(flow + "--steps 3 --device cuda"));
+    const std::string finer = " --refine --nx 8 --ny 10 --steps 3";
+    EXPECT_LT(distance(result("--restart c.h5" + finer), result("--restart cpu.h5" + finer)),
+              1e-11);
+}
+
 TEST_F(ProgramOnGpu, FailuresAreNamed) {
     EXPECT_TRUE(refuses("run ks --device cuda --n 1e12", "not enough device memory", 1));
     const std::string blow_up = "run burgers --nu 0 --dt 0.1 --steps 30 --n 200";

@@ -1,32 +1,17 @@
-"""The program's files and progress, as other software sees them.
-
-Usage: files_test.py PROGRAM [unittest options]
-"""
+"""The program's files and progress, as other software sees them."""
 
 import json
 import os
 import pty
 import subprocess
-import sys
-import tempfile
 import unittest
 from pathlib import Path
 
 import h5py
+import imexrk_plot
 import numpy as np
 import xarray
-
-sys.path.insert(0, str(Path(__file__).parents[2] / "plot"))
-import imexrk_plot  # noqa: E402
-
-PROGRAM = Path(sys.argv.pop(1))
-PLOT = PROGRAM.with_name("imexrk-plot")
-
-
-def run(arguments, status=0):
-    done = subprocess.run([PROGRAM, "run", *arguments.split()], capture_output=True, text=True)
-    assert done.returncode == status, done.stderr
-    return done
+from program import PLOT, PROGRAM, InFolder, run
 
 
 def first_progress(arguments, reader, writer, ending):
@@ -46,12 +31,7 @@ def first_progress(arguments, reader, writer, ending):
     return shown.decode()
 
 
-class Files(unittest.TestCase):
-    def setUp(self):
-        folder = tempfile.TemporaryDirectory()
-        self.addCleanup(folder.cleanup)
-        os.chdir(folder.name)
-
+class Files(InFolder):
     def test_xarray_opens_a_series_with_its_coordinates(self):
         common = "burgers --space spectral --n 64 --dt 0.01"
         run(f"{common} --t-end 0.35 --output u.h5 --output-every 0.1")

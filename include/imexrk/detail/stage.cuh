@@ -151,7 +151,7 @@ __global__ void __launch_bounds__(threads)
 }
 
 template <class G> cudaError_t launch_stage(const Stage &stage, const G &g) {
-    return launch(stage_kernel<G>, stage.blocks(), sizeof(Shared), stage.stream, stage, g);
+    return detail::launch(stage_kernel<G>, stage.blocks(), sizeof(Shared), stage.stream, stage, g);
 }
 
 } // namespace imex::detail

@@ -112,7 +112,7 @@ cudaError_t queue_grid(const cudaLaunchConfig_t &config, void (*thread)(const vo
 
 template <class... Parameters>
 cudaError_t launch(const cudaLaunchConfig_t &config, void (*kernel)(Parameters...),
-                   std::type_identity_t<Parameters>... arguments) {
+                   [[maybe_unused]] std::type_identity_t<Parameters>... arguments) {
     if (!approve({{typeid(arguments), &arguments}...}))
         return cudaSuccess;
     const auto closure = [=] { kernel(arguments...); };

@@ -15,7 +15,8 @@ struct Plan {
     bool allocates = true;
     std::vector<int> points;
     cufftType type = CUFFT_D2Z;
-    size_t rows = 1, bytes = 0; // of the array, and of the work area
+    size_t batch = 1, rows = 1,
+           bytes = 0; // rows of one transform; bytes of the array and work area
     void *work_area = nullptr;
     cudaStream_t stream = nullptr;
 };
@@ -41,6 +42,20 @@ void require_hermitian(const Plan &plan, const std::complex<double> *c) {
         }
 }
 
+void transform(const Plan &plan, void *array) {
+    if (plan.type == CUFFT_Z2D)
+        require_hermitian(plan, static_cast<std::complex<double> *>(array));
+    const int rank = static_cast<int>(plan.points.size());
+    auto *values = static_cast<double *>(array);
+    auto *modes = static_cast<fftw_complex *>(array);
+    fftw_plan once =
+        plan.type == CUFFT_D2Z
+            ? fftw_plan_dft_r2c(rank, plan.points.data(), values, modes, FFTW_ESTIMATE)
+            : fftw_plan_dft_c2r(rank, plan.points.data(), modes, values, FFTW_ESTIMATE);
+    fftw_execute(once);
+    fftw_destroy_plan(once);
+}
+
 cufftResult execute(cufftHandle handle, cufftType type, void *in, void *out) {
     const Plan plan = plans.at(handle);
     require(plan.type == type && in == out, "a transform is in place, and of its plan's type");
@@ -51,17 +66,8 @@ cufftResult execute(cufftHandle handle, cufftType type, void *in, void *out) {
         return CUFFT_INTERNAL_ERROR;
     queue(plan.stream, [=] {
         std::memset(plan.work_area, 0xff, plan.bytes);
-        if (type == CUFFT_Z2D)
-            require_hermitian(plan, static_cast<std::complex<double> *>(in));
-        const int rank = static_cast<int>(plan.points.size());
-        auto *values = static_cast<double *>(in);
-        auto *modes = static_cast<fftw_complex *>(in);
-        fftw_plan transform =
-            type == CUFFT_D2Z
-                ? fftw_plan_dft_r2c(rank, plan.points.data(), values, modes, FFTW_ESTIMATE)
-                : fftw_plan_dft_c2r(rank, plan.points.data(), modes, values, FFTW_ESTIMATE);
-        fftw_execute(transform);
-        fftw_destroy_plan(transform);
+        for (size_t k = 0; k < plan.batch; k++)
+            transform(plan, static_cast<char *>(in) + k * (plan.bytes / plan.batch));
     });
     return CUFFT_SUCCESS;
 }
@@ -94,13 +100,14 @@ cufftResult cufftMakePlanMany64(cufftHandle handle, int rank, long long *n, long
     Plan &plan = plans.at(handle);
     require(plan.points.empty() && !plan.allocates,
             "a handle is planned once, after it is told not to allocate");
-    require(rank >= 1 && rank <= 3 && !inembed && !onembed && batch == 1,
+    require(rank >= 1 && rank <= 3 && !inembed && !onembed && batch >= 1,
             "the plan is one that the stand-in knows");
     plan.points.assign(n, n + rank);
     plan.type = type;
+    plan.batch = batch;
     for (int axis = 0; axis < rank - 1; axis++)
         plan.rows *= n[axis];
-    *work_bytes = plan.bytes = plan.rows * (n[rank - 1] / 2 + 1) * sizeof(fftw_complex);
+    *work_bytes = plan.bytes = batch * plan.rows * (n[rank - 1] / 2 + 1) * sizeof(fftw_complex);
     return outcome(__func__);
 }
 

@@ -1,10 +1,9 @@
-/* The built-in problems. They use the public interface alone, so whatever speed and storage they
- * reach, a user's own equation can reach too.
- *
- * Each is u_t = A u - u u_x on a line. To add one, write a file like burgers.c and list it in
- * problem.c. */
-#ifndef IMEXRK_PROBLEMS_PROBLEM_H
-#define IMEXRK_PROBLEMS_PROBLEM_H
+/* The problems of the form u_t = A u - u u_x on a line. To add one, write a file like burgers.c and
+ * list it in line.c. */
+#ifndef IMEXRK_PROBLEMS_LINE_H
+#define IMEXRK_PROBLEMS_LINE_H
+
+#include "problems/state.h"
 
 #include <imexrk/spectral.h>
 #include <stdbool.h>
@@ -19,7 +18,7 @@ typedef struct {
     int64_t n;
 } model_stencil;
 
-/* A problem on a grid. Set the members above `gpu` and zero the rest. */
+/* A problem on a grid. Set the members above `state` and zero the rest. */
 typedef struct model {
     const struct problem *problem;
     bool spectral;
@@ -28,10 +27,8 @@ typedef struct model {
     double cfl; /* for model_limit_step */
     int threads;
 
-    const struct problem_kernels *gpu; /* NULL on the CPU */
+    problem_state state;
     model_stencil stencil;
-    double *field; /* n values at the grid points, in host memory */
-    double *state; /* the same array, or one on the GPU */
     imex_fft *fft;
     double *symbol; /* the diagonal of A, in Fourier space */
 } model;
@@ -65,18 +62,11 @@ int64_t model_values(const model *m);
 int64_t model_bytes(const model *m);
 int64_t model_device_bytes(const model *m);
 
-/* Functions that return text return NULL, or why they failed. */
-
-/* Moves the model and the integrator to the GPU. Call it before the others. */
-const char *model_use_gpu(model *m, imex_integrator *rk);
-
 /* Describes the system without allocating, which is enough for imex_bytes. */
 imex_status model_describe(model *m, imex_integrator *rk);
 
-/* Allocates what the description needs; then the field and the state. */
+/* Allocates all but the state. model_release frees that too. */
 const char *model_prepare(model *m, imex_integrator *rk);
-const char *model_allocate_state(model *m);
-void model_release_state(model *m);
 void model_release(model *m);
 
 /* Sets tolerances that are meant for the field's values, whatever the state holds. */
@@ -85,7 +75,7 @@ imex_status model_set_tolerances(const model *m, imex_integrator *rk, double rto
 /* A stability hook, whose user pointer is the model: dt = cfl dx / max |u|. */
 imex_stability_fn model_limit_step;
 
-/* Turns the field into the state, which may destroy the field. */
+/* Turns the field, in the state's host array, into the state. */
 const char *model_to_state(const model *m);
 
 /* Points `field` at the state's values, in host memory. The state is left alone: a transform is

@@ -1,0 +1,163 @@
+/* KS and Burgers, as the program runs them. */
+#include "cli/cli.h"
+
+#include <math.h>
+#include <string.h>
+
+static problem_title title(int member) {
+    const problem *found = problem_at(member);
+    return found ? (problem_title){found->name, found->equation} : (problem_title){0};
+}
+
+static field_grid grid_of(const model *m) {
+    return (field_grid){m->n, m->spectral ? 0 : 1, model_spacing(m), "x"};
+}
+
+static bool is_named_field(const char *name) {
+    return model_named_field(&(model){.length = 1}, name, 0, NULL);
+}
+
+static int choose_size(options *given) {
+    int64_t in_file = UNSET;
+    io_error error;
+    if (!given->restart && !is_named_field(given->init) &&
+        !field_length(given->init, &in_file, &error))
+        return complain(EXIT_WRONG_CALL, "%s%s", error.message,
+                        strpbrk(given->init, "./") ? "" : "; the named fields are random and sine");
+    if (in_file > IMEX_MAX_VALUES - 2)
+        return complain(EXIT_WRONG_CALL, "'%s' holds more values than a grid can", given->init);
+    if (given->n == UNSET)
+        given->n = in_file == UNSET ? 1024 : in_file;
+    if (in_file != UNSET && in_file != given->n)
+        return complain(EXIT_WRONG_CALL, "'%s' holds %lld values, but --n is %lld", given->init,
+                        (long long)in_file, (long long)given->n);
+    return 0;
+}
+
+static int check_scales(const model *m) {
+    const double dx = model_spacing(m);
+    if (dx < 1e-60 || dx > 1e60 || m->nu > 1e60)
+        return complain(EXIT_WRONG_CALL,
+                        "--length, --n and --nu give a spacing of %g and a viscosity of %g; the "
+                        "spacing must be from 1e-60 to 1e60, and the viscosity at most 1e60",
+                        dx, m->nu);
+    return 0;
+}
+
+static int choose(run *job) {
+    options *given = &job->given;
+    model *m = &job->line;
+    const problem *equation = m->problem = problem_at(job->member);
+    given->init = given->init ? given->init : equation->default_field;
+    given->space = given->space ? given->space : "fd";
+    CHECK(choose_size(given));
+    m->spectral = strcmp(given->space, "spectral") == 0;
+    m->n = given->n;
+    m->length = given->length == UNSET ? equation->default_length(m) : given->length;
+    m->nu = given->nu == UNSET ? equation->default_nu : given->nu;
+    given->length = m->length; /* for checkpoints */
+    if (equation->default_nu != 0)
+        given->nu = m->nu;
+    m->threads = given->threads == UNSET ? 0 : (int)given->threads;
+
+    job->state = &m->state;
+    job->points = m->n;
+    job->default_step = equation->default_step(m);
+    job->default_end = equation->default_end(m);
+    return check_scales(m);
+}
+
+static imex_status describe(run *job) {
+    return model_describe(&job->line, job->rk);
+}
+
+static imex_status set_tolerances(run *job, double rtol, double atol) {
+    return model_set_tolerances(&job->line, job->rk, rtol, atol);
+}
+
+static imex_status set_cfl(run *job, double cfl) {
+    job->line.cfl = cfl;
+    return imex_set_stability_hook(job->rk, model_limit_step, &job->line);
+}
+
+static void add_bytes(run *job) {
+    job->bytes += model_bytes(&job->line);
+    job->device_bytes += model_device_bytes(&job->line);
+}
+
+static const char *prepare(run *job) {
+    return model_prepare(&job->line, job->rk);
+}
+
+static int fill_state(run *job) {
+    const options *given = &job->given;
+    const model *m = &job->line;
+    const field_grid grid = grid_of(m);
+    io_error error;
+    if (!model_named_field(m, given->init, (uint64_t)given->seed, m->state.host) &&
+        !field_read(given->init, &grid, m->state.host, &error))
+        return complain(EXIT_WRONG_CALL, "%s", error.message);
+    return check_model(model_to_state(m));
+}
+
+static void lay_out_records(run *job) {
+    const model *m = &job->line;
+    job->snapshots = (series){.field = {1, {grid_of(m)}},
+                              .facts = {{"problem", m->problem->name},
+                                        {"equation", m->problem->equation, .may_change = true},
+                                        {"space", job->given.space},
+                                        {"scheme", job->given.scheme, .may_change = true},
+                                        {"length", .number = m->length},
+                                        {"nu", .number = m->nu}}};
+    job->diagnostics.header = "t,step,dt,mean,rms,min,max\n";
+}
+
+static int view(run *job) {
+    return check_model(
+        model_view(&job->line, imex_idle_register(job->rk), &job->snapshots.field.values));
+}
+
+static int find_log_row(run *job, double *row) {
+    const double *u = job->snapshots.field.values, n = (double)job->points;
+    double sum = 0, squares = 0, least = u[0], most = u[0];
+    for (int64_t i = 0; i < job->points; i++) {
+        sum += u[i];
+        squares += u[i] * u[i];
+        least = u[i] < least ? u[i] : least;
+        most = u[i] > most ? u[i] : most;
+    }
+    const double found[] = {sum / n, sqrt(squares / n), least, most};
+    memcpy(row, found, sizeof found);
+    return 0;
+}
+
+static void print_heading(const run *job) {
+    printf("%s (%s) on %lld points, length %.10g\n", job->line.problem->name, job->given.space,
+           (long long)job->points, job->line.length);
+}
+
+static void print_json(const run *job) {
+    put_text("space", job->given.space);
+    put_real("length", job->line.length);
+}
+
+static void release(run *job) {
+    model_release(&job->line);
+}
+
+const family line_family = {
+    .title = title,
+    .choose = choose,
+    .describe = describe,
+    .set_tolerances = set_tolerances,
+    .set_cfl = set_cfl,
+    .add_bytes = add_bytes,
+    .prepare = prepare,
+    .fill_state = fill_state,
+    .lay_out_records = lay_out_records,
+    .view = view,
+    .find_log_row = find_log_row,
+    .print_heading = print_heading,
+    .print_json = print_json,
+    .release = release,
+};

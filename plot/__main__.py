@@ -1,0 +1,5 @@
+import sys
+
+from imexrk_plot import main
+
+sys.exit(main())

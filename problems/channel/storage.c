@@ -1,0 +1,124 @@
+/* What the channel holds besides the registers: its tables, and a few planes for each thread. */
+#include "problems/channel/worker.h"
+#include "problems/device.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* Laid out twice by the same code: first with no memory, to measure it. */
+typedef struct {
+    double *memory;
+    int64_t used;
+} pool;
+
+/* The arrays are aligned for cuSPARSE, and staggered so that they do not share cache sets. */
+static double *take(pool *from, int64_t values) {
+    enum { ALIGNMENT = 16 };
+    double *start = from->memory ? from->memory + from->used : NULL;
+    from->used += ((values + ALIGNMENT - 1) / ALIGNMENT | 1) * ALIGNMENT;
+    return start;
+}
+
+static void lay_out_worker(const channel *flow, pool *from, channel_worker *worker) {
+    const int64_t modes = 2 * flow->grid.modes,
+                  values = flow->batch * channel_plane_values(&flow->grid);
+    for (int k = 0; k < COMPONENTS; k++) {
+        worker->modes[k] = take(from, flow->batch * modes);
+        worker->values[0][k] = take(from, values);
+        worker->values[1][k] = take(from, values);
+    }
+    worker->flux = take(from, values);
+    for (int k = 0; k < FLUXES; k++)
+        worker->ring[k] = take(from, channel_ring_planes(flow) * modes);
+    worker->solve_scratch = take(from, flow->kernels->solve_scratch(&flow->grid));
+}
+
+/* The tables come first, if they need a copy on a GPU. */
+static int64_t lay_out(const channel *flow, double *memory) {
+    pool from = {memory, 0};
+    channel_worker measured;
+    take(&from, flow->state.gpu ? channel_table_values(&flow->grid) : 0);
+    for (int k = 0; k < flow->threads; k++)
+        lay_out_worker(flow, &from, memory ? &flow->workers[k] : &measured);
+    return from.used;
+}
+
+/* The tables, a plane of vectors for output, and room to fetch a plane of values from a GPU. */
+static int64_t host_values(const channel *flow) {
+    return channel_table_values(&flow->grid) + (COMPONENTS + 1) * channel_plane_values(&flow->grid);
+}
+
+/* Until the plans are made, each is taken to hold a batch of values. */
+static int64_t working_bytes(const channel *flow) {
+    const int64_t batch = flow->batch * channel_plane_values(&flow->grid);
+    int64_t bytes = lay_out(flow, NULL) * (int64_t)sizeof(double);
+    for (int k = 0; k < flow->threads; k++)
+        bytes +=
+            flow->workers ? imex_fft_bytes(flow->workers[k].fft) : batch * (int64_t)sizeof(double);
+    return bytes;
+}
+
+int64_t channel_bytes(const channel *flow) {
+    const int64_t values = host_values(flow) + (flow->state.gpu ? flow->state.values : 0);
+    return working_bytes(flow) + values * (int64_t)sizeof(double);
+}
+
+int64_t channel_device_bytes(const channel *flow) {
+    return flow->state.gpu ? working_bytes(flow) : 0;
+}
+
+/* The scratch starts as zeros, as the unused planes of a batch are transformed with the rest. */
+static const char *allocate_storage(channel *flow) {
+    const problem_kernels *gpu = flow->state.gpu;
+    const int64_t values = lay_out(flow, NULL);
+    if (!gpu) {
+        flow->storage = imex_allocate(values);
+        if (flow->storage)
+            memset(flow->storage, 0, (size_t)values * sizeof(double));
+        return flow->storage ? NULL : "out of memory for the channel's scratch";
+    }
+    const char *failure = gpu->allocate(&flow->storage, values);
+    failure = failure ? failure : gpu->clear(flow->storage, values);
+    failure = failure ? failure
+                      : gpu->copy(flow->storage, flow->tables, channel_table_values(&flow->grid));
+    return failure ? failure : flow->kernels->open(&flow->grid, flow->storage, &flow->solver);
+}
+
+const char *channel_prepare(channel *flow) {
+    flow->tables = imex_allocate(host_values(flow));
+    flow->workers = calloc((size_t)flow->threads, sizeof *flow->workers);
+    if (!flow->tables || !flow->workers)
+        return "out of memory for the channel's tables";
+    channel_fill_tables(&flow->shape, flow->tables);
+    channel_point_at_tables(&flow->grid, flow->tables);
+    const char *failure = allocate_storage(flow);
+    if (failure)
+        return failure;
+    channel_point_at_tables(&flow->working, flow->state.gpu ? flow->storage : flow->tables);
+    lay_out(flow, flow->storage);
+    flow->workers[0].plane = flow->tables + channel_table_values(&flow->grid);
+    for (int k = 0; k < flow->threads; k++) {
+        imex_fft *fft = flow->workers[k].fft = imex_fft_create();
+        if (imex_fft_set_device(fft, flow->state.gpu ? "cuda" : "cpu", NULL) ||
+            imex_fft_plan_planes(fft, flow->batch, flow->shape.nz, flow->shape.nx))
+            return imex_fft_message(fft);
+    }
+    return NULL;
+}
+
+void channel_release(channel *flow) {
+    for (int k = 0; flow->workers && k < flow->threads; k++)
+        imex_fft_destroy(flow->workers[k].fft);
+    if (flow->solver)
+        flow->kernels->close(flow->solver);
+    if (flow->state.gpu)
+        flow->state.gpu->release(flow->storage);
+    else
+        imex_free(flow->storage);
+    state_release(&flow->state);
+    imex_free(flow->tables);
+    free(flow->workers);
+    flow->tables = flow->storage = NULL;
+    flow->workers = NULL;
+    flow->solver = NULL;
+}

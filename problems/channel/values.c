@@ -1,0 +1,63 @@
+/* What needs the velocity at the grid points: the CFL number, the divergence, and snapshots. */
+#include "problems/channel/worker.h"
+#include "problems/device.h"
+
+#include <omp.h>
+#include <stddef.h>
+
+static channel_batch batch_from(const channel *flow, int64_t first) {
+    const int64_t left = flow->shape.ny - first;
+    return (channel_batch){flow->state.marched + first * channel_width(&flow->grid), first, 0,
+                           left < flow->batch ? left : flow->batch, .upper = 0.5};
+}
+
+static const char *find_largest(const channel *flow, bool is_rate, double *largest) {
+    int failure = 0, not_a_number = 0;
+    double most = 0;
+#pragma omp parallel for num_threads(flow->threads) if (flow->threads > 1)                         \
+    reduction(|                                                                                    \
+              : failure, not_a_number) reduction(max                                               \
+                                                 : most)
+    for (int64_t first = 0; first < flow->shape.ny; first += flow->batch) {
+        const channel_worker *worker = &flow->workers[omp_get_thread_num()];
+        double *const *values = worker->values[0], size = 0;
+        const size_task task = {flow->working,   first,           values[ALONG_X],
+                                values[ALONG_Y], values[ALONG_Z], is_rate};
+        channel_batch batch = batch_from(flow, first);
+        batch.as_divergence = !is_rate;
+        failure |= channel_find_values(flow, worker, batch, values) ||
+                   flow->kernels->largest(&task, batch.end, worker->solve_scratch, &size);
+        not_a_number |= isnan(size);
+        most = fmax(most, size);
+    }
+    *largest = not_a_number ? NAN : most;
+    return failure ? "the GPU failed while the velocity was transformed" : NULL;
+}
+
+const char *channel_advection_rate(const channel *flow, double *rate) {
+    return find_largest(flow, true, rate);
+}
+
+const char *channel_largest_divergence(const channel *flow, double *largest) {
+    return find_largest(flow, false, largest);
+}
+
+const double *channel_velocity_plane(const channel *flow, int64_t j) {
+    const channel_worker *worker = &flow->workers[0];
+    const channel_grid *grid = &flow->grid;
+    const int64_t plane = channel_plane_values(grid);
+    double *fetched = worker->plane + COMPONENTS * plane;
+    if (j % flow->batch == 0 &&
+        channel_find_values(flow, worker, batch_from(flow, j), worker->values[0]))
+        return NULL;
+    for (int k = 0; k < COMPONENTS; k++) {
+        const double *values = worker->values[0][k] + j % flow->batch * plane;
+        if (flow->state.gpu && flow->state.gpu->copy(fetched, values, plane))
+            return NULL;
+        values = flow->state.gpu ? fetched : values;
+        for (int64_t z = 0; z < grid->nz; z++)
+            for (int64_t x = 0; x < grid->nx; x++)
+                worker->plane[COMPONENTS * (z * grid->nx + x) + k] = values[z * grid->pitch + x];
+    }
+    return worker->plane;
+}
