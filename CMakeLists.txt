@@ -15,6 +15,7 @@ list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 include(CompilerSettings)
 find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(FFTW REQUIRED)
+find_package(LAPACK REQUIRED)
 find_package(HDF5 1.10.7 REQUIRED COMPONENTS C HL)
 find_path(INIH_INCLUDE_DIR ini.h REQUIRED)
 find_library(INIH_LIBRARY inih REQUIRED)
@@ -25,7 +26,7 @@ include(Plot)
 
 add_library(imexrk_problems STATIC
   problems/burgers.c problems/fields.c problems/fourier.c problems/ks.c problems/line.c
-  problems/state.c problems/step_size.c
+  problems/reacting.c problems/small.c problems/state.c problems/step_size.c problems/stiff.c
   problems/channel/advection.c problems/channel/cpu.c problems/channel/cpu_solve.c
   problems/channel/grid.c problems/channel/refine.c problems/channel/start.c
   problems/channel/statistics.c problems/channel/storage.c problems/channel/system.c
@@ -44,7 +45,8 @@ target_link_libraries(imexrk_io PUBLIC imexrk_headers
 add_executable(imexrk_program
   cli/channel_family.c cli/channel_records.c cli/check_files.c cli/config.c cli/line_family.c
   cli/main.c cli/memory.c cli/option_table.c cli/options.c cli/progress.c cli/records.c
-  cli/restart.c cli/run.c cli/schemes.c cli/set_up.c cli/step_size.c cli/summary.c)
+  cli/restart.c cli/run.c cli/schemes.c cli/set_up.c cli/step_size.c cli/stiff_family.c
+  cli/summary.c)
 target_include_directories(imexrk_program SYSTEM PRIVATE ${INIH_INCLUDE_DIR})
 set_target_properties(imexrk_program PROPERTIES OUTPUT_NAME imexrk)
 target_link_libraries(imexrk_program

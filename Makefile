@@ -3,7 +3,7 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 CMAKE_FLAGS ?=
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all demo test bench bench-gpu lint sanitize fuzz clean
+.PHONY: all demo test bench bench-gpu bench-peers papers lint sanitize fuzz clean
 
 all:
 	@scripts/install-dependencies build
@@ -33,12 +33,22 @@ bench: all
 	build/bench/bench_controllers
 	build/bench/bench_channel
 
+papers: all
+	cmake --build build -j $(JOBS) --target bench_papers
+	build/bench/bench_papers
+
+bench-peers:
+	@scripts/install-dependencies build peers
+	@$(MAKE) all
+	cmake --build build -j $(JOBS) --target bench_newton
+	build/bench/bench_newton
+
 bench-gpu: all
 	cmake --build build -j $(JOBS) --target bench_gpu
 	build/bench/bench_gpu
 
 lint:
-	@scripts/install-dependencies build test lint
+	@scripts/install-dependencies build test lint peers
 	cmake -S . -B build -DIMEXRK_TESTS=ON $(CMAKE_FLAGS)
 	scripts/lint build
 

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { HEADLINE_POWER = 24 };
+enum { LOW_STORAGE_SCHEMES = 9, HEADLINE_POWER = 24 };
 
 typedef struct {
     int power; /* of two: the grid's size */
@@ -65,7 +65,7 @@ static void forms(void) {
     measure((setting){HEADLINE_POWER, "cb3c", 2, "avx2", 1});
     measure((setting){HEADLINE_POWER, "cb3c", 2, "portable", 1});
     measure((setting){HEADLINE_POWER, "cb3c", 3, "auto", 1});
-    for (int k = 0; imex_scheme_name(k); k++)
+    for (int k = 0; k < LOW_STORAGE_SCHEMES; k++)
         measure((setting){HEADLINE_POWER, imex_scheme_name(k), 0, "auto", 1});
 }
 

@@ -35,13 +35,6 @@ static channel_shape shape_of(const options *given) {
     return (channel_shape){given->nx, given->ny, given->nz, given->lx, given->lz, given->stretch};
 }
 
-static int check_range(const char *name, double value, double least, double most) {
-    if (value == UNSET || (value >= least && value <= most))
-        return 0;
-    return complain(EXIT_WRONG_CALL, "--%s is %g; it must be from %g to %g", name, value, least,
-                    most);
-}
-
 static int check_grid(const options *given) {
     if (given->ny < FEWEST_POINTS)
         return complain(
@@ -189,12 +182,6 @@ static int refine_state(run *job) {
     return status;
 }
 
-/* The planes are made as they are written. */
-static int view(run *job) {
-    (void)job;
-    return 0;
-}
-
 static void print_heading(const run *job) {
     const options *given = &job->given;
     printf("channel on %lld x %lld x %lld points, box %.4g x 2 x %.4g, %s %.10g, fixed %s\n",
@@ -232,7 +219,7 @@ const family channel_family = {
     .wants_pause = channel_sample_is_due,
     .inspect = channel_inspect,
     .explain_blow_up = channel_explain_blow_up,
-    .view = view,
+
     .find_log_row = channel_find_log_row,
     .print_heading = print_heading,
     .print_json = print_json,

@@ -8,6 +8,7 @@
 #include "io/series.h"
 #include "problems/channel/statistics.h"
 #include "problems/line.h"
+#include "problems/stiff.h"
 
 #include <limits.h>
 
@@ -49,6 +50,7 @@ typedef struct {
     const struct family *family;
     int member; /* of the family */
     model line;
+    stiff_model stiff;
     channel_run channel;
 
     /* The family's `choose` sets these. */
@@ -64,6 +66,7 @@ typedef struct {
     series snapshots;
     char earlier_series[PATH_MAX + 16]; /* where it is set aside, if there was one */
     csv_log diagnostics;
+    char log_header[128]; /* if it is not a constant */
     int64_t checkpointed_step;
 
     progress_display display;
@@ -78,27 +81,29 @@ typedef struct {
 enum { LOG_COLUMNS = 16 };
 
 /* What the program needs of a kind of problem, in the order of a run. Those that return an int give
- * an exit status. */
+ * an exit status. Those marked as optional may be NULL. */
 typedef struct family {
     problem_title (*title)(int member); /* with a NULL name after the last */
     int (*choose)(run *job);            /* checks its own options, and fills in their defaults */
     imex_status (*describe)(run *job);
     imex_status (*set_tolerances)(run *job, double rtol, double atol);
     imex_status (*set_cfl)(run *job, double cfl);
-    void (*add_bytes)(run *job);
-    const char *(*prepare)(run *job);
+    void (*add_bytes)(run *job);      /* optional */
+    const char *(*prepare)(run *job); /* optional */
+
     int (*fill_state)(run *job);
     int (*refine_state)(run *job); /* only if it takes --refine */
 
     /* Sets the series' layout and the log's header. */
     void (*lay_out_records)(run *job);
-    /* These three may be NULL. `inspect` comes first at every pause, and can end the run. */
+    /* These three are optional. `inspect` comes first at every pause, and can end the run. */
     bool (*wants_pause)(const run *job);
     int (*inspect)(run *job);
     void (*explain_blow_up)(const run *job);
     /* Readies the series' field, which serves the final output too; then finds a row of the log,
      * from after its time, step and dt. */
-    int (*view)(run *job);
+    int (*view)(run *job); /* optional */
+
     int (*find_log_row)(run *job, double *row);
 
     void (*print_heading)(const run *job);
@@ -106,7 +111,7 @@ typedef struct family {
     void (*release)(run *job);
 } family;
 
-extern const family line_family, channel_family;
+extern const family line_family, channel_family, stiff_family;
 
 /* Problem 0, 1, ... of all the families, then one with a NULL name. */
 problem_title listed_problem(int index);
@@ -147,6 +152,9 @@ int check_library(const run *job, imex_status status);
 
 /* Likewise for a model's function, which returns why it failed. */
 int check_model(const char *failure);
+
+/* Of an option, if it is given. */
+int check_range(const char *name, double value, double least, double most);
 
 /* Members of the summary's JSON object, after its first. */
 void put_text(const char *key, const char *value);

@@ -52,6 +52,11 @@ static int choose(run *job) {
     given->space = given->space ? given->space : "fd";
     CHECK(choose_size(given));
     m->spectral = strcmp(given->space, "spectral") == 0;
+    m->weno = given->advection && strcmp(given->advection, "weno5") == 0;
+    if (given->advection && m->spectral)
+        return complain(EXIT_WRONG_CALL, "--advection applies only with --space fd");
+    if (equation == &burgers_problem && !m->spectral && !given->advection)
+        given->advection = "central";
     m->n = given->n;
     m->length = given->length == UNSET ? equation->default_length(m) : given->length;
     m->nu = given->nu == UNSET ? equation->default_nu : given->nu;

@@ -5,6 +5,7 @@
 
 #define AT(member) offsetof(options, member)
 #define LINES "ks|burgers"
+#define STIFF "reacting|kaps|vdp|pareschi-russo|prothero-robinson"
 #define CHANNEL "channel"
 
 enum { MOST_ALONG_AXIS = 1 << 16 };
@@ -16,11 +17,16 @@ const option option_table[] = {
     {CHOICE, "space", AT(space), "fd|spectral", "differences between walls, or periodic [fd]",
      .lasts = MUST_MATCH, LINES},
     {INTEGER, "n", AT(n), "N", "grid points [the length of --init, else 1024]", 1,
-     IMEX_MAX_VALUES - 2, MUST_MATCH, LINES},
-    {POSITIVE, "length", AT(length), "L", "domain length [ks: dx = 0.25; burgers: max(1, N/1024)]",
-     .lasts = MUST_MATCH, LINES},
+     IMEX_MAX_VALUES - 2, MUST_MATCH, LINES "|reacting"},
+    {POSITIVE, "length", AT(length), "L",
+     "domain length [ks: dx = 0.25; burgers: max(1, N/1024); reacting: dx = 0.5]",
+     .lasts = MUST_MATCH, LINES "|reacting"},
     {NON_NEGATIVE, "nu", AT(nu), "NU", "viscosity, for burgers [0.01]", .lasts = MUST_MATCH,
      "burgers"},
+    {CHOICE, "advection", AT(advection), "central|weno5", "for burgers by differences [central]",
+     .lasts = MUST_MATCH, "burgers"},
+    {POSITIVE, "eps", AT(eps), "E", "time scale of a nonlinear stiff term [1e-6]",
+     .lasts = MUST_MATCH, STIFF},
     {TEXT, "init", AT(init), "FIELD",
      "random, sine, or a .npy, HDF5 or text file [ks: random; burgers: sine]",
      .lasts = THIS_CALL_ONLY},
@@ -55,9 +61,13 @@ const option option_table[] = {
 
     {.name = "Time"},
     {TEXT, "scheme", AT(scheme), "NAME", "see 'imexrk schemes' [cb3c]"},
+    {FLAG, "implicit", AT(implicit), "", "run the scheme's implicit part alone, on every term"},
+    {CHOICE, "jacobian", AT(jacobian), "exact|differences", "of a nonlinear stiff term [exact]",
+     .only_for = STIFF},
+    {CHOICE, "predictor", AT(predictor), "last|extrapolation",
+     "where a Newton iteration starts [last]"},
     {INTEGER, "registers", AT(registers), "R", "grid-sized arrays [the fewest possible]", 1, 99},
-    {POSITIVE, "dt", AT(dt), "H",
-     "step, or the first under a tolerance [ks: 0.02; burgers: dx/2; channel: --cfl 0.7]"},
+    {POSITIVE, "dt", AT(dt), "H", "step, or the first under a tolerance [the problem's own]"},
     {INTEGER, "steps", AT(steps), "K", "stop after K steps", 0, INT64_MAX},
     {NON_NEGATIVE, "t-end", AT(t_end), "T",
      "stop exactly at T [without --steps, the problem's own]"},

@@ -13,7 +13,8 @@ enum { UNSET = -1 };
 typedef struct {
     const char *problem, *space;
     int64_t n;
-    double length, nu;
+    double length, nu, eps;
+    const char *advection;
     const char *init;
     int64_t seed;
 
@@ -25,6 +26,8 @@ typedef struct {
     bool refine;
 
     const char *scheme;
+    bool implicit;
+    const char *jacobian, *predictor;
     int64_t registers;
     double dt, t_end;
     int64_t steps;

@@ -91,7 +91,8 @@ int write_records(run *job, bool at_end) {
     double numbers[LOG_COLUMNS] = {t, (double)imex_count(job->rk, IMEX_STEPS),
                                    imex_read(job->rk, IMEX_LAST_STEP)};
     io_error error;
-    CHECK(job->family->view(job));
+    if (job->family->view)
+        CHECK(job->family->view(job));
     if (row)
         CHECK(job->family->find_log_row(job, numbers + 3));
     if ((snapshot && !series_append(&job->snapshots, t, &error)) ||

@@ -1,6 +1,7 @@
 /* `imexrk schemes`: a table of the schemes' properties. */
 #include "cli/cli.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -15,26 +16,35 @@ static const struct {
     {IMEX_REAL_LIMIT, "real limit", "real_limit"},
     {IMEX_IMAGINARY_LIMIT, "imaginary", "imaginary_limit"},
     {IMEX_STIFF_DAMPING, "R(-inf)", "stiff_damping"},
+    {IMEX_STIFF_LIMIT, "stiff limit", "stiff_limit"},
+    {IMEX_A_STABLE, "A-stable", "a_stable"},
     {IMEX_ERROR_NORM, "error norm", "error_norm"},
 };
 enum { COLUMNS = sizeof columns / sizeof *columns };
 
 static void print_table(imex_integrator *rk) {
-    printf("%-8s", "scheme");
+    printf("%-11s", "scheme");
     for (int c = 0; c < COLUMNS; c++)
         printf("  %s", columns[c].heading);
     for (int k = 0; imex_scheme_name(k); k++) {
         imex_set_scheme(rk, imex_scheme_name(k));
-        printf("\n%-8s", imex_scheme_name(k));
-        for (int c = 0; c < COLUMNS; c++)
-            printf("  %*.4g", (int)strlen(columns[c].heading),
-                   imex_scheme_property(rk, columns[c].property));
+        printf("\n%-11s", imex_scheme_name(k));
+        for (int c = 0; c < COLUMNS; c++) {
+            const double value = imex_scheme_property(rk, columns[c].property);
+            const int width = (int)strlen(columns[c].heading);
+            if (isnan(value))
+                printf("  %*s", width, "-");
+            else
+                printf("  %*.4g", width, value);
+        }
     }
-    puts("\n\nregisters   grid-sized arrays; one more if spectral, two more with a tolerance\n"
+    puts("\n\nregisters   grid-sized arrays; one more if spectral, two more with a tolerance;\n"
+         "            Newton stages on the whole grid, and the sirk schemes, take up to four more\n"
          "estimate    order of the embedded method; 0 means no error control\n"
          "real limit, imaginary\n"
          "            how far along each axis the explicit part is stable\n"
          "R(-inf)     what a step leaves of the stiffest modes\n"
+         "stiff limit how far along the negative real axis the implicit part is stable\n"
          "error norm  size of the leading error terms\n");
     printf("Controllers:");
     for (int k = 0; imex_controller_name(k); k++)
@@ -47,9 +57,14 @@ static void print_json(imex_integrator *rk) {
     for (int k = 0; imex_scheme_name(k); k++) {
         imex_set_scheme(rk, imex_scheme_name(k));
         printf("%s\n  {\"name\": \"%s\"", k ? "," : "", imex_scheme_name(k));
-        for (int c = 0; c < COLUMNS; c++)
-            printf(", \"%s\": %.10g", columns[c].key,
-                   imex_scheme_property(rk, columns[c].property));
+        for (int c = 0; c < COLUMNS; c++) {
+            const double value = imex_scheme_property(rk, columns[c].property);
+            printf(", \"%s\": ", columns[c].key);
+            if (isfinite(value))
+                printf("%.10g", value);
+            else
+                printf("null");
+        }
         putchar('}');
     }
     puts("\n]}");

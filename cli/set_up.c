@@ -19,7 +19,14 @@ int check_model(const char *failure) {
     return failure ? complain(EXIT_FAILED_RUN, "%s", failure) : 0;
 }
 
-static const family *const families[] = {&line_family, &channel_family, NULL};
+int check_range(const char *name, double value, double least, double most) {
+    if (value == UNSET || (value >= least && value <= most))
+        return 0;
+    return complain(EXIT_WRONG_CALL, "--%s is %g; it must be from %g to %g", name, value, least,
+                    most);
+}
+
+static const family *const families[] = {&line_family, &channel_family, &stiff_family, NULL};
 
 static const family *family_of(int index, int *member) {
     for (const family *const *next = families; *next; next++)
@@ -80,6 +87,9 @@ static int configure(run *job) {
     const options *given = &job->given;
     imex_integrator *rk = job->rk = imex_create();
     CHECK(check_library(job, imex_set_scheme(rk, given->scheme)));
+    CHECK(check_library(job, imex_set_all_implicit(rk, given->implicit)));
+    if (given->predictor && strcmp(given->predictor, "extrapolation") == 0)
+        CHECK(check_library(job, imex_set_predictor(rk, IMEX_EXTRAPOLATION)));
     CHECK(choose_steps(job));
     if (given->registers != UNSET)
         CHECK(check_library(job, imex_set_registers(rk, (int)given->registers)));
@@ -102,7 +112,8 @@ static int check_room(const run *job, const char *memory, int64_t needed, int64_
 static int count_bytes(run *job) {
     CHECK(check_library(job, imex_bytes(job->rk, &job->bytes)));
     CHECK(check_library(job, imex_device_bytes(job->rk, &job->device_bytes)));
-    job->family->add_bytes(job);
+    if (job->family->add_bytes)
+        job->family->add_bytes(job);
     return 0;
 }
 
@@ -127,7 +138,8 @@ static int allocate(run *job) {
     if (job->state->gpu)
         CHECK(check_model(job->state->gpu->memory_free(&on_device)));
     CHECK(check_memory(job, on_host, on_device));
-    CHECK(check_model(job->family->prepare(job)));
+    if (job->family->prepare)
+        CHECK(check_model(job->family->prepare(job)));
     CHECK(count_bytes(job));
     CHECK(check_memory(job, on_host, on_device));
     return check_model(state_allocate(job->state));

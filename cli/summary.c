@@ -55,6 +55,8 @@ static void print_json(const run *job) {
     put_integer("overruns", count(job, IMEX_OVERRUNS));
     put_integer("explicit_evaluations", count(job, IMEX_EXPLICIT_EVALUATIONS));
     put_integer("solves", count(job, IMEX_SOLVES));
+    put_integer("newton_iterations", count(job, IMEX_ITERATIONS));
+    put_integer("jacobians", count(job, IMEX_JACOBIANS));
     put_integer("registers", count(job, IMEX_REGISTERS));
     put_integer("bytes", job->bytes);
     put_real("bytes_per_point", bytes_per_point(job));

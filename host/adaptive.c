@@ -62,7 +62,9 @@ static imex_status attempt(imex_integrator *rk, imex_interval step, double *erro
         return status == IMEX_SINGULAR ? IMEX_OK : status;
     status = imex_take_step(&rk->stepper, &rk->stepper.recipe, step, &sums);
     if (status != IMEX_OK)
-        return status == IMEX_RETRY && rk->stepper.saved ? IMEX_OK : status;
+        return (status == IMEX_RETRY || status == IMEX_NO_CONVERGENCE) && rk->stepper.saved
+                   ? IMEX_OK
+                   : status;
     *error = norm_of(rk, sums);
     if (isnan(*error) && !rk->stepper.saved)
         return imex_not_finite(&rk->report, step);

@@ -65,6 +65,7 @@ static imex_status step_towards(imex_integrator *rk, double t_end) {
     double longest = 0;
     IMEX_TRY(find_longest_step(rk, &longest));
     IMEX_TRY(imex_arm_events(rk));
+    imex_keep_for_prediction(&rk->stepper, rk->dense.step);
     rk->dense.step.dt = 0;
     IMEX_TRY((imex_is_adaptive(&rk->control) ? imex_adaptive_step : fixed_step)(rk, longest, t_end,
                                                                                 &trial));

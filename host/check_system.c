@@ -38,7 +38,12 @@ static imex_status check_built_in_solve(const imex_system *system, imex_report *
 imex_status imex_check_system(const imex_system *system, imex_report *report) {
     REFUSE_UNLESS(system->grid.slices > 0, "there is no grid; call imex_set_grid");
     REFUSE_UNLESS(system->stiff.kind != IMEX_TERM_ABSENT,
-                  "there is no stiff matrix; call imex_set_band or another setter with IMEX_STIFF");
+                  "there is no stiff matrix; call imex_set_band or another setter with IMEX_STIFF, "
+                  "or give a nonlinear f");
+    REFUSE_UNLESS(system->stiff.kind != IMEX_TERM_CELLS ||
+                      system->grid.width % system->stiff.species == 0,
+                  "a slice of %lld values does not hold whole cells of %d species",
+                  (long long)system->grid.width, system->stiff.species);
     REFUSE_UNLESS(!system->walls || !system->grid.periodic,
                   "wall values are set, but the grid is periodic");
     const int64_t widest = imex_max(imex_widest_halo(system), system->wall_depth);
@@ -47,7 +52,8 @@ imex_status imex_check_system(const imex_system *system, imex_report *report) {
                   (long long)system->grid.width);
     IMEX_TRY(check_matrix(&system->grid, &system->stiff, report));
     IMEX_TRY(check_matrix(&system->grid, &system->mass, report));
-    return system->solve ? IMEX_OK : check_built_in_solve(system, report);
+    return system->solve || imex_is_nonlinear(system) ? IMEX_OK
+                                                      : check_built_in_solve(system, report);
 }
 
 imex_status imex_check_placement(const imex_system *system, const imex_placement *placement,

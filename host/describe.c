@@ -181,3 +181,49 @@ imex_status imex_set_solver(imex_integrator *rk, imex_solve_fn *solve, void *use
     rk->system.solve_user = user;
     return IMEX_OK;
 }
+
+static imex_status set_nonlinear(imex_integrator *rk, const char *function, imex_term term) {
+    IMEX_TRY(set_matrix(rk, function, IMEX_STIFF, term));
+    rk->system.stiff.name = "stiff term";
+    return IMEX_OK;
+}
+
+imex_status imex_set_stiff_cells(imex_integrator *rk, int species, imex_block_fn *f,
+                                 imex_block_fn *jacobian, void *user) {
+    IMEX_REQUIRE(rk, species >= 1 && species <= IMEX_MAX_SPECIES,
+                 "species is %d; it must be from 1 to %d", species, IMEX_MAX_SPECIES);
+    IMEX_REQUIRE(rk, f, "f is NULL");
+    return set_nonlinear(rk, __func__,
+                         (imex_term){.kind = IMEX_TERM_CELLS,
+                                     .on_block = f,
+                                     .cell_jacobian = jacobian,
+                                     .species = species,
+                                     .user = user});
+}
+
+imex_status imex_set_stiff_array(imex_integrator *rk, imex_array_fn *f, void *user) {
+    IMEX_REQUIRE(rk, f, "f is NULL");
+    return set_nonlinear(rk, __func__,
+                         (imex_term){.kind = IMEX_TERM_FUNCTION, .evaluate = f, .user = user});
+}
+
+imex_status imex_set_jacobian(imex_integrator *rk, int64_t lower, int64_t upper,
+                              imex_jacobian_fn *jacobian, void *user) {
+    IMEX_REQUIRE(
+        rk,
+        (lower == IMEX_DENSE && upper == IMEX_DENSE) ||
+            (imex_min(lower, upper) >= 0 && imex_max(lower, upper) <= INT32_MAX),
+        "the bandwidths are %lld and %lld; they must be from 0 to 2^31 - 1, or both IMEX_DENSE",
+        (long long)lower, (long long)upper);
+    IMEX_TRY(imex_reconfigure(rk, __func__));
+    rk->system.jacobian = (imex_jacobian_term){true, lower, upper, jacobian, user};
+    return IMEX_OK;
+}
+
+imex_status imex_set_predictor(imex_integrator *rk, imex_predictor predictor) {
+    IMEX_REQUIRE(rk, predictor == IMEX_LAST_STAGE || predictor == IMEX_EXTRAPOLATION,
+                 "predictor is %d; it must be one of imex_predictor", (int)predictor);
+    IMEX_TRY(imex_reconfigure(rk, __func__));
+    rk->predictor = predictor;
+    return IMEX_OK;
+}

@@ -50,22 +50,6 @@ imex_status imex_reconfigure(imex_integrator *rk, const char *function) {
     return IMEX_OK;
 }
 
-static imex_status choose_registers(imex_integrator *rk, imex_stepper *stepper) {
-    const int depth = stepper->recipe.depth, asked = rk->requested_registers;
-    const int fewest = depth + imex_needs_spare(&rk->system);
-    if (asked != 0 && asked < fewest)
-        return imex_fail(&rk->report, IMEX_BAD_ARGUMENT,
-                         "too few registers: %d asked for, but the fewest for %s%s is %d", asked,
-                         rk->tableau.name, fewest > depth ? " with a whole-array term" : "",
-                         fewest);
-    if (asked > depth + 1)
-        return imex_fail(&rk->report, IMEX_BAD_ARGUMENT,
-                         "too many registers: %d asked for, but %s has use for at most %d", asked,
-                         rk->tableau.name, depth + 1);
-    stepper->has_spare = (asked ? asked : fewest) > depth;
-    return IMEX_OK;
-}
-
 /* A run's storage, without the state and the handle. */
 typedef struct {
     imex_arena host, device;
@@ -83,12 +67,8 @@ static imex_status plan(imex_integrator *rk, imex_stepper *stepper, storage *nee
     IMEX_TRY(imex_check_estimate(rk));
     *stepper = (imex_stepper){
         .system = &rk->system, .backend = rk->placement.backend, .report = &rk->report};
-    const imex_extras extras = {imex_is_adaptive(&rk->control),
-                                rk->dense.wanted || rk->dense.events};
-    imex_derive_recipe(&rk->tableau, extras, &stepper->recipe);
-    stepper->has_saved = extras.estimate && rk->control.rejects;
     stepper->tolerance = rk->control.tolerance;
-    IMEX_TRY(choose_registers(rk, stepper));
+    IMEX_TRY(imex_choose_route(rk, stepper));
     *needed = (storage){0};
     lay_out(rk, stepper, needed);
     return IMEX_OK;
@@ -194,6 +174,10 @@ int64_t imex_count(const imex_integrator *rk, imex_counter counter) {
         return stepper->work.solves;
     case IMEX_FACTORISATIONS:
         return stepper->work.factorisations;
+    case IMEX_ITERATIONS:
+        return stepper->work.newton.iterations;
+    case IMEX_JACOBIANS:
+        return stepper->work.newton.jacobians;
     case IMEX_REGISTERS:
         return imex_stepper_registers(stepper);
     case IMEX_THREADS:

@@ -47,7 +47,9 @@ typedef struct {
 struct imex_integrator {
     imex_report report;
     imex_system system;
-    imex_tableau tableau;
+    imex_tableau chosen, tableau; /* the second is what runs of the first */
+    bool all_implicit;
+    imex_predictor predictor;
     imex_placement placement;
     int requested_registers;
     imex_control control;
@@ -80,6 +82,10 @@ imex_status imex_check_placement(const imex_system *system, const imex_placement
                                  imex_report *report);
 imex_status imex_check_coefficients(const imex_system *system, imex_report *report);
 imex_status imex_check_estimate(imex_integrator *rk);
+
+/* Fills in the stepper's route, recipe and registers, once it has its system, back end and report.
+ */
+imex_status imex_choose_route(imex_integrator *rk, imex_stepper *stepper);
 
 /* A step that has been tried, and the clock as it will be if the step is kept. */
 typedef struct {

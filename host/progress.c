@@ -2,7 +2,7 @@
  * may only add to the end of one, and must still read the earlier ones. */
 #include "host/integrator.h"
 
-enum { RECORD_VERSION = 1, REALS = 13, COUNTS = 8, RECORD_LENGTH = 1 + REALS + COUNTS };
+enum { RECORD_VERSION = 1, REALS = 13, COUNTS = 10, RECORD_LENGTH = 1 + REALS + COUNTS };
 _Static_assert(RECORD_LENGTH <= IMEX_PROGRESS_ROOM, "the record fits the room that users give it");
 
 typedef struct {
@@ -18,7 +18,14 @@ static record_members members_of(imex_progress *progress, imex_work *work) {
          &progress->last_error, &progress->worst_error, &history->steps[0], &history->steps[1],
          &history->steps[2], &history->errors[0], &history->errors[1], &history->errors[2]},
         {&clock->ticks, &history->count, &progress->steps, &progress->rejected, &progress->overruns,
-         &work->explicit_evaluations, &work->solves, &work->factorisations}};
+         &work->explicit_evaluations, &work->solves, &work->factorisations,
+         &work->newton.iterations, &work->newton.jacobians}};
+}
+
+/* So that a restart goes on as the run that saved it does. */
+static void forget_unsaved(imex_integrator *rk) {
+    rk->stepper.newton.has_jacobian = false;
+    rk->stepper.newton.skips_prediction = true;
 }
 
 imex_status imex_save_progress(imex_integrator *rk, double record[IMEX_PROGRESS_ROOM],
@@ -33,6 +40,7 @@ imex_status imex_save_progress(imex_integrator *rk, double record[IMEX_PROGRESS_
     for (int k = 0; k < COUNTS; k++)
         record[1 + REALS + k] = (double)*members.counts[k];
     *length = RECORD_LENGTH;
+    forget_unsaved(rk);
     return IMEX_OK;
 }
 
@@ -52,5 +60,6 @@ imex_status imex_restore_progress(imex_integrator *rk, const double *record, int
     for (int k = 0; k < COUNTS; k++)
         *members.counts[k] = (int64_t)record[1 + REALS + k];
     rk->dense.step.dt = 0;
+    forget_unsaved(rk);
     return IMEX_OK;
 }

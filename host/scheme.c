@@ -8,12 +8,29 @@ const char *imex_scheme_name(int index) {
     return scheme ? scheme->name : NULL;
 }
 
+static void choose(imex_integrator *rk, const imex_tableau *scheme) {
+    rk->tableau = rk->chosen = *scheme;
+    if (rk->all_implicit && !scheme->sirk.method) {
+        rk->tableau.is_implicit = true;
+        rk->tableau.ex = (imex_part){0};
+    }
+}
+
+imex_status imex_set_all_implicit(imex_integrator *rk, int wanted) {
+    if (!rk)
+        return IMEX_BAD_ARGUMENT;
+    IMEX_TRY(imex_reconfigure(rk, __func__));
+    rk->all_implicit = wanted != 0;
+    choose(rk, &rk->chosen);
+    return IMEX_OK;
+}
+
 imex_status imex_set_scheme(imex_integrator *rk, const char *name) {
     IMEX_REQUIRE(rk, name, "name is NULL");
     int index = 0;
     IMEX_TRY(imex_look_up(&rk->report, "scheme", name, imex_scheme_name, &index));
     IMEX_TRY(imex_reconfigure(rk, __func__));
-    rk->tableau = *imex_builtin_scheme(index);
+    choose(rk, imex_builtin_scheme(index));
     return IMEX_OK;
 }
 
@@ -37,14 +54,16 @@ imex_status imex_set_tableau(imex_integrator *rk, int stages, const double *a_im
     read_part(&tableau.ex, stages, a_explicit, b_explicit);
     IMEX_TRY(imex_check_tableau(&tableau, &rk->report));
     IMEX_TRY(imex_reconfigure(rk, __func__));
-    rk->tableau = tableau;
+    choose(rk, &tableau);
     return IMEX_OK;
 }
 
 imex_status imex_set_embedded(imex_integrator *rk, const double *b_implicit,
                               const double *b_explicit) {
     IMEX_REQUIRE(rk, b_implicit && b_explicit, "one of the two arrays is NULL");
-    imex_tableau tableau = rk->tableau;
+    IMEX_REQUIRE(rk, !rk->chosen.sirk.method && !rk->chosen.is_implicit,
+                 "%s is not an additive pair", rk->chosen.name);
+    imex_tableau tableau = rk->chosen;
     double difference = 0;
     for (int k = 0; k < tableau.stages; k++) {
         tableau.im.embedded[k] = b_implicit[k];
@@ -55,7 +74,7 @@ imex_status imex_set_embedded(imex_integrator *rk, const double *b_implicit,
         rk, isfinite(difference) && difference > 0 && imex_embedded_order(&tableau) > 0,
         "the weights must be finite, sum to 1 in each part, and differ from the scheme's own");
     IMEX_TRY(imex_reconfigure(rk, __func__));
-    rk->tableau = tableau;
+    choose(rk, &tableau);
     return IMEX_OK;
 }
 
@@ -87,7 +106,11 @@ double imex_scheme_property(const imex_integrator *rk, imex_property property) {
     case IMEX_IMAGINARY_LIMIT:
         return imex_stability_limit(&rk->tableau, property == IMEX_IMAGINARY_LIMIT);
     case IMEX_STIFF_DAMPING:
+        return imex_stiff_damping(&rk->tableau);
+    case IMEX_STIFF_LIMIT:
         return imex_stiff_limit(&rk->tableau);
+    case IMEX_A_STABLE:
+        return imex_is_a_stable(&rk->tableau);
     case IMEX_ERROR_NORM:
         return imex_error_norm(&rk->tableau);
     }

@@ -1,34 +1,19 @@
-/* Turns each stage of a recipe into as few passes as the description of the system allows: one if
- * the library has A as data and g on blocks. With a mass matrix the registers hold M u during the
- * step, each solve returns a u, and a last solve with M alone ends the step. */
+/* The operations on registers that every route is made of. */
 #include "host/stepper.h"
 
-#include <math.h>
-
-/* A stage in progress. Its pass is filled in piece by piece, and then run. */
-typedef struct {
-    imex_stepper *stepper;
-    const imex_recipe *recipe;
-    const imex_stage *stage;
-    double dt;
-    imex_pass pass;
-} stage_run;
-
-static imex_status run(const imex_stepper *stepper, const imex_pass *pass) {
-    return stepper->backend->pass(stepper->context, pass);
-}
+#include <string.h>
 
 imex_status imex_copy_register(const imex_stepper *stepper, double *to, const double *from) {
-    return run(stepper, &(imex_pass){.source = from, .solution = to});
+    return imex_run_pass(stepper, &(imex_pass){.source = from, .solution = to});
 }
 
 imex_status imex_measure_register(const imex_stepper *stepper, const double *array,
                                   imex_error_sums *sums) {
     const imex_gauge gauge = {{.base = array}, stepper->registers[IMEX_X], stepper->tolerance};
-    return run(stepper, &(imex_pass){.source = array, .gauge = gauge, .sums = sums});
+    return imex_run_pass(stepper, &(imex_pass){.source = array, .gauge = gauge, .sums = sums});
 }
 
-static imex_status update_walls(imex_stepper *stepper, double t) {
+imex_status imex_update_walls(imex_stepper *stepper, double t) {
     const imex_system *system = stepper->system;
     if (!system->walls)
         return IMEX_OK;
@@ -37,7 +22,8 @@ static imex_status update_walls(imex_stepper *stepper, double t) {
     return imex_callback_status(stepper->report, returned, "walls", t);
 }
 
-static imex_status solve(imex_stepper *stepper, const imex_factors *factors, double t, double *u) {
+imex_status imex_solve_linear(imex_stepper *stepper, const imex_factors *factors, double t,
+                              double *u) {
     const imex_system *system = stepper->system;
     stepper->work.solves++;
     if (!system->solve)
@@ -46,155 +32,8 @@ static imex_status solve(imex_stepper *stepper, const imex_factors *factors, dou
     return imex_callback_status(stepper->report, returned, "solver", t);
 }
 
-static imex_status add_product(const imex_stepper *stepper, const imex_term *matrix, double t,
-                               double alpha, const double *u, double *out) {
-    const int returned = matrix->add_product(t, alpha, u, out, matrix->user);
-    return imex_callback_status(stepper->report, returned, matrix->name, t);
-}
-
-/* out = M x. If out is x itself, y receives the old x. */
-static imex_status apply_mass(imex_stepper *stepper, double t, double *out) {
-    const imex_term *mass = &stepper->system->mass;
-    double *x = stepper->registers[IMEX_X], *kept = out == x ? stepper->registers[IMEX_Y] : NULL;
-    const bool on_array = mass->kind == IMEX_TERM_ARRAY;
-    IMEX_TRY(update_walls(stepper, t));
-    IMEX_TRY(run(stepper, &(imex_pass){.source = x,
-                                       .solution = kept,
-                                       .matrix = on_array ? NULL : mass,
-                                       .t_im = t,
-                                       .walls = stepper->walls,
-                                       .update_count = 1,
-                                       .updates = {{.out = out, .im = 1}}}));
-    return on_array ? add_product(stepper, mass, t, 1, kept ? kept : x, out) : IMEX_OK;
-}
-
-/* u = M^-1 u */
-static imex_status solve_mass(imex_stepper *stepper, double t, double *u) {
-    IMEX_TRY(update_walls(stepper, t));
-    return solve(stepper, imex_factors_for(stepper, 0), t, u);
-}
-
-/* The factors of stage k's solve, if it has one. */
-static const imex_factors *factors_of(const stage_run *now, int k) {
-    const double diagonal = now->recipe->stages[k].diagonal;
-    return k == 0 && diagonal == 0 ? NULL : imex_factors_for(now->stepper, diagonal);
-}
-
-static bool previous_pass_solves(const stage_run *now, int k) {
-    return k > 0 && k < now->recipe->stage_count && imex_solves_diagonal(now->stepper->system);
-}
-
-/* Leaves Y in the pass's source, or has the pass solve for it. */
-static imex_status find_stage_value(stage_run *now, int k) {
-    imex_stepper *stepper = now->stepper;
-    const imex_system *system = stepper->system;
-    const imex_factors *factors = factors_of(now, k);
-    double *x = stepper->registers[IMEX_X], *y = stepper->registers[IMEX_Y];
-    if (factors && !stepper->has_spare && imex_solves_band(system) &&
-        stepper->backend->fuses(stepper->context, factors)) {
-        now->pass.source = k == 0 ? x : y;
-        now->pass.solve_first = factors;
-        stepper->work.solves++;
-        return IMEX_OK;
-    }
-    /* The first stage reads x itself, unless a solve or a product with A must not alias it. */
-    const bool copies = k == 0 && (factors || (now->stage->uses_f && !imex_has_mass(system) &&
-                                               system->stiff.kind == IMEX_TERM_ARRAY));
-    now->pass.source = k > 0 || copies || imex_has_mass(system) ? y : x;
-    if (copies)
-        IMEX_TRY(imex_copy_register(stepper, y, x));
-    if (!factors || previous_pass_solves(now, k))
-        return IMEX_OK;
-    return solve(stepper, factors, now->pass.t_im, y);
-}
-
-/* Has the pass evaluate g, or evaluates it into the spare register first. */
-static imex_status find_g(stage_run *now) {
-    imex_stepper *stepper = now->stepper;
-    const imex_term *g = &stepper->system->nonstiff;
-    if (!now->stage->uses_g || g->kind == IMEX_TERM_ABSENT)
-        return IMEX_OK;
-    stepper->work.explicit_evaluations++;
-    if (!stepper->has_spare) {
-        now->pass.nonstiff = g;
-        return IMEX_OK;
-    }
-    now->pass.stored_g = stepper->spare;
-    if (g->kind == IMEX_TERM_ARRAY) {
-        const int returned = g->evaluate(now->pass.t_ex, now->pass.source, stepper->spare, g->user);
-        return imex_callback_status(stepper->report, returned, g->name, now->pass.t_ex);
-    }
-    return run(stepper, &(imex_pass){.source = now->pass.source,
-                                     .nonstiff = g,
-                                     .t_ex = now->pass.t_ex,
-                                     .walls = stepper->walls,
-                                     .update_count = 1,
-                                     .updates = {{.out = stepper->spare, .ex = 1}}});
-}
-
-/* Y - R = gamma A Y spares a stencil, and on fine grids the round-off that A amplifies. It would
- * amplify round-off itself if a weight were far larger than the diagonal. */
-static bool can_recover_f(const stage_run *now) {
-    if (!now->pass.solve_first || imex_has_mass(now->stepper->system))
-        return false;
-    for (int j = 0; j < now->stage->count; j++)
-        if (fabs(now->stage->assignments[j].im) > 64 * fabs(now->stage->diagonal))
-            return false;
-    return true;
-}
-
-static void list_updates(stage_run *now) {
-    const imex_term *stiff = &now->stepper->system->stiff;
-    double *const *registers = now->stepper->registers;
-    imex_pass *pass = &now->pass;
-    pass->recover_f = now->stage->uses_f && can_recover_f(now);
-    if (now->stage->uses_f && !pass->recover_f && stiff->kind != IMEX_TERM_ARRAY)
-        pass->matrix = stiff;
-    const double f_scale = pass->recover_f ? 1 / now->stage->diagonal : now->dt;
-    for (int j = 0; j < now->stage->count; j++) {
-        const imex_assignment *next = &now->stage->assignments[j];
-        const imex_update update = {registers[next->target],
-                                    next->base == IMEX_NO_REGISTER ? NULL : registers[next->base],
-                                    f_scale * next->im, now->dt * next->ex};
-        if (pass->gauge.state && next->target == now->recipe->error)
-            pass->gauge.error = update;
-        else
-            pass->updates[pass->update_count++] = update;
-    }
-}
-
-/* A whole-array A is added to each target after the pass. It needs Y until then, so the new y is
- * built over g in the spare register, and the two change places. */
-static imex_status run_then_add_products(stage_run *now) {
-    imex_stepper *stepper = now->stepper;
-    imex_pass *pass = &now->pass;
-    const bool replaces_source = pass->update_count > 0 && pass->updates[0].out == pass->source;
-    if (replaces_source)
-        pass->updates[0].out = stepper->spare;
-    IMEX_TRY(run(stepper, pass));
-    for (const imex_update *next = pass->updates; next < pass->updates + pass->update_count; next++)
-        if (next->im != 0)
-            IMEX_TRY(add_product(stepper, &stepper->system->stiff, pass->t_im, next->im,
-                                 pass->source, next->out));
-    if (replaces_source) {
-        stepper->spare = stepper->registers[IMEX_Y];
-        stepper->registers[IMEX_Y] = pass->updates[0].out;
-    }
-    return IMEX_OK;
-}
-
-static double stage_time(imex_interval step, double c) {
-    return c == 1 ? step.t_next : step.t + c * step.dt;
-}
-
-/* Whether x is complete when the last stage's pass ends, so that it can be checked in the cache. */
-static bool last_pass_ends_step(const imex_system *system) {
-    return !imex_has_mass(system) && system->stiff.kind != IMEX_TERM_ARRAY;
-}
-
-/* Has a pass look at the step's result: measure its error, or else check that it is finite. */
-static void add_verdict(const imex_stepper *stepper, const imex_recipe *recipe,
-                        imex_error_sums *sums, imex_pass *pass) {
+void imex_add_verdict(const imex_stepper *stepper, const imex_recipe *recipe, imex_error_sums *sums,
+                      imex_pass *pass) {
     double *x = stepper->registers[IMEX_X];
     if (recipe->error == IMEX_NO_REGISTER) {
         pass->must_be_finite = x;
@@ -205,80 +44,64 @@ static void add_verdict(const imex_stepper *stepper, const imex_recipe *recipe,
     }
 }
 
-static imex_status run_stage(imex_stepper *stepper, const imex_recipe *recipe, imex_interval step,
-                             int k, imex_error_sums *sums) {
-    const imex_stage *stage = &recipe->stages[k];
-    stage_run now = {.stepper = stepper,
-                     .recipe = recipe,
-                     .stage = stage,
-                     .dt = step.dt,
-                     .pass = {.t_im = stage_time(step, stage->c_im),
-                              .t_ex = stage_time(step, stage->c_ex),
-                              .walls = stepper->walls,
-                              .step = step}};
-    IMEX_TRY(update_walls(stepper, now.pass.t_im));
-    IMEX_TRY(find_stage_value(&now, k));
-    IMEX_TRY(find_g(&now));
-    if (k + 1 == recipe->stage_count && last_pass_ends_step(stepper->system))
-        add_verdict(stepper, recipe, sums, &now.pass);
-    list_updates(&now);
-    if (previous_pass_solves(&now, k + 1)) {
-        now.pass.solve_next = factors_of(&now, k + 1);
-        stepper->work.solves += now.pass.solve_next != NULL;
-    }
-    if (stage->uses_f && stepper->system->stiff.kind == IMEX_TERM_ARRAY)
-        return run_then_add_products(&now);
-    return run(stepper, &now.pass);
+imex_status imex_add_register(const imex_stepper *stepper, double *out, const double *base,
+                              double weight, const double *term) {
+    if (weight == 0 && out == base)
+        return IMEX_OK;
+    return imex_run_pass(stepper, &(imex_pass){.source = term,
+                                               .stored_g = weight != 0 ? term : NULL,
+                                               .update_count = 1,
+                                               .updates = {{out, base, .ex = weight}}});
 }
 
-/* Turns the error of M u into that of u. The solve may hold wall values or a source, so it is made
- * on the embedded solution, and the two solutions are then subtracted. */
-static imex_status leave_mass_form(imex_stepper *stepper, const imex_recipe *recipe, double t) {
-    double *x = stepper->registers[IMEX_X];
-    if (recipe->error == IMEX_NO_REGISTER)
-        return solve_mass(stepper, t, x);
-    double *error = stepper->registers[recipe->error];
-    const imex_pass x_minus_error = {.source = x,
-                                     .stored_g = error,
-                                     .update_count = 1,
-                                     .updates = {{.out = error, .base = x, .ex = -1}}};
-    IMEX_TRY(run(stepper, &x_minus_error));
-    IMEX_TRY(solve_mass(stepper, t, x));
-    IMEX_TRY(solve_mass(stepper, t, error));
-    return run(stepper, &x_minus_error);
+static double stage_time(imex_interval step, double c) {
+    return c == 1 ? step.t_next : step.t + c * step.dt;
+}
+
+void imex_begin_pass(const imex_stepper *stepper, const imex_stage *stage, imex_interval step,
+                     imex_pass *pass) {
+    static const imex_pass empty;
+    memcpy(pass, &empty, offsetof(imex_pass, updates));
+    pass->t_im = stage_time(step, stage->c_im);
+    pass->t_ex = stage_time(step, stage->c_ex);
+    pass->walls = stepper->walls;
+    pass->step = step;
+}
+
+imex_status imex_add_g_to_pass(imex_stepper *stepper, double *room, imex_pass *pass) {
+    const imex_term *g = &stepper->system->nonstiff;
+    if (g->kind == IMEX_TERM_ABSENT)
+        return IMEX_OK;
+    stepper->work.explicit_evaluations++;
+    if (g->kind != IMEX_TERM_ARRAY) {
+        pass->nonstiff = g;
+        return IMEX_OK;
+    }
+    pass->stored_g = room;
+    return imex_callback_status(
+        stepper->report, g->evaluate(pass->t_ex, pass->source, room, g->user), g->name, pass->t_ex);
+}
+
+void imex_list_updates(const imex_stepper *stepper, const imex_recipe *recipe,
+                       const imex_stage *stage, bool is_recovered, imex_pass *pass) {
+    double *const *registers = stepper->registers;
+    const double dt = pass->step.dt, f_scale = is_recovered ? 1 / stage->diagonal : dt;
+    for (int j = 0; j < stage->count; j++) {
+        const imex_assignment *next = &stage->assignments[j];
+        const imex_update update = {registers[next->target],
+                                    next->base == IMEX_NO_REGISTER ? NULL : registers[next->base],
+                                    f_scale * next->im, dt * next->ex};
+        if (pass->gauge.state && next->target == recipe->error)
+            pass->gauge.error = update;
+        else
+            pass->updates[pass->update_count++] = update;
+    }
 }
 
 imex_status imex_take_step(imex_stepper *stepper, const imex_recipe *recipe, imex_interval step,
                            imex_error_sums *sums) {
-    double *x = stepper->registers[IMEX_X];
-    if (imex_has_mass(stepper->system))
-        IMEX_TRY(apply_mass(stepper, step.t, x));
-    for (int k = 0; k < recipe->stage_count; k++)
-        IMEX_TRY(run_stage(stepper, recipe, step, k, sums));
-    if (imex_has_mass(stepper->system))
-        IMEX_TRY(leave_mass_form(stepper, recipe, step.t_next));
-    if (last_pass_ends_step(stepper->system))
-        return IMEX_OK;
-    imex_pass verdict = {.source = x, .step = step};
-    add_verdict(stepper, recipe, sums, &verdict);
-    return run(stepper, &verdict);
-}
-
-/* M u(theta) = M x + sum of (theta^j - theta_now^j) D[j] */
-imex_status imex_evaluate_dense(imex_stepper *stepper, imex_interval step, double now, double t,
-                                double *out) {
-    const imex_recipe *recipe = &stepper->recipe;
-    const bool has_mass = imex_has_mass(stepper->system);
-    const double theta = (t - step.t) / step.dt, theta_now = (now - step.t) / step.dt;
-    if (has_mass)
-        IMEX_TRY(apply_mass(stepper, now, out));
-    for (int j = 0; j < recipe->dense_terms; j++) {
-        const double *base = j == 0 && !has_mass ? stepper->registers[IMEX_X] : out;
-        const imex_update add = {out, base, .ex = pow(theta, j + 1) - pow(theta_now, j + 1)};
-        IMEX_TRY(run(stepper, &(imex_pass){.source = base,
-                                           .stored_g = stepper->registers[recipe->dense + j],
-                                           .update_count = 1,
-                                           .updates = {add}}));
-    }
-    return has_mass ? solve_mass(stepper, t, out) : IMEX_OK;
+    if (stepper->route == IMEX_LINEAR_ROUTE)
+        return imex_take_linear_step(stepper, recipe, step, sums);
+    return stepper->sirk ? imex_take_sirk_step(stepper, step)
+                         : imex_take_newton_step(stepper, recipe, step, sums);
 }

@@ -2,18 +2,48 @@
 #ifndef IMEXRK_HOST_STEPPER_H
 #define IMEXRK_HOST_STEPPER_H
 
+#include "host/jacobian.h"
 #include "lowstorage/recurrence.h"
 
 typedef struct {
     int64_t explicit_evaluations, solves, factorisations;
+    imex_newton_work newton;
 } imex_work;
+
+typedef enum {
+    IMEX_LINEAR_ROUTE,
+    IMEX_CELL_ROUTE,   /* a pointwise f, solved within each stage's pass */
+    IMEX_NEWTON_ROUTE, /* nonlinear stages, solved apart */
+    IMEX_SIRK_ROUTE,
+    IMEX_SIRK_IN_TWO_ROUTE
+} imex_route;
+
+/* For stages that are solved apart. */
+typedef struct {
+    int registers;                  /* how many of the next three there are */
+    double *value, *f, *correction; /* the last only if the iteration is over the whole grid */
+    double value_time;
+
+    bool holds_matrix, has_jacobian;
+    imex_jacobian matrix;
+    double factored_gamma;
+
+    bool extrapolates, skips_prediction; /* the second, for one step */
+    double *known[IMEX_DENSE_TERMS];     /* the dense output of the previous step, */
+    imex_interval known_step;            /* whose dt is 0 if there is none */
+} imex_newton;
 
 typedef struct {
     const imex_system *system;
     const imex_backend *backend;
     void *context;
     imex_report *report;
+    imex_route route;
+    bool g_is_implicit;
     imex_recipe recipe;
+    const imex_tableau
+        *sirk; /* such a scheme takes only its registers and diagonals from the recipe */
+    imex_newton newton;
 
     double *registers[IMEX_MAX_REGISTERS];
     double *spare; /* takes g, in the form with one more register */
@@ -34,7 +64,7 @@ typedef struct {
 /* Whether the system can only be marched with one more register than its scheme needs. */
 bool imex_needs_spare(const imex_system *system);
 
-/* The system, back end, report, recipe, has_spare and has_saved must be set. */
+/* After imex_choose_route. */
 void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement, imex_arena *host,
                           imex_arena *grid);
 
@@ -45,7 +75,53 @@ imex_status imex_prepare_step(imex_stepper *stepper, double dt);
 imex_status imex_take_step(imex_stepper *stepper, const imex_recipe *recipe, imex_interval step,
                            imex_error_sums *sums);
 
+/* The same, on each route. */
+imex_status imex_take_linear_step(imex_stepper *stepper, const imex_recipe *recipe,
+                                  imex_interval step, imex_error_sums *sums);
+imex_status imex_take_newton_step(imex_stepper *stepper, const imex_recipe *recipe,
+                                  imex_interval step, imex_error_sums *sums);
+imex_status imex_take_sirk_step(imex_stepper *stepper, imex_interval step);
+
+/* What the routes share. */
+static inline imex_status imex_run_pass(const imex_stepper *stepper, const imex_pass *pass) {
+    return stepper->backend->pass(stepper->context, pass);
+}
+
 imex_status imex_copy_register(const imex_stepper *stepper, double *to, const double *from);
+
+/* out = base + weight term, where a NULL base is zero, and a term of weight 0 is not read. */
+imex_status imex_add_register(const imex_stepper *stepper, double *out, const double *base,
+                              double weight, const double *term);
+
+imex_status imex_update_walls(imex_stepper *stepper, double t);
+imex_status imex_solve_linear(imex_stepper *stepper, const imex_factors *factors, double t,
+                              double *u);
+
+/* Clears a pass and gives it the stage's times, to be filled in by the next three. */
+void imex_begin_pass(const imex_stepper *stepper, const imex_stage *stage, imex_interval step,
+                     imex_pass *pass);
+
+/* Has the pass evaluate g of its source; a whole-array g is evaluated now, into `room`. */
+imex_status imex_add_g_to_pass(imex_stepper *stepper, double *room, imex_pass *pass);
+
+/* Has it look at the step's result: measure its error, or else check that it is finite. */
+void imex_add_verdict(const imex_stepper *stepper, const imex_recipe *recipe, imex_error_sums *sums,
+                      imex_pass *pass);
+
+/* After any verdict. The pass's f is the stiff term, or if it `is_recovered`, Y - R. */
+void imex_list_updates(const imex_stepper *stepper, const imex_recipe *recipe,
+                       const imex_stage *stage, bool is_recovered, imex_pass *pass);
+
+/* out = f(t, u), and g too if that is implicit. */
+imex_status imex_evaluate_implicit(imex_stepper *stepper, double t, const double *u, double *out);
+
+/* Solves for newton.value, which holds the guess. A stage with a `point` needs imex_linearise
+ * first. */
+imex_status imex_solve_stage(imex_stepper *stepper, imex_stage_equation stage, const double *rhs);
+imex_status imex_linearise(imex_stepper *stepper, double t, const double *u);
+
+/* Before a step, sets aside the dense output of the last, if stages are predicted from it. */
+void imex_keep_for_prediction(imex_stepper *stepper, imex_interval step);
 
 /* Measures an array as an error of the state. */
 imex_status imex_measure_register(const imex_stepper *stepper, const double *array,
@@ -56,7 +132,9 @@ imex_status imex_evaluate_dense(imex_stepper *stepper, imex_interval step, doubl
                                 double *out);
 
 static inline int imex_stepper_registers(const imex_stepper *stepper) {
-    return imex_recipe_registers(&stepper->recipe) + stepper->has_spare + stepper->has_saved;
+    return imex_recipe_registers(&stepper->recipe) + stepper->has_spare + stepper->has_saved +
+           stepper->newton.registers +
+           (stepper->newton.extrapolates ? stepper->recipe.dense_terms : 0);
 }
 
 /* The factors for a stage with this diagonal entry. */

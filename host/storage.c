@@ -21,7 +21,8 @@ static void lay_out_factors(imex_stepper *stepper, imex_arena *arena) {
     stepper->factor_count = 0;
     if (imex_has_mass(stepper->system))
         list_diagonal(stepper, 0);
-    for (int k = 0; k < stepper->recipe.stage_count; k++)
+    const bool is_linear = !imex_is_nonlinear(stepper->system) && !stepper->g_is_implicit;
+    for (int k = 0; is_linear && k < stepper->recipe.stage_count; k++)
         if (stepper->recipe.stages[k].diagonal != 0)
             list_diagonal(stepper, stepper->recipe.stages[k].diagonal);
     stepper->factors =
@@ -40,6 +41,17 @@ static double *take_register(const imex_stepper *stepper, imex_arena *arena) {
     return imex_take(arena, imex_values(&stepper->system->grid));
 }
 
+static void lay_out_newton(imex_stepper *stepper, imex_arena *arena) {
+    imex_newton *newton = &stepper->newton;
+    double **const places[] = {&newton->value, &newton->f, &newton->correction};
+    for (int k = 0; k < 3; k++)
+        *places[k] = k < newton->registers ? take_register(stepper, arena) : NULL;
+    for (int j = 0; newton->extrapolates && j < stepper->recipe.dense_terms; j++)
+        newton->known[j] = take_register(stepper, arena);
+    if (newton->holds_matrix)
+        imex_lay_out_jacobian(&newton->matrix, arena);
+}
+
 void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement, imex_arena *host,
                           imex_arena *grid) {
     const imex_system *system = stepper->system;
@@ -53,6 +65,7 @@ void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement
         stepper->registers[d] = take_register(stepper, grid);
     stepper->spare = stepper->has_spare ? take_register(stepper, grid) : NULL;
     stepper->saved = stepper->has_saved ? take_register(stepper, grid) : NULL;
+    lay_out_newton(stepper, grid);
 }
 
 static imex_status factorise(imex_stepper *stepper, double gamma, imex_factors *factors) {

@@ -4,6 +4,17 @@
 
 #include "kernels/arena.h"
 #include "kernels/factors.h"
+#include "kernels/newton.h"
+
+/* A stage of a low-storage semi-implicit scheme, for the source u. The first has no old k.
+ *
+ *   Z = u + c_bar k,     R = Z + c (inside k + dt g),     k <- outside k + (Y - Z) / c,     u <- u
+ * + b k */
+typedef struct {
+    double *u, *k;
+    double dt, inside, outside, b, c, c_bar;
+    bool is_first;
+} imex_sirk_update;
 
 /* One pass over the grid. What is NULL is skipped, and an absent f or g counts as zero. */
 typedef struct {
@@ -20,14 +31,20 @@ typedef struct {
     double t_im, t_ex;
     imex_walls walls;
 
-    int update_count;
-    imex_update updates[IMEX_MAX_UPDATES];
-
     const imex_factors *solve_next; /* a diagonal solve of the first update's result */
     imex_gauge gauge;
     imex_error_sums *sums;        /* receives what the gauge found */
     const double *must_be_finite; /* looked at last, */
     imex_interval step;           /* and if it is not, this is to blame */
+
+    /* For nonlinear stages, which only the CPU has. */
+    const imex_stage_equation *equation; /* as solve_first, for a pointwise f, */
+    const imex_sirk_update *sirk; /* unless this says what to do with it, instead of updates */
+    imex_newton_work *work;       /* gains the slowest cell's */
+    const double *stored_f;
+
+    int update_count;
+    imex_update updates[IMEX_MAX_UPDATES]; /* last, so that they need not be cleared */
 } imex_pass;
 
 static inline bool imex_pass_reads_neighbours(const imex_pass *pass) {
@@ -39,7 +56,7 @@ static inline bool imex_pass_overwrites_source(const imex_pass *pass) {
     for (int k = 0; k < pass->update_count; k++)
         if (pass->updates[k].out == pass->source)
             return true;
-    return pass->solution == pass->source;
+    return pass->solution == pass->source || pass->sirk;
 }
 
 /* The user's choices of where and how to run. */

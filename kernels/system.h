@@ -10,23 +10,33 @@ typedef enum {
     IMEX_TERM_ARRAY,
     IMEX_TERM_BLOCKS,
     IMEX_TERM_BAND,
-    IMEX_TERM_DIAGONAL
+    IMEX_TERM_DIAGONAL,
+    IMEX_TERM_CELLS,   /* a pointwise f */
+    IMEX_TERM_FUNCTION /* f on the whole array */
 } imex_term_kind;
 
-/* M, A or g. An absent M has the identity for its band and NULL for its entries. */
+/* M, A, f or g. An absent M has the identity for its band and NULL for its entries. */
 typedef struct {
     imex_term_kind kind;
     const char *name;
     int halo;
     imex_array_fn *evaluate;
     imex_add_fn *add_product;
-    imex_block_fn *on_block;
+    imex_block_fn *on_block, *cell_jacobian;
+    int species;
     imex_launch_fn *launch_stage; /* a device kernel with this g compiled into it */
     void *user;
     imex_band band;
     imex_diagonal_kind diagonal_kind;
     const double *entries;
 } imex_term;
+
+typedef struct {
+    bool is_declared;
+    int64_t lower, upper;
+    imex_jacobian_fn *evaluate;
+    void *user;
+} imex_jacobian_term;
 
 typedef struct {
     imex_grid grid;
@@ -36,6 +46,7 @@ typedef struct {
     imex_walls_fn *walls;
     void *walls_user;
     int wall_depth;
+    imex_jacobian_term jacobian;
 } imex_system;
 
 /* The matrix of a stage's solve, B = M - gamma A. */
@@ -67,6 +78,10 @@ static inline imex_stage_matrix imex_stage_matrix_of(const imex_system *system, 
     const imex_stage_matrix matrix = {&system->grid, &system->mass.band, &system->stiff.band,
                                       gamma};
     return matrix;
+}
+
+static inline bool imex_is_nonlinear(const imex_system *system) {
+    return system->stiff.kind == IMEX_TERM_CELLS || system->stiff.kind == IMEX_TERM_FUNCTION;
 }
 
 static inline bool imex_solves_band(const imex_system *system) {

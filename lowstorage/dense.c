@@ -33,6 +33,8 @@ void imex_add_hermite_output(imex_tableau *tableau) {
         insert_first_stage(&tableau->ex, tableau->stages++);
     }
     add_weights(&tableau->im, tableau->stages);
-    add_weights(&tableau->ex, tableau->stages++);
+    if (!tableau->is_implicit)
+        add_weights(&tableau->ex, tableau->stages);
+    tableau->stages++;
     tableau->dense_terms = 3;
 }

@@ -3,7 +3,7 @@
  * A tree t gives the condition b . phi(t) = 1 / density(t). Every tree is a smaller one, the trunk,
  * with one more branch on its root; adding branches in a fixed order makes each tree once. The
  * root's part only chooses b, so it is left open. Where the parts share their abscissae, a leaf's
- * part makes no difference, and only one is tried. */
+ * part makes no difference, and only one is tried. An implicit scheme has trees of one part. */
 #include "lowstorage/tableau.h"
 
 #include <math.h>
@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
     tree trees[MOST_TREES];
     int count;
-    bool same_abscissae;
+    bool same_abscissae, one_part;
 } forest;
 
 static const imex_part *part_of(const imex_tableau *tableau, int index) {
@@ -47,17 +47,18 @@ static void grow(const imex_tableau *tableau, forest *known) {
     known->trees[0] = (tree){.density = 1, .symmetry = 1, .nodes = 1};
     known->count = 1;
     known->same_abscissae = true;
+    known->one_part = tableau->is_implicit;
     for (int j = 0; j < tableau->stages; j++) {
         known->trees[0].phi[j] = 1;
         if (fabs(imex_abscissa(&tableau->im, j) - imex_abscissa(&tableau->ex, j)) > 1e-10)
             known->same_abscissae = false;
     }
-    for (int nodes = 2; nodes <= HIGHEST_ORDER; nodes++) {
+    for (int nodes = 2; nodes <= HIGHEST_ORDER + known->one_part; nodes++) {
         const int smaller = known->count;
         for (const tree *trunk = known->trees; trunk < known->trees + smaller; trunk++)
             for (int branch = trunk->last_branch; branch < 2 * smaller; branch++)
                 if (trunk->nodes + known->trees[branch / 2].nodes == nodes &&
-                    !(branch == 1 && known->same_abscissae))
+                    !(branch == 1 && known->same_abscissae) && !(branch % 2 && known->one_part))
                     known->trees[known->count++] = graft(tableau, known, trunk, branch);
     }
 }
@@ -69,12 +70,15 @@ static double defect(const tree *t, const double *weights, int stages) {
 static int order_of(const forest *all, const double *im, const double *ex, int stages) {
     const double tolerance = 1e-8; /* tables are often typed to ten digits */
     for (const tree *t = all->trees; t < all->trees + all->count; t++)
-        if (fabs(defect(t, im, stages)) > tolerance || fabs(defect(t, ex, stages)) > tolerance)
+        if (fabs(defect(t, im, stages)) > tolerance ||
+            (!all->one_part && fabs(defect(t, ex, stages)) > tolerance))
             return t->nodes - 1;
     return HIGHEST_ORDER;
 }
 
 int imex_tableau_order(const imex_tableau *tableau) {
+    if (tableau->sirk.method)
+        return tableau->sirk.order;
     forest all;
     grow(tableau, &all);
     return order_of(&all, tableau->im.b, tableau->ex.b, tableau->stages);
@@ -96,8 +100,8 @@ double imex_error_norm(const imex_tableau *tableau) {
         same_weights = same_weights && fabs(tableau->im.b[k] - tableau->ex.b[k]) < 1e-10;
     double sum = 0;
     for (const tree *t = all.trees; t < all.trees + all.count; t++)
-        for (int root = 0; root < 2 && t->nodes == nodes; root++)
+        for (int root = 0; root < 2 - all.one_part && t->nodes == nodes; root++)
             if (root == 0 || !same_weights || t->parts == 0)
                 sum += pow(defect(t, part_of(tableau, root)->b, tableau->stages) / t->symmetry, 2);
-    return nodes > HIGHEST_ORDER ? NAN : sqrt(sum);
+    return nodes > HIGHEST_ORDER + all.one_part || tableau->sirk.method ? NAN : sqrt(sum);
 }

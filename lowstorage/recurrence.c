@@ -11,6 +11,8 @@
  * registers where keeping every slope would take 2 s. */
 #include "lowstorage/recurrence.h"
 
+#include <math.h>
+
 static void assign(imex_stage *stage, int target, int base, double im, double ex) {
     if (target == base && im == 0 && ex == 0)
         return;
@@ -24,6 +26,20 @@ static void gather(imex_stage *stage, int sum, bool *begun, bool last, double im
     if (*begun || last || im != 0 || ex != 0) {
         assign(stage, sum, *begun ? sum : IMEX_NO_REGISTER, im, ex);
         *begun = true;
+    }
+}
+
+/* An explicit first stage puts dt f(u) into the registers, which is huge if f is stiff and u is a
+ * little off its slow manifold. Later slopes then hold known multiples of it, and so do y and x.
+ * One mixture of the two holds none, and is near the stage's value. */
+static void weigh_guesses(const imex_tableau *tableau, imex_recipe *recipe) {
+    double multiples[IMEX_STAGE_ROOM] = {tableau->im.a[0][0] == 0};
+    for (int k = 1; k < tableau->stages; k++) {
+        const double in_y = imex_dot(tableau->im.a[k], multiples, k),
+                     in_x = imex_dot(tableau->im.b, multiples, k);
+        const bool can_cancel = fabs(in_y) > 1e-12 && fabs(in_y) < 100 * fabs(in_y - in_x);
+        recipe->stages[k].guess_weight = can_cancel ? in_y / (in_y - in_x) : 0;
+        multiples[k] = tableau->im.a[k][k] == 0 ? 0 : -in_y / tableau->im.a[k][k];
     }
 }
 
@@ -53,6 +69,7 @@ void imex_derive_recipe(const imex_tableau *given, imex_extras extras, imex_reci
             gather(stage, sum, &begun[sum], last, im->dense[j][k], ex->dense[j][k]);
         assign(stage, IMEX_X, IMEX_X, im->b[k], ex->b[k]);
     }
+    weigh_guesses(&tableau, recipe);
 }
 
 void imex_derive_slope_probe(const imex_recipe *scheme, imex_recipe *probe) {

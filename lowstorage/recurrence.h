@@ -18,6 +18,7 @@ typedef struct {
 typedef struct {
     double diagonal;
     double c_im, c_ex;
+    double guess_weight; /* of x against y, in a guess at a nonlinear stage's value */
     bool uses_f, uses_g;
     int count;
     imex_assignment assignments[IMEX_MAX_UPDATES];

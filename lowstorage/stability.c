@@ -1,6 +1,7 @@
 /* Linear stability: the factor R(z) by which a step multiplies u, for u' = (z / dt) u. */
 #include "lowstorage/tableau.h"
 
+#include <complex.h>
 #include <math.h>
 
 enum { TERMS = 2 * IMEX_STAGE_ROOM + 1 };
@@ -43,6 +44,8 @@ static bool grows(const double excess[TERMS], double distance) {
 }
 
 double imex_stability_limit(const imex_tableau *tableau, bool imaginary) {
+    if (tableau->is_implicit)
+        return NAN;
     const double stride = 0x1p-10; /* no s-stage scheme is stable beyond 2 s^2 */
     double excess[TERMS];
     excess_polynomial(tableau, imaginary, excess);
@@ -57,10 +60,10 @@ double imex_stability_limit(const imex_tableau *tableau, bool imaginary) {
     return stable;
 }
 
-static long double implicit_factor(const imex_tableau *tableau, long double z) {
-    long double stage[IMEX_STAGE_ROOM], result = 1;
+static long double complex implicit_factor(const imex_tableau *tableau, long double complex z) {
+    long double complex stage[IMEX_STAGE_ROOM], result = 1;
     for (int j = 0; j < tableau->stages; j++) {
-        long double rhs = 1;
+        long double complex rhs = 1;
         for (int k = 0; k < j; k++)
             rhs += z * tableau->im.a[j][k] * stage[k];
         stage[j] = rhs / (1 - z * tableau->im.a[j][j]);
@@ -70,9 +73,37 @@ static long double implicit_factor(const imex_tableau *tableau, long double z) {
 }
 
 /* Round-off in the tableau grows with z, so extrapolate from a moderate z, to six decimals. */
-double imex_stiff_limit(const imex_tableau *tableau) {
-    const long double near = implicit_factor(tableau, -1e7L), far = implicit_factor(tableau, -2e7L);
+double imex_stiff_damping(const imex_tableau *tableau) {
+    const long double near = creall(implicit_factor(tableau, -1e7L)),
+                      far = creall(implicit_factor(tableau, -2e7L));
     if (fabsl(far - near) > 1)
         return far > 0 ? INFINITY : -INFINITY;
     return round(1e6 * (double)(2 * far - near)) / 1e6 + 0.0; /* + 0.0 turns -0 into 0 */
+}
+
+static bool amplifies(const imex_tableau *tableau, long double complex z) {
+    return !(cabsl(implicit_factor(tableau, z)) <= 1 + 1e-12 + 1e-14 * cabsl(z));
+}
+
+/* The distance along a ray to where the implicit part first amplifies, looked for from 2^-8 to
+ * 2^24. */
+static double implicit_limit(const imex_tableau *tableau, long double complex direction) {
+    const double ratio = exp2(1.0 / 64);
+    int strides = -8 * 64;
+    while (strides <= 24 * 64 && !amplifies(tableau, direction * pow(ratio, strides)))
+        strides++;
+    double stable = pow(ratio, strides - 1);
+    for (int halvings = 0; halvings < 32; halvings++)
+        if (!amplifies(tableau, direction * stable * pow(ratio, ldexp(0.5, -halvings))))
+            stable *= pow(ratio, ldexp(0.5, -halvings));
+    return strides > 24 * 64 ? INFINITY : stable;
+}
+
+double imex_stiff_limit(const imex_tableau *tableau) {
+    return implicit_limit(tableau, -1);
+}
+
+/* Any poles are real, so the two axes decide. */
+bool imex_is_a_stable(const imex_tableau *tableau) {
+    return isinf(implicit_limit(tableau, -1)) && isinf(implicit_limit(tableau, I));
 }

@@ -4,8 +4,9 @@
 #include <math.h>
 
 const imex_tableau *imex_builtin_scheme(int index) {
-    const imex_tableau *const tables[] = {imex_low_storage_schemes, imex_full_storage_schemes};
-    for (int k = 0; k < 2; k++)
+    const imex_tableau *const tables[] = {imex_low_storage_schemes, imex_full_storage_schemes,
+                                          imex_esdirk_schemes, imex_sirk_schemes, NULL};
+    for (int k = 0; tables[k]; k++)
         for (const imex_tableau *scheme = tables[k]; scheme->name; scheme++)
             if (index-- == 0)
                 return scheme;
@@ -51,6 +52,8 @@ static bool equals_weight(const imex_part *part, int j, int k) {
 }
 
 int imex_tableau_depth(const imex_tableau *tableau) {
+    if (tableau->sirk.method)
+        return tableau->sirk.is_low_storage ? 2 : tableau->stages + 1;
     int depth = 2;
     for (int k = 0; k < tableau->stages; k++)
         for (int j = k + depth; j < tableau->stages; j++)

@@ -1,4 +1,4 @@
-/* An additive Runge-Kutta scheme: one Butcher tableau for A and one for g. */
+/* A Runge-Kutta scheme: one Butcher tableau for the stiff term, and one for g. */
 #ifndef IMEXRK_LOWSTORAGE_TABLEAU_H
 #define IMEXRK_LOWSTORAGE_TABLEAU_H
 
@@ -8,9 +8,10 @@
 #include <stddef.h>
 
 enum {
-    IMEX_STAGE_ROOM = IMEX_MAX_STAGES + 2,
-    IMEX_DENSE_TERMS = 3
-}; /* dense output may add two stages */
+    IMEX_STAGE_ROOM = IMEX_MAX_STAGES + 2, /* dense output may add two stages */
+    IMEX_DENSE_TERMS = 5,
+    IMEX_SIRK_STAGES = 4
+};
 
 typedef struct {
     double a[IMEX_STAGE_ROOM][IMEX_STAGE_ROOM];
@@ -19,14 +20,27 @@ typedef struct {
     double dense[IMEX_DENSE_TERMS][IMEX_STAGE_ROOM]; /* row j gives the term in theta^(j+1) */
 } imex_part;
 
+typedef enum { IMEX_NOT_SIRK, IMEX_SIRK_A, IMEX_SIRK_B, IMEX_SIRK_C } imex_sirk_method;
+
+/* What a semi-implicit scheme has besides its two parts, which are not an additive pair. */
+typedef struct {
+    imex_sirk_method method;
+    int order; /* for systems */
+    bool is_low_storage;
+    double a[IMEX_SIRK_STAGES], b[IMEX_SIRK_STAGES], c_bar[IMEX_SIRK_STAGES]; /* of that form */
+} imex_sirk;
+
 typedef struct {
     const char *name;
     int stages, dense_terms;
+    bool is_implicit; /* then g has the implicit part too, and `ex` is zero */
     imex_part im, ex;
+    imex_sirk sirk;
 } imex_tableau;
 
 /* Each ends with a NULL name. */
-extern const imex_tableau imex_low_storage_schemes[], imex_full_storage_schemes[];
+extern const imex_tableau imex_low_storage_schemes[], imex_full_storage_schemes[],
+    imex_esdirk_schemes[], imex_sirk_schemes[];
 
 /* Built-in scheme 0, 1, ..., then NULL. */
 const imex_tableau *imex_builtin_scheme(int index);
@@ -47,7 +61,9 @@ int imex_embedded_order(const imex_tableau *tableau);
 /* See imex_property. */
 double imex_error_norm(const imex_tableau *tableau);
 double imex_stability_limit(const imex_tableau *tableau, bool imaginary);
+double imex_stiff_damping(const imex_tableau *tableau);
 double imex_stiff_limit(const imex_tableau *tableau);
+bool imex_is_a_stable(const imex_tableau *tableau);
 
 void imex_add_hermite_output(imex_tableau *tableau);
 

@@ -11,6 +11,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 from channel_plots import draw_channel
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from reference import read_reference
 
@@ -31,6 +32,20 @@ def refuse_references(references: Sequence[Path]) -> None:
         raise InputError("--reference is for the series of a channel")
 
 
+def draw_diagram(
+    file: h5py.File, figure: Figure, axes: Axes, name: str, pick: tuple[int, ...]
+) -> None:
+    rows, columns = (slice(0, size, math.ceil(size / MOST_PIXELS)) for size in file["u"].shape[:2])
+    u = file["u"][(rows, columns, *pick)]
+    limit = float(np.abs(u).max()) or 1.0
+    t, x = file["t"][rows], file["x"][columns]
+    mesh = axes.pcolormesh(
+        t, x, u.T, shading="nearest", cmap="RdBu_r", vmin=-limit, vmax=limit, rasterized=True
+    )
+    figure.colorbar(mesh, ax=axes, label=name, pad=0.02)
+    axes.set(xlabel="t", ylabel="x")
+
+
 def draw_series(path: Path, figure: Figure, last_only: bool, references: Sequence[Path]) -> None:
     with h5py.File(path, "r") as file:
         if text_attribute(file, "format") != "imexrk series":
@@ -39,30 +54,22 @@ def draw_series(path: Path, figure: Figure, last_only: bool, references: Sequenc
             draw_channel(file, figure, last_only, [read_reference(table) for table in references])
             return
         refuse_references(references)
-        title = ", ".join(text_attribute(file, name) for name in ("equation", "space", "scheme"))
-        rows, columns = (math.ceil(size / MOST_PIXELS) for size in file["u"].shape)
-        axes = figure.subplots()
-        if last_only or len(file["t"]) == 1:
-            axes.plot(file["x"][:], file["u"][-1], linewidth=1)
-            axes.set(xlabel="x", ylabel="u")
-            title += f", t = {file['t'][-1]:g}"
-        else:
-            u = file["u"][::rows, ::columns]
-            limit = float(np.abs(u).max()) or 1.0
-            t, x = file["t"][::rows], file["x"][::columns]
-            mesh = axes.pcolormesh(
-                t,
-                x,
-                u.T,
-                shading="nearest",
-                cmap="RdBu_r",
-                vmin=-limit,
-                vmax=limit,
-                rasterized=True,
-            )
-            figure.colorbar(mesh, label="u", pad=0.02)
-            axes.set(xlabel="t", ylabel="x")
-        axes.set_title(title.replace("$", r"\$"))
+        names = (text_attribute(file, "components") or "u").split(",")
+        facts = (text_attribute(file, name) for name in ("equation", "space", "scheme"))
+        title = ", ".join(filter(None, facts))
+        panels = figure.subplots(len(names), sharex=True, squeeze=False)[:, 0]
+        figure.set_figheight(max(figure.get_figheight(), 2 * len(names)))
+        for component, (axes, name) in enumerate(zip(panels, names)):
+            pick = (component,) if "component" in file else ()
+            if "x" not in file:
+                axes.plot(file["t"][:], file["u"][:, component], linewidth=1)
+                axes.set(xlabel="t", ylabel=name)
+            elif last_only or len(file["t"]) == 1:
+                axes.plot(file["x"][:], file["u"][(-1, slice(None), *pick)], linewidth=1)
+                axes.set(xlabel=f"x, at t = {file['t'][-1]:g}", ylabel=name)
+            else:
+                draw_diagram(file, figure, axes, name, pick)
+        panels[0].set_title(title.replace("$", r"\$"))
 
 
 def draw_npy(path: Path, figure: Figure) -> None:

@@ -2,6 +2,7 @@
 #include "problems/channel/kernels.h"
 #include "problems/device.h"
 #include "problems/launch.cuh"
+#include "problems/weno.h"
 
 #include <imexrk/cuda.cuh>
 #include <new>
@@ -22,6 +23,20 @@ struct BurgersAdvection : model_stencil {
         return burgers_advection(inverse_dx, u);
     }
 };
+
+// WENO needs more registers than a fused stage has to spare, so it has a kernel of its own.
+__global__ void weno_kernel(const imex_block block, const model_stencil stencil) {
+    for (int64_t i = first_index(); i < block.count; i += index_stride())
+        block.out[i] = weno_advection(stencil.inverse_dx, stencil.n, block.first + i, block.u + i);
+}
+
+int weno(const imex_block *block, void *stencil) {
+    return launch(weno_kernel, block->count, *block, *static_cast<model_stencil *>(stencil));
+}
+
+imex_status set_weno(imex_integrator *rk, model_stencil *stencil) {
+    return imex_set_explicit_blocks(rk, WENO_HALO, weno, stencil);
+}
 
 // The functors add no members, so one can live in the model's own stencil.
 template <class G> imex_status set_advection(imex_integrator *rk, model_stencil *stencil) {
@@ -86,4 +101,5 @@ extern "C" IMEX_API const problem_kernels imexrk_problem_kernels = {memory_free,
                                                                     largest_magnitude,
                                                                     set_advection<KsAdvection>,
                                                                     set_advection<BurgersAdvection>,
+                                                                    set_weno,
                                                                     &channel_gpu_kernels};

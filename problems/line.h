@@ -21,7 +21,7 @@ typedef struct {
 /* A problem on a grid. Set the members above `state` and zero the rest. */
 typedef struct model {
     const struct problem *problem;
-    bool spectral;
+    bool spectral, weno; /* the second is for burgers by differences */
     int64_t n;
     double length, nu;
     double cfl; /* for model_limit_step */

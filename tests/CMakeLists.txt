@@ -8,12 +8,12 @@ target_link_libraries(test_equation PUBLIC imexrk_settings GTest::gtest_main)
 # The tests themselves are quicker compiled than optimised. The time goes into the reference.
 target_compile_options(test_equation
   INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:-O0;-Wno-missing-field-initializers>")
-set_source_files_properties(support/equation.cpp support/reference.cpp
+set_source_files_properties(support/equation.cpp support/kinetics.cpp support/reference.cpp
   PROPERTIES COMPILE_OPTIONS "-O2;-fno-sanitize=all")
 set_source_files_properties(support/run.cpp support/cpu_targets.cpp PROPERTIES COMPILE_OPTIONS -O1)
 
 # These link the static library, so that its allocations can be watched.
-add_library(test_support OBJECT support/heap.cpp support/reference.cpp support/run.cpp)
+add_library(test_support OBJECT support/heap.cpp support/kinetics.cpp support/reference.cpp support/run.cpp)
 target_link_libraries(test_support PUBLIC test_equation imexrk_static)
 target_link_options(test_support INTERFACE
   LINKER:--wrap=malloc,--wrap=calloc,--wrap=posix_memalign,--wrap=free)
@@ -25,8 +25,8 @@ target_link_libraries(backend_tests PUBLIC test_support)
 
 add_executable(library_tests support/cpu_targets.cpp
   library/arguments_test.cpp library/control_test.cpp library/factors_test.cpp
-  library/scheme_test.cpp
-   library/storage_test.cpp library/time_test.cpp)
+  library/newton_test.cpp library/nonlinear_schemes_test.cpp library/scheme_test.cpp
+  library/storage_test.cpp library/time_test.cpp)
 target_link_libraries(library_tests PRIVATE backend_tests test_support)
 gtest_discover_tests(library_tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
                      PROPERTIES LABELS cpu ENVIRONMENT OMP_WAIT_POLICY=passive)
@@ -39,7 +39,7 @@ add_dependencies(test_program imexrk_program)
 add_executable(program_tests
   program/command_line_test.cpp program/npy_test.cpp program/solutions_test.cpp
   program/restart_test.cpp program/text_test.cpp program/tolerance_test.cpp
-  channel/physics_test.cpp channel/runs_test.cpp)
+  program/stiff_test.cpp channel/physics_test.cpp channel/runs_test.cpp)
 target_link_libraries(program_tests PRIVATE test_program imexrk_io imexrk_problems imexrk)
 target_compile_definitions(program_tests PRIVATE DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 gtest_discover_tests(program_tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60 PROPERTIES LABELS cpu)

@@ -1,5 +1,5 @@
-/* imexrk marches M u' = A u + g(t, u), with A implicit and g explicit, in few grid-sized arrays
- * ("registers").
+/* imexrk marches M u' = A u + g(t, u), or u' = f(t, u) + g(t, u), with A or f implicit and g
+ * explicit, in few grid-sized arrays ("registers").
  *
  * Create an integrator, describe the system, choose a scheme and a step, hand over the state with
  * imex_start, then step or advance. A call that fails returns a non-zero status and leaves the
@@ -34,6 +34,7 @@ extern "C" {
 #define IMEX_MAX_STAGES 12
 #define IMEX_MAX_EVENTS 16
 #define IMEX_MAX_THREADS 1024
+#define IMEX_MAX_SPECIES 256
 #define IMEX_BOUNDARY_ROWS 4 /* rows at each end of a constant band that may differ */
 
 typedef enum {
@@ -48,6 +49,7 @@ typedef enum {
     IMEX_STEP_TOO_SMALL, /* no allowed step succeeds; the state is the last good one */
     IMEX_TOO_MANY_STEPS, /* the cap was reached; the run can go on */
     IMEX_EVENT,          /* the run stands at an event, and can go on */
+    IMEX_NO_CONVERGENCE, /* a nonlinear stage could not be solved */
     IMEX_RETRY = 1000    /* for callbacks to return: take the step back, and try a shorter one */
 } imex_status;
 
@@ -106,7 +108,8 @@ IMEX_API imex_status imex_set_explicit_blocks(imex_integrator *rk, int halo, ime
                                               void *user);
 IMEX_API imex_status imex_set_explicit_array(imex_integrator *rk, imex_array_fn *g, void *user);
 
-/* The stiff matrix A is required. The mass matrix M is the identity unless set. */
+/* The stiff matrix A, or a nonlinear f, is required. The mass matrix M is the identity unless set.
+ */
 typedef enum { IMEX_STIFF, IMEX_MASS } imex_matrix;
 
 /* A constant band: half_width is 1 (tridiagonal) or 2 (pentadiagonal), and the stencil has
@@ -149,6 +152,36 @@ IMEX_API imex_status imex_set_matrix_array(imex_integrator *rk, imex_matrix matr
 typedef int imex_solve_fn(double t, double gamma, double *u, void *user);
 IMEX_API imex_status imex_set_solver(imex_integrator *rk, imex_solve_fn *solve, void *user);
 
+/* A nonlinear stiff term f, instead of A. It runs on the CPU, and takes no mass matrix.
+ *
+ * A pointwise f, such as chemistry, couples only the `species` adjacent values of each cell; a
+ * slice holds whole cells. Its blocks count cells, not slices, and have the species for their
+ * width. The Jacobian callback writes out[(cell * species + i) * species + j] = df[i] / du[j]; if
+ * it is NULL, differences are used. Stages are solved cell by cell, in no more registers. */
+IMEX_API imex_status imex_set_stiff_cells(imex_integrator *rk, int species, imex_block_fn *f,
+                                          imex_block_fn *jacobian, void *user);
+
+/* Any other f, for three more registers and a Jacobian matrix. With imex_set_solver there is no
+ * matrix: your solver applies (I - gamma J)^-1, exactly or roughly. */
+IMEX_API imex_status imex_set_stiff_array(imex_integrator *rk, imex_array_fn *f, void *user);
+
+/* The Jacobian of all that is implicit, unless that is pointwise. Its entries start as zeros, row
+ * by row: df[i] / du[j] is at i * (lower + upper + 1) + j - i + lower, or at i * values + j if both
+ * bandwidths are IMEX_DENSE. A NULL callback asks for differences. With a solver of your own,
+ * `entries` is NULL, and the call says when and where to renew your own Jacobian. By default it is
+ * found by differences, as a band if all that is implicit has a halo and the grid has walls, and
+ * otherwise dense. */
+enum { IMEX_DENSE = -1 };
+typedef int imex_jacobian_fn(double t, const double *u, double *entries, void *user);
+IMEX_API imex_status imex_set_jacobian(imex_integrator *rk, int64_t lower, int64_t upper,
+                                       imex_jacobian_fn *jacobian, void *user);
+
+/* Where a nonlinear stage's iteration starts: by default, at the last stage's value, or for a
+ * pointwise f at a mixture of the registers. The ark and esdirk schemes can extrapolate the
+ * previous step's dense output instead, for twice that output's registers. */
+typedef enum { IMEX_LAST_STAGE, IMEX_EXTRAPOLATION } imex_predictor;
+IMEX_API imex_status imex_set_predictor(imex_integrator *rk, imex_predictor predictor);
+
 /* The name of built-in scheme 0, 1, ..., then NULL. The default is cb3c. */
 IMEX_API const char *imex_scheme_name(int index);
 IMEX_API imex_status imex_set_scheme(imex_integrator *rk, const char *name);
@@ -163,7 +196,10 @@ IMEX_API imex_status imex_set_tableau(imex_integrator *rk, int stages, const dou
 IMEX_API imex_status imex_set_embedded(imex_integrator *rk, const double *b_implicit,
                                        const double *b_explicit);
 
-/* Properties of the present scheme, computed from its tableau. */
+/* Runs the scheme's implicit part alone, on the whole right-hand side, as the esdirk schemes do. */
+IMEX_API imex_status imex_set_all_implicit(imex_integrator *rk, int wanted);
+
+/* Properties of the present scheme, computed from its tableau; NaN for one that it lacks. */
 typedef enum {
     IMEX_STAGES,
     IMEX_ORDER,
@@ -172,7 +208,9 @@ typedef enum {
     IMEX_REAL_LIMIT,       /* how far the explicit part is stable along the negative real axis, */
     IMEX_IMAGINARY_LIMIT,  /* and along the imaginary axis */
     IMEX_STIFF_DAMPING,    /* the implicit part's stability function at minus infinity */
-    IMEX_ERROR_NORM        /* of the leading error terms, as Kennedy and Carpenter count them */
+    IMEX_ERROR_NORM,       /* of the leading error terms, as Kennedy and Carpenter count them */
+    IMEX_STIFF_LIMIT,      /* how far the implicit part is stable along the negative real axis */
+    IMEX_A_STABLE          /* 1 if it is stable in the whole left half-plane, else 0 */
 } imex_property;
 IMEX_API double imex_scheme_property(const imex_integrator *rk, imex_property property);
 
@@ -302,8 +340,10 @@ typedef enum {
     IMEX_EXPLICIT_EVALUATIONS,
     IMEX_SOLVES,
     IMEX_FACTORISATIONS,
-    IMEX_REGISTERS, /* in use, of every kind */
-    IMEX_THREADS    /* in use */
+    IMEX_REGISTERS,  /* in use, of every kind */
+    IMEX_THREADS,    /* in use */
+    IMEX_ITERATIONS, /* Newton's. Of a pointwise f, these two count each stage's slowest cell */
+    IMEX_JACOBIANS
 } imex_counter;
 IMEX_API int64_t imex_count(const imex_integrator *rk, imex_counter counter);
 

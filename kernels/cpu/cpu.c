@@ -5,9 +5,11 @@
 
 imex_tiling imex_cpu_tiling(const imex_cpu *cpu, int64_t reach) {
     const int64_t width = cpu->system->grid.width, margin = reach + imex_widest_halo(cpu->system);
+    const int64_t resolved =
+        cpu->system->stiff.kind == IMEX_TERM_CELLS ? margin : reach; /* by two tiles */
     const int64_t tile =
         imex_max(imex_divide_up(IMEX_TILE_VALUES, width),
-                 imex_max(IMEX_TILE_PER_REACH * reach, reach > 0 ? 2 * margin : 0));
+                 imex_max(IMEX_TILE_PER_REACH * resolved, reach > 0 ? 2 * margin : 0));
     return (imex_tiling){imex_round_up(tile, cpu->block_slices),
                          width == 1 ? imex_round_up(margin, IMEX_ROW_ALIGNMENT) : margin};
 }
@@ -19,7 +21,7 @@ bool imex_cpu_fuses(const void *context, const imex_factors *factors) {
 }
 
 /* Sized for the longest reach, since a change of step must not allocate. */
-static imex_worker lay_out_worker(const imex_cpu *cpu, imex_arena *arena) {
+static imex_worker lay_out_worker(const imex_cpu *cpu, int share, imex_arena *arena) {
     const imex_grid *grid = &cpu->system->grid;
     const bool banded = imex_solves_band(cpu->system), fusing = banded && grid->width == 1;
     const imex_factors longest = {.reach = IMEX_LONGEST_OVERLAP};
@@ -29,9 +31,15 @@ static imex_worker lay_out_worker(const imex_cpu *cpu, imex_arena *arena) {
     imex_worker worker = {0};
     worker.f = imex_take(arena, block);
     worker.g = imex_take(arena, block);
-    worker.window = imex_take(arena, tiling.margin > 0 ? window * grid->width : 0);
-    worker.far_margin = imex_take(arena, tiling.margin * grid->width);
-    worker.solved = imex_take(arena, fusing ? window : 0);
+    const bool has_cells = cpu->system->stiff.kind == IMEX_TERM_CELLS;
+    for (int k = 0; k <= has_cells; k++) {
+        imex_window *held = k ? &worker.guess : &worker.source;
+        held->values = imex_take(arena, tiling.margin > 0 ? window * grid->width : 0);
+        held->far_margin = imex_take(arena, tiling.margin * grid->width);
+    }
+    worker.solved = imex_take(arena, fusing || has_cells ? window * grid->width : 0);
+    if (has_cells)
+        worker.cells = imex_lay_out_cell_solver(cpu->system, cpu->loops, share, arena);
     worker.strip_scratch =
         imex_take(arena, banded ? imex_strip_scratch(grid, imex_max(window, grid->slices)) : 0);
     return worker;
@@ -53,7 +61,7 @@ static void *lay_out(const imex_layout *layout) {
     imex_cpu *context = imex_take_bytes(arena, sizeof cpu);
     cpu.workers = imex_take_bytes(arena, cpu.threads * (int64_t)sizeof *cpu.workers);
     for (int share = 0; share < cpu.threads; share++) {
-        const imex_worker worker = lay_out_worker(&cpu, arena);
+        const imex_worker worker = lay_out_worker(&cpu, share, arena);
         if (cpu.workers)
             cpu.workers[share] = worker;
     }

@@ -13,15 +13,21 @@ enum {
     IMEX_THREAD_VALUES = 16384   /* fewer values than this do not repay a thread */
 };
 
+/* Holds the old values of a register that a pass overwrites. */
+typedef struct {
+    double *values;     /* a tile, with a margin each side */
+    double *far_margin; /* what lies after the share, saved before a neighbour overwrites it */
+} imex_window;
+
 /* One thread's scratch, and how its share of the last pass went. */
 typedef struct {
-    double *window;     /* a tile of the source, with a margin each side */
-    double *far_margin; /* what lies after the share, saved before a neighbour overwrites it */
-    double *solved;     /* laid out as the window */
-    double *f, *g;      /* a block each */
+    imex_window source, guess;
+    double *solved; /* laid out as the window */
+    double *f, *g;  /* a block each */
     double *strip_scratch;
+    imex_cell_solver cells;
     const imex_term *failed_term;
-    int returned;
+    int returned; /* or 0 if a cell did not converge */
     bool finite;
     imex_error_sums sums;
 } imex_worker;
@@ -54,11 +60,20 @@ void imex_cpu_share_out(const imex_cpu *cpu, imex_share_fn *prepare, imex_share_
 /* Where a share of `count` items starts, when shares are whole multiples of `unit`. */
 static inline int64_t imex_share_start(const imex_cpu *cpu, int64_t count, int64_t unit,
                                        int share) {
+    if (share == 0 || share == cpu->threads) /* spares a small grid two divisions */
+        return share == 0 ? 0 : count;
     return imex_min(imex_divide_up(count, unit) * share / cpu->threads * unit, count);
 }
 
 /* Sets the strip's outside neighbours to the wall values, at whichever ends it reaches. */
 void imex_strip_at_walls(imex_strip *strip, const imex_grid *grid, const imex_walls *walls);
+
+/* For a pointwise f; each returns false if it fails. The first solves slices [begin, end), whose
+ * right-hand sides start at `rhs` and any guess at `guess`, into the worker's `solved`. */
+bool imex_solve_cell_window(const imex_cpu *cpu, const imex_stage_equation *stage, int share,
+                            int64_t begin, int64_t end, const double *rhs, const double *guess);
+bool imex_sirk_block(const imex_cpu *cpu, const imex_pass *pass, const imex_block *block,
+                     const double *g);
 
 bool imex_cpu_fuses(const void *context, const imex_factors *factors);
 imex_status imex_cpu_pass(void *context, const imex_pass *pass);

@@ -12,4 +12,5 @@ const imex_loops PER_ISA(loops) = {
     .multiply_diagonal = PER_ISA(multiply_diagonal),
     .solve_strip = PER_ISA(solve_strip),
     .solve_diagonal = PER_ISA(solve_diagonal),
+    .correct_cells = PER_ISA(correct_cells),
 };

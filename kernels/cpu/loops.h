@@ -2,7 +2,7 @@
 #ifndef IMEXRK_KERNELS_CPU_LOOPS_H
 #define IMEXRK_KERNELS_CPU_LOOPS_H
 
-#include "kernels/backend.h"
+#include "kernels/cpu/cells.h"
 
 enum {
     IMEX_BLOCK_VALUES = 512, /* f, g and the updates are made this many at a time, in L1 */
@@ -66,6 +66,9 @@ typedef struct imex_loops {
     /* On values [first, first + count) of the whole array u. */
     void (*solve_diagonal)(const imex_system *system, double gamma, int64_t first, int64_t count,
                            double *u);
+    /* Corrects the cells that iterate, or with `renews` those that want their new Jacobian. Returns
+     * those that then want one. */
+    imex_cell_span (*correct_cells)(const imex_cell_batch *batch, imex_cell_span span, bool renews);
 } imex_loops;
 
 /* The loops of that name, or the best ones for "auto". NULL if this processor cannot run them. */

@@ -28,9 +28,11 @@ TEST_F(ProgramOnGpu, EveryProblemAndSolverGivesTheResultOfTheCpu) {
 }
 
 TEST_F(ProgramOnGpu, EveryRegisterFormGivesTheResultOfTheCpu) {
-    for (const std::string form :
-         {"cnrkw3 --registers 3", "cb3f", "cb4 --registers 4", "cb4 --space spectral"})
+    for (const std::string form : {"cnrkw3 --registers 3", "cb3f", "cb4 --registers 4",
+                                   "cb4 --space spectral", "lssirk4a", "sirk3c"})
         EXPECT_LT(gap("ks --steps 2 --scheme " + form), 1e-13) << form;
+    EXPECT_LT(gap("burgers --steps 2 --advection weno5"), 1e-13);
+    EXPECT_TRUE(refuses("run ks --device cuda --scheme esdirk436", "only on the CPU"));
 }
 
 TEST_F(ProgramOnGpu, AdaptiveStepsGiveTheResultOfTheCpu) {

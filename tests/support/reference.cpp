@@ -13,7 +13,8 @@ const imex_tableau &tableau_named(const std::string &name) {
 std::vector<std::string> scheme_names() {
     std::vector<std::string> names;
     for (int k = 0; imex_scheme_name(k); k++)
-        names.emplace_back(imex_scheme_name(k));
+        if (!imex_builtin_scheme(k)->is_implicit && !imex_builtin_scheme(k)->sirk.method)
+            names.emplace_back(imex_scheme_name(k));
     return names;
 }
 

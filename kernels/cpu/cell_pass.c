@@ -1,0 +1,70 @@
+/* The parts of a pass that solve for a pointwise stiff term. */
+#include "kernels/cpu/cpu.h"
+
+#include <string.h>
+
+IMEX_VECTORIZED static void mix(const double *restrict rhs, double weight,
+                                const double *restrict guess, int64_t count, double *restrict out) {
+    for (int64_t i = 0; i < count; i++)
+        out[i] = guess[i] + (1 - weight) * (rhs[i] - guess[i]);
+}
+
+static bool solve_run(imex_worker *worker, const imex_stage_equation *stage, imex_cell_run run) {
+    if (imex_solve_cells(&worker->cells, stage, run))
+        return true;
+    worker->failed_term = worker->cells.term;
+    worker->returned = worker->cells.returned;
+    return false;
+}
+
+/* The halo is solved by both the tiles that read it, to the same bits. Wall values are kept. */
+bool imex_solve_cell_window(const imex_cpu *cpu, const imex_stage_equation *stage, int share,
+                            int64_t begin, int64_t end, const double *rhs, const double *guess) {
+    const imex_grid *grid = &cpu->system->grid;
+    imex_worker *worker = &cpu->workers[share];
+    const int64_t width = grid->width, cells = width / cpu->system->stiff.species;
+    for (int64_t slice = begin, count; slice < end; slice += count) {
+        const int64_t at = (slice - begin) * width, own = imex_wrap(slice, grid->slices);
+        const bool at_wall = !grid->periodic && own != slice;
+        count = at_wall ? 1 : imex_min(end - slice, grid->slices - own);
+        if (at_wall || !guess)
+            memcpy(worker->solved + at, rhs + at, (size_t)(count * width) * sizeof *rhs);
+        else
+            mix(rhs + at, stage->guess_weight, guess + at, count * width, worker->solved + at);
+        const imex_cell_run run = {own * cells, count * cells, rhs + at,
+                                   stage->point ? stage->point + own * width : NULL,
+                                   worker->solved + at};
+        if (!at_wall && !solve_run(worker, stage, run))
+            return false;
+    }
+    return true;
+}
+
+IMEX_VECTORIZED static void begin_stage(imex_sirk_update stage, const double *restrict u,
+                                        const double *restrict g, int64_t count, double *restrict k,
+                                        double *restrict z, double *restrict rhs) {
+    for (int64_t i = 0; i < count; i++) {
+        const double old = stage.is_first ? 0 : k[i];
+        z[i] = u[i] + stage.c_bar * old;
+        rhs[i] = z[i] + stage.c * (stage.inside * old + (g ? stage.dt * g[i] : 0));
+        k[i] = stage.outside * old - z[i] / stage.c;
+    }
+}
+
+bool imex_sirk_block(const imex_cpu *cpu, const imex_pass *pass, const imex_block *block,
+                     const double *g) {
+    const imex_sirk_update stage = *pass->sirk;
+    imex_worker *worker = &cpu->workers[block->thread];
+    const int64_t first = block->first * block->width, count = block->count * block->width,
+                  species = cpu->system->stiff.species;
+    double *k = stage.k + first, *y = worker->solved;
+    begin_stage(stage, block->u, g, count, k, y, worker->f);
+    if (!solve_run(worker, pass->equation,
+                   (imex_cell_run){first / species, count / species, worker->f, NULL, y}))
+        return false;
+    for (int64_t i = 0; i < count; i++) {
+        k[i] += y[i] / stage.c;
+        stage.u[first + i] = block->u[i] + stage.b * k[i];
+    }
+    return true;
+}
