@@ -42,7 +42,11 @@ target_include_directories(imexrk_io SYSTEM PRIVATE ${HDF5_C_INCLUDE_DIRS})
 target_link_libraries(imexrk_io PUBLIC imexrk_headers
                       PRIVATE imexrk_settings ${HDF5_C_HL_LIBRARIES} ${HDF5_C_LIBRARIES})
 
-add_executable(imexrk_program
+add_library(imexrk_timing STATIC cli/timing.c)
+target_link_libraries(imexrk_timing PUBLIC imexrk_problems imexrk_settings OpenMP::OpenMP_C)
+
+add_executable(imexrk_program cli/bench.c
+  
   cli/channel_family.c cli/channel_records.c cli/check_files.c cli/config.c cli/line_family.c
   cli/main.c cli/memory.c cli/option_table.c cli/options.c cli/progress.c cli/records.c
   cli/restart.c cli/run.c cli/schemes.c cli/set_up.c cli/step_size.c cli/stiff_family.c
@@ -50,7 +54,7 @@ add_executable(imexrk_program
 target_include_directories(imexrk_program SYSTEM PRIVATE ${INIH_INCLUDE_DIR})
 set_target_properties(imexrk_program PROPERTIES OUTPUT_NAME imexrk)
 target_link_libraries(imexrk_program
-                      PRIVATE imexrk_problems imexrk_io imexrk imexrk_settings ${INIH_LIBRARY})
+                      PRIVATE imexrk_timing imexrk_problems imexrk_io imexrk ${INIH_LIBRARY})
 
 if(TARGET imexrk_cuda)
   add_dependencies(imexrk_program imexrk_cuda imexrk_problems_cuda)

@@ -3,7 +3,7 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 CMAKE_FLAGS ?=
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all demo test bench bench-gpu bench-peers papers lint sanitize fuzz clean
+.PHONY: all demo test bench bench-gpu bench-peers bench-huge papers lint sanitize fuzz clean
 
 all:
 	@scripts/install-dependencies build
@@ -24,14 +24,17 @@ test:
 	cmake --build build -j $(JOBS)
 	ctest --test-dir build -j $(JOBS) --output-on-failure --no-tests=error
 
-bench: all
-	cmake --build build -j $(JOBS) --target bench_speed bench_operators bench_memory \
-	    bench_controllers bench_channel
-	build/bench/bench_speed
-	build/bench/bench_operators
-	cd build && bench/bench_memory
-	build/bench/bench_controllers
-	build/bench/bench_channel
+# Tables, CSV files and pictures go to build/results.
+BENCHES := speed operators controllers channel tradeoff
+bench:
+	@scripts/install-dependencies build plot
+	@$(MAKE) all
+	cmake --build build -j $(JOBS) --target bench_memory bench_peers $(BENCHES:%=bench_%)
+	mkdir -p build/results
+	cd build/results && for name in memory peers $(BENCHES); do \
+	    ../bench/bench_$$name > $$name.txt && cat $$name.txt || exit 1; done
+	"$$(scripts/find-python h5py matplotlib)" -B bench/precision.py build/imexrk build/results
+	"$$(scripts/find-python h5py matplotlib)" -B bench/pictures.py build/results
 
 papers: all
 	cmake --build build -j $(JOBS) --target bench_papers
@@ -40,8 +43,14 @@ papers: all
 bench-peers:
 	@scripts/install-dependencies build peers
 	@$(MAKE) all
-	cmake --build build -j $(JOBS) --target bench_newton
+	cmake --build build -j $(JOBS) --target bench_peers bench_newton
+	cd build && bench/bench_peers
 	build/bench/bench_newton
+
+# 2^31 + 5 points, in 17 GB.
+bench-huge: all
+	cmake --build build -j $(JOBS) --target bench_huge
+	build/bench/bench_huge
 
 bench-gpu: all
 	cmake --build build -j $(JOBS) --target bench_gpu

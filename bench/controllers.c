@@ -3,7 +3,7 @@
  * For a scheme of order p, attempted steps x error^(1/p) is the work that a given error takes. Each
  * case is divided by the best controller's on it; the table has the geometric mean and the worst.
  */
-#include "bench/timing.h"
+#include "cli/timing.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -3,7 +3,7 @@
  *
  * A fused step moves 13 registers' worth: stage 1 reads x and writes y, stages 2 and 3 read and
  * write both, and stage 4 reads both and writes x. A copy moves 2. */
-#include "bench/timing.h"
+#include "cli/timing.h"
 #include "problems/device.h"
 
 #include <omp.h>

@@ -10,6 +10,8 @@
 enum { MOST_WORDS = 32 };
 
 static const char *const runs[] = {
+    "ks --registers 1",
+    "ks --registers 1 --rtol 1e-4",
     "ks --registers 2",
     "ks --registers 3",
     "ks --scheme cb4 --registers 3",
@@ -18,7 +20,7 @@ static const char *const runs[] = {
     "burgers --registers 3",
     "burgers --scheme cb4 --registers 3",
     "burgers --scheme cb4 --registers 4",
-    "ks --rtol 1e-4",
+    "ks --registers 2 --rtol 1e-4",
     "ks --space spectral",
     "ks --output u.npy --checkpoint c.h5",
     "ks --init u.npy --output u.h5 --log log.csv",

@@ -1,6 +1,6 @@
 /* The time of a cb3c step with each kind of built-in matrix, on 2^22 values and one thread. A is a
  * fourth derivative with dt/dx^4 = 5, unless the row says otherwise, and there is no g. */
-#include "bench/timing.h"
+#include "cli/timing.h"
 
 #include <stdio.h>
 

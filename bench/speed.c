@@ -1,78 +1,74 @@
-/* The time of a step of KS (fd, dx = 0.25, dt = 0.02), in nanoseconds per point and in sweeps.
- * Usage: bench_speed [headline | forms | sizes | threads | adaptive]; all by default. */
-#include "bench/timing.h"
+/* The time of a step of KS (fd, dx = 0.25, dt = 0.02, cb3c), in nanoseconds per point and in
+ * sweeps. Usage: bench_speed [headline | sizes | threads | adaptive | spectral]; all by default. */
+#include "cli/timing.h"
 
+#include <omp.h>
 #include <stdio.h>
 #include <string.h>
 
-enum { LOW_STORAGE_SCHEMES = 9, HEADLINE_POWER = 24 };
+enum { HEADLINE_POWER = 24 };
 
-typedef struct {
-    int power; /* of two: the grid's size */
-    const char *scheme;
-    int registers;
-    const char *isa;
-    int threads;
-} setting;
+static trial ks_trial(int power, int registers, int threads) {
+    return (trial){{.problem = &ks_problem, .n = INT64_C(1) << power, .threads = threads},
+                   .registers = registers};
+}
 
-static void start(trial *run, setting chosen) {
-    *run = (trial){.problem = {.problem = &ks_problem,
-                               .n = INT64_C(1) << chosen.power,
-                               .threads = chosen.threads}};
+static void start(trial *run, trial chosen) {
+    *run = chosen;
     trial_open(run);
-    require(run->rk, imex_set_scheme(run->rk, chosen.scheme));
-    require(run->rk, imex_set_registers(run->rk, chosen.registers));
-    require(run->rk, imex_set_instruction_set(run->rk, chosen.isa));
     trial_start(run);
 }
 
-static bool processor_has(const char *isa) {
-    imex_integrator *rk = imex_create();
-    const bool has = imex_set_instruction_set(rk, isa) == IMEX_OK;
-    imex_destroy(rk);
-    return has;
-}
-
-static void measure(setting chosen) {
-    if (!processor_has(chosen.isa))
-        return;
-    trial run;
-    start(&run, chosen);
-    const int64_t n = run.problem.n;
-    double *x = filled_array(n), *y = filled_array(n), steps[TURNS], sweeps[TURNS];
-    for (int turn = 0; turn < TURNS; turn++) {
-        sweeps[turn] = time_sweep(x, y, n, 1);
-        steps[turn] = time_step(&run);
+static void measure(int power, int registers, const char *isa) {
+    trial run = ks_trial(power, registers, 1);
+    trial_open(&run);
+    if (imex_set_instruction_set(run.rk, isa) == IMEX_OK) {
+        trial_start(&run);
+        const pace found = time_trial(&run);
+        printf("2^%-2d  %d registers  %-8s  %6.2f ns  %5.2f sweeps (%.2f to %.2f)\n", power,
+               registers, imex_instruction_set(run.rk), found.nanoseconds.median,
+               found.sweeps.median, found.sweeps.least, found.sweeps.most);
     }
-    const spread ratio = spread_of_ratio(steps, sweeps);
-    printf("2^%-2d  %-6s  %d registers  %-8s  step %6.2f ns  sweep %4.2f ns  %5.2f sweeps (%.2f to "
-           "%.2f)\n",
-           chosen.power, chosen.scheme, (int)imex_count(run.rk, IMEX_REGISTERS),
-           imex_instruction_set(run.rk), spread_of(steps).median, spread_of(sweeps).median,
-           ratio.median, ratio.least, ratio.most);
-    imex_free(x);
-    imex_free(y);
     trial_close(&run);
 }
 
 static void headline(void) {
-    puts("One thread. Target: at most 10 sweeps.");
-    measure((setting){HEADLINE_POWER, "cb3c", 2, "auto", 1});
-}
-
-static void forms(void) {
-    puts("Other instruction sets, register forms and schemes.");
-    measure((setting){HEADLINE_POWER, "cb3c", 2, "avx2", 1});
-    measure((setting){HEADLINE_POWER, "cb3c", 2, "portable", 1});
-    measure((setting){HEADLINE_POWER, "cb3c", 3, "auto", 1});
-    for (int k = 0; k < LOW_STORAGE_SCHEMES; k++)
-        measure((setting){HEADLINE_POWER, imex_scheme_name(k), 0, "auto", 1});
+    static const char *const sets[] = {"avx512", "avx2", "portable"};
+    puts("One thread. Targets: at most 4 sweeps in one register, and 6.5 in two.");
+    for (int k = 0; k < 3; k++)
+        for (int registers = 1; registers <= 2; registers++)
+            measure(HEADLINE_POWER, registers, sets[k]);
 }
 
 static void sizes(void) {
     puts("Grid sizes. Target: the same time per point from 2^24 to 2^28 (which needs 9 GB).");
-    for (int power = 8; power <= 28; power += power < HEADLINE_POWER ? 4 : 2)
-        measure((setting){power, "cb3c", 2, "auto", 1});
+    for (int power = 8; power <= 28; power += 4)
+        measure(power, 2, "auto");
+}
+
+static void spectral(void) {
+    enum { ROUND_TRIPS = 4 };
+    trial run, chosen = ks_trial(20, 0, 1);
+    double steps[TURNS], transforms[TURNS];
+    chosen.problem.spectral = true;
+    start(&run, chosen);
+    double *u = filled_array(run.problem.state.values);
+    for (int turn = 0; turn < TURNS; turn++) {
+        const double begun = omp_get_wtime();
+        for (int k = 0; k < ROUND_TRIPS; k++)
+            require_model(imex_fft_forward(run.problem.fft, u) ||
+                                  imex_fft_backward(run.problem.fft, u)
+                              ? "a transform failed"
+                              : NULL);
+        transforms[turn] = 1e9 * (omp_get_wtime() - begun) / (double)run.problem.n;
+        steps[turn] = time_step(&run);
+    }
+    const spread ratio = spread_of_ratio(steps, transforms);
+    printf("Spectral, 2^20 points: %.1f ns, %.2f times its eight transforms (%.2f to %.2f). "
+           "Target: at most 1.25.\n",
+           spread_of(steps).median, ratio.median, ratio.least, ratio.most);
+    imex_free(u);
+    trial_close(&run);
 }
 
 static void threads(void) {
@@ -82,7 +78,7 @@ static void threads(void) {
     const int64_t n = INT64_C(1) << HEADLINE_POWER;
     double *x = filled_array(n), *y = filled_array(n);
     for (int k = 0; k < 2; k++)
-        start(&runs[k], (setting){HEADLINE_POWER, "cb3c", 2, "auto", k + 1});
+        start(&runs[k], ks_trial(HEADLINE_POWER, 2, k + 1));
     for (int turn = 0; turn < TURNS; turn++)
         for (int k = 0; k < 2; k++) {
             sweeps[k][turn] = time_sweep(x, y, n, k + 1);
@@ -105,7 +101,7 @@ static void adaptive(void) {
             controlled = {
                 .problem = {.problem = &ks_problem, .n = 1 << HEADLINE_POWER, .threads = 1},
                 .adaptive = true};
-        start(&fixed, (setting){HEADLINE_POWER, "cb3c", 2, "auto", 1});
+        start(&fixed, ks_trial(HEADLINE_POWER, 2, 1));
         trial_open(&controlled);
         require(controlled.rk, imex_set_tolerances(controlled.rk, 1e-5, 1e-5));
         require(controlled.rk, imex_set_rejection(controlled.rk, rejects));
@@ -129,7 +125,7 @@ int main(int argc, char **argv) {
         const char *name;
         void (*run)(void);
     } parts[] = {{"headline", headline},
-                 {"forms", forms},
+                 {"spectral", spectral},
                  {"sizes", sizes},
                  {"threads", threads},
                  {"adaptive", adaptive}};

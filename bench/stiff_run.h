@@ -2,7 +2,7 @@
 #ifndef IMEXRK_BENCH_STIFF_RUN_H
 #define IMEXRK_BENCH_STIFF_RUN_H
 
-#include "bench/timing.h"
+#include "cli/timing.h"
 #include "problems/stiff.h"
 
 typedef struct {

@@ -120,6 +120,7 @@ problem_title listed_problem(int index);
  * that return an int. */
 int command_run(int count, char **arguments);
 int command_schemes(int count, char **arguments);
+int command_bench(int count, char **arguments);
 
 /* Each fills in the options that are not yet given. */
 int read_config(run *job);

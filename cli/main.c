@@ -23,6 +23,7 @@ void print_help(void) {
          "  imexrk run PROBLEM [options]\n"
          "  imexrk run --restart FILE | --config FILE [options]\n"
          "  imexrk schemes [--json]\n"
+         "  imexrk bench [--n N] [--threads K] [--device cpu|cuda] [--json]\n"
          "  imexrk --help | --version\n\n"
          "Problems:");
     for (int k = 0; listed_problem(k).name; k++)
@@ -51,12 +52,14 @@ static int dispatch(int count, char **arguments) {
         return command_run(count - 1, arguments + 1);
     if (strcmp(arguments[0], "schemes") == 0)
         return command_schemes(count - 1, arguments + 1);
+    if (strcmp(arguments[0], "bench") == 0)
+        return command_bench(count - 1, arguments + 1);
     if (strcmp(arguments[0], "--version") == 0) {
         printf("imexrk %s\n", imex_version());
         return 0;
     }
-    return complain(EXIT_WRONG_CALL, "unknown command '%s'; the commands are run and schemes",
-                    arguments[0]);
+    return complain(EXIT_WRONG_CALL,
+                    "unknown command '%s'; the commands are run, schemes and bench", arguments[0]);
 }
 
 int main(int argc, char **argv) {

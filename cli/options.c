@@ -139,6 +139,14 @@ int set_option(const char *where, const char *name, const char *text, options *g
     return store(where, row, text, given);
 }
 
+int check_only_options(const options *given, const char *command, const char *allowed) {
+    for (const option *row = option_table; row->name; row++)
+        if (is_given(row, *given) && !is_choice(allowed, row->name, strncmp))
+            return complain(EXIT_WRONG_CALL, "'%s' takes no %s; its options are %s", command,
+                            row->name, allowed);
+    return 0;
+}
+
 int check_options_apply(const options *given) {
     for (const option *row = option_table; row->name; row++)
         if (row->only_for && is_given(row, *given) &&

@@ -10,7 +10,7 @@
 /* An option that was not given is NULL, false or UNSET. No number may be negative. */
 enum { UNSET = -1 };
 
-typedef struct {
+typedef struct { /* NOLINT(clang-analyzer-optin.performance.Padding): in the order of the help */
     const char *problem, *space;
     int64_t n;
     double length, nu, eps;
@@ -54,6 +54,9 @@ int parse_options(int count, char **arguments, options *given);
 
 /* From a file, which `where` names in messages. The text is borrowed. */
 int set_option(const char *where, const char *name, const char *text, options *given);
+
+/* Refuses any given option but these, which lie between bars. */
+int check_only_options(const options *given, const char *command, const char *allowed);
 
 /* Refuses any given option that is not for the given problem. */
 int check_options_apply(const options *given);

@@ -46,10 +46,11 @@ static int find_problem(run *job) {
     const char *name = job->given.problem;
     char names[256] = "";
     for (int k = 0; (job->family = family_of(k, &job->member)); k++) {
-        if (name && strcmp(name, listed_problem(k).name) == 0)
+        const char *listed = job->family->title(job->member).name;
+        if (name && strcmp(name, listed) == 0)
             return 0;
         const size_t used = strlen(names);
-        snprintf(names + used, sizeof names - used, "%s%s", k ? ", " : "", listed_problem(k).name);
+        snprintf(names + used, sizeof names - used, "%s%s", k ? ", " : "", listed);
     }
     if (!name)
         return complain(EXIT_WRONG_CALL, "'run' needs a problem first: %s", names);

@@ -1,9 +1,10 @@
 # The two CUDA modules: the library's back end, and the built-in problems' kernels. The tests build
 # the same sources again under emulation, so they are listed here even where there is no nvcc.
 set(cuda_backend_sources
-  kernels/cuda/blas.cu kernels/cuda/gpu.cu kernels/cuda/line_factors.cu kernels/cuda/long_reach.cu
-  kernels/cuda/pointwise.cu kernels/cuda/runtime.cu kernels/cuda/slabs.cu kernels/cuda/sparse.cu
-  kernels/cuda/tiles.cu kernels/cuda/window.cu spectral/cuda.cu)
+  kernels/cuda/blas.cu kernels/cuda/chain.cu kernels/cuda/gpu.cu kernels/cuda/line_factors.cu
+  kernels/cuda/long_reach.cu
+  kernels/cuda/pointwise.cu kernels/cuda/runtime.cu kernels/cuda/slabs.cu
+  kernels/cuda/sparse.cu kernels/cuda/tiles.cu kernels/cuda/window.cu spectral/cuda.cu)
 set(cuda_problem_sources problems/channel/device.cu problems/device.cu)
 
 if(IMEXRK_CUDA)

@@ -6,7 +6,7 @@ target_link_libraries(imexrk_factors PRIVATE imexrk_settings)
 add_library(imexrk_core OBJECT
   kernels/diagonal_factors.c kernels/memory.c kernels/module.c
   kernels/cpu/cell_pass.c kernels/cpu/cells.c kernels/cpu/cpu.c kernels/cpu/dispatch.c
-  kernels/cpu/pass.c kernels/cpu/solve.c
+  kernels/cpu/chain.c kernels/cpu/pass.c kernels/cpu/solve.c kernels/cpu/tile.c
   lowstorage/dense.c lowstorage/esdirk_schemes.c lowstorage/full_storage_schemes.c
   lowstorage/low_storage_schemes.c lowstorage/order.c lowstorage/recurrence.c
   lowstorage/sirk_schemes.c lowstorage/stability.c lowstorage/tableau.c
@@ -14,7 +14,7 @@ add_library(imexrk_core OBJECT
   host/adaptive.c host/advance.c host/check_system.c host/control.c host/controller.c host/dense.c
   host/describe.c host/integrator.c host/jacobian.c host/linear_step.c host/newton.c
   host/newton_step.c host/placement.c host/progress.c host/route.c host/scheme.c host/sirk_step.c
-  host/stepper.c host/storage.c)
+  host/stepper.c host/storage.c host/whole_step.c)
 target_compile_definitions(imexrk_core PRIVATE IMEX_VERSION="${PROJECT_VERSION}")
 target_link_libraries(imexrk_core PRIVATE imexrk_settings OpenMP::OpenMP_C FFTW::FFTW)
 set(objects $<TARGET_OBJECTS:imexrk_factors> $<TARGET_OBJECTS:imexrk_core>)

@@ -38,7 +38,7 @@ static imex_status choose_first_step(imex_integrator *rk) {
     imex_recipe probe;
     imex_derive_slope_probe(&rk->stepper.recipe, &probe);
     IMEX_TRY(measure_state(rk, &size));
-    IMEX_TRY(imex_prepare_step(&rk->stepper, 0));
+    IMEX_TRY(imex_prepare(rk, 0));
     const imex_status status =
         imex_take_step(&rk->stepper, &probe, (imex_interval){t, 1, t}, &slope);
     IMEX_TRY(take_back(rk, status));
@@ -56,10 +56,10 @@ static imex_status choose_first_step(imex_integrator *rk) {
 static imex_status attempt(imex_integrator *rk, imex_interval step, double *error, bool *moved) {
     imex_error_sums sums = {0};
     *error = NAN;
-    imex_status status = imex_prepare_step(&rk->stepper, step.dt);
+    imex_status status = imex_prepare(rk, step.dt);
     *moved = status == IMEX_OK;
     if (!*moved)
-        return status == IMEX_SINGULAR ? IMEX_OK : status;
+        return status == IMEX_SINGULAR || status == IMEX_STEP_TOO_LONG ? IMEX_OK : status;
     status = imex_take_step(&rk->stepper, &rk->stepper.recipe, step, &sums);
     if (status != IMEX_OK)
         return (status == IMEX_RETRY || status == IMEX_NO_CONVERGENCE) && rk->stepper.saved

@@ -34,8 +34,8 @@ static imex_status find_longest_step(imex_integrator *rk, double *longest) {
     const double t = rk->progress.clock.now;
     double stable = INFINITY;
     if (control->stability) {
-        const int returned = control->stability(t, imex_state(rk), rk->stepper.registers[IMEX_Y],
-                                                &stable, control->stability_user);
+        const int returned = control->stability(t, imex_state(rk), imex_idle_register(rk), &stable,
+                                                control->stability_user);
         IMEX_TRY(imex_callback_status(&rk->report, returned, "stability", t));
     }
     if (!(stable > 0) || stable < control->smallest)
@@ -53,7 +53,7 @@ static imex_status fixed_step(imex_integrator *rk, double longest, double t_end,
         return imex_fail(&rk->report, IMEX_BAD_ARGUMENT,
                          "there is no step size; call imex_set_step or imex_set_tolerances");
     IMEX_TRY(imex_plan_trial(rk, dt, t_end, trial));
-    IMEX_TRY(imex_prepare_step(&rk->stepper, trial->step.dt));
+    IMEX_TRY(imex_prepare(rk, trial->step.dt));
     IMEX_TRY(imex_spoil_on_failure(
         rk, imex_take_step(&rk->stepper, &rk->stepper.recipe, trial->step, NULL)));
     return poll_device(rk, false);

@@ -47,6 +47,7 @@ imex_status imex_reconfigure(imex_integrator *rk, const char *function) {
         return imex_fail(&rk->report, IMEX_BAD_ARGUMENT,
                          "%s: not allowed from a callback; return from the step first", function);
     end_run(rk);
+    rk->has_outgrown_one = false;
     return IMEX_OK;
 }
 
@@ -133,8 +134,37 @@ imex_status imex_start(imex_integrator *rk, double t, double *u) {
     return IMEX_OK;
 }
 
+/* The old storage is kept until the new is had. Only the CPU takes one register by default. */
+static imex_status outgrow_one_register(imex_integrator *rk) {
+    const imex_stepper old = rk->stepper;
+    void *old_memory = rk->memory;
+    rk->memory = NULL;
+    rk->has_outgrown_one = true;
+    const imex_status status = take_storage(rk, old.registers[IMEX_X]);
+    free(status == IMEX_OK ? old_memory : rk->memory);
+    if (status != IMEX_OK) {
+        rk->stepper = old;
+        rk->memory = old_memory;
+        return status;
+    }
+    rk->stepper.registers[IMEX_X] = old.registers[IMEX_X];
+    rk->stepper.work = old.work;
+    return old.saved ? imex_copy_register(&rk->stepper, rk->stepper.saved, imex_state(rk))
+                     : IMEX_OK;
+}
+
+imex_status imex_prepare(imex_integrator *rk, double dt) {
+    const imex_status status = imex_prepare_step(&rk->stepper, dt);
+    if (status != IMEX_STEP_TOO_LONG || rk->stepper.is_whole_by_choice)
+        return status;
+    IMEX_TRY(outgrow_one_register(rk));
+    return imex_prepare_step(&rk->stepper, dt);
+}
+
 double *imex_idle_register(imex_integrator *rk) {
-    return rk && rk->phase != IMEX_UNSTARTED ? rk->stepper.registers[IMEX_Y] : NULL;
+    return rk && rk->phase != IMEX_UNSTARTED && rk->stepper.route != IMEX_WHOLE_ROUTE
+               ? rk->stepper.registers[IMEX_Y]
+               : NULL;
 }
 
 double imex_time(const imex_integrator *rk) {

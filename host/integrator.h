@@ -52,6 +52,7 @@ struct imex_integrator {
     imex_predictor predictor;
     imex_placement placement;
     int requested_registers;
+    bool has_outgrown_one; /* register, which the present run took by default */
     imex_control control;
     imex_dense dense;
     imex_hook_fn *hook;
@@ -86,6 +87,12 @@ imex_status imex_check_estimate(imex_integrator *rk);
 /* Fills in the stepper's route, recipe and registers, once it has its system, back end and report.
  */
 imex_status imex_choose_route(imex_integrator *rk, imex_stepper *stepper);
+
+/* Within that, takes the one-register route if it was asked for, or is the best default. */
+imex_status imex_choose_whole_step(imex_integrator *rk, imex_stepper *stepper);
+
+/* imex_prepare_step, after moving a run out of one register if it took that by default and must. */
+imex_status imex_prepare(imex_integrator *rk, double dt);
 
 /* A step that has been tried, and the clock as it will be if the step is kept. */
 typedef struct {

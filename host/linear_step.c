@@ -59,7 +59,7 @@ static imex_status find_stage_value(stage_run *now, int k) {
     const imex_factors *factors = factors_of(now, k);
     double *x = stepper->registers[IMEX_X], *y = stepper->registers[IMEX_Y];
     if (factors && !stepper->has_spare && imex_solves_band(system) &&
-        stepper->backend->fuses(stepper->context, factors)) {
+        (stepper->is_noting || stepper->backend->fuses(stepper->context, factors))) {
         now->pass.source = k == 0 ? x : y;
         now->pass.solve_first = factors;
         stepper->work.solves++;

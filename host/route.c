@@ -93,6 +93,9 @@ imex_status imex_choose_route(imex_integrator *rk, imex_stepper *stepper) {
                                                                     stepper->newton.extrapolates};
     imex_derive_recipe(&rk->tableau, extras, &stepper->recipe);
     stepper->has_saved = extras.estimate && rk->control.rejects;
+    IMEX_TRY(imex_choose_whole_step(rk, stepper));
+    if (stepper->route == IMEX_WHOLE_ROUTE)
+        return IMEX_OK;
     if (stepper->route == IMEX_LINEAR_ROUTE)
         return choose_linear_registers(rk, stepper);
     const int needed = stepper->recipe.depth + stepper->has_spare + stepper->newton.registers;

@@ -26,6 +26,11 @@ imex_status imex_solve_linear(imex_stepper *stepper, const imex_factors *factors
                               double *u) {
     const imex_system *system = stepper->system;
     stepper->work.solves++;
+    if (stepper->is_noting)
+        return imex_note_pass(stepper, &(imex_pass){.source = u,
+                                                    .solve_first = factors,
+                                                    .solution = u,
+                                                    .walls = stepper->walls});
     if (!system->solve)
         return stepper->backend->solve(stepper->context, factors, &stepper->walls, u);
     const int returned = system->solve(t, factors->gamma, u, system->solve_user);
@@ -102,6 +107,8 @@ imex_status imex_take_step(imex_stepper *stepper, const imex_recipe *recipe, ime
                            imex_error_sums *sums) {
     if (stepper->route == IMEX_LINEAR_ROUTE)
         return imex_take_linear_step(stepper, recipe, step, sums);
+    if (stepper->route == IMEX_WHOLE_ROUTE)
+        return imex_take_whole_step(stepper, recipe, step, sums);
     return stepper->sirk ? imex_take_sirk_step(stepper, step)
                          : imex_take_newton_step(stepper, recipe, step, sums);
 }

@@ -3,6 +3,7 @@
 #define IMEXRK_HOST_STEPPER_H
 
 #include "host/jacobian.h"
+#include "kernels/chain.h"
 #include "lowstorage/recurrence.h"
 
 typedef struct {
@@ -12,6 +13,7 @@ typedef struct {
 
 typedef enum {
     IMEX_LINEAR_ROUTE,
+    IMEX_WHOLE_ROUTE,  /* the same passes, as one chain */
     IMEX_CELL_ROUTE,   /* a pointwise f, solved within each stage's pass */
     IMEX_NEWTON_ROUTE, /* nonlinear stages, solved apart */
     IMEX_SIRK_ROUTE,
@@ -44,6 +46,9 @@ typedef struct {
     const imex_tableau
         *sirk; /* such a scheme takes only its registers and diagonals from the recipe */
     imex_newton newton;
+    imex_chain *chain;
+    double *chain_walls;
+    bool is_whole_by_choice, is_noting;
 
     double *registers[IMEX_MAX_REGISTERS];
     double *spare; /* takes g, in the form with one more register */
@@ -64,6 +69,8 @@ typedef struct {
 /* Whether the system can only be marched with one more register than its scheme needs. */
 bool imex_needs_spare(const imex_system *system);
 
+void imex_list_diagonals(imex_stepper *stepper);
+
 /* After imex_choose_route. */
 void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement, imex_arena *host,
                           imex_arena *grid);
@@ -78,13 +85,22 @@ imex_status imex_take_step(imex_stepper *stepper, const imex_recipe *recipe, ime
 /* The same, on each route. */
 imex_status imex_take_linear_step(imex_stepper *stepper, const imex_recipe *recipe,
                                   imex_interval step, imex_error_sums *sums);
+imex_status imex_take_whole_step(imex_stepper *stepper, const imex_recipe *recipe,
+                                 imex_interval step, imex_error_sums *sums);
 imex_status imex_take_newton_step(imex_stepper *stepper, const imex_recipe *recipe,
                                   imex_interval step, imex_error_sums *sums);
 imex_status imex_take_sirk_step(imex_stepper *stepper, imex_interval step);
 
+/* Adds a pass to the chain. */
+imex_status imex_note_pass(const imex_stepper *stepper, const imex_pass *pass);
+
+/* Once the factors are ready, fails with IMEX_STEP_TOO_LONG unless a chain should take the step. */
+imex_status imex_check_whole_step(const imex_stepper *stepper, double dt);
+
 /* What the routes share. */
 static inline imex_status imex_run_pass(const imex_stepper *stepper, const imex_pass *pass) {
-    return stepper->backend->pass(stepper->context, pass);
+    return stepper->is_noting ? imex_note_pass(stepper, pass)
+                              : stepper->backend->pass(stepper->context, pass);
 }
 
 imex_status imex_copy_register(const imex_stepper *stepper, double *to, const double *from);
@@ -132,6 +148,8 @@ imex_status imex_evaluate_dense(imex_stepper *stepper, imex_interval step, doubl
                                 double *out);
 
 static inline int imex_stepper_registers(const imex_stepper *stepper) {
+    if (stepper->route == IMEX_WHOLE_ROUTE)
+        return 1 + stepper->has_saved;
     return imex_recipe_registers(&stepper->recipe) + stepper->has_spare + stepper->has_saved +
            stepper->newton.registers +
            (stepper->newton.extrapolates ? stepper->recipe.dense_terms : 0);

@@ -17,7 +17,7 @@ static void list_diagonal(imex_stepper *stepper, double diagonal) {
     stepper->diagonals[stepper->factor_count++] = diagonal;
 }
 
-static void lay_out_factors(imex_stepper *stepper, imex_arena *arena) {
+void imex_list_diagonals(imex_stepper *stepper) {
     stepper->factor_count = 0;
     if (imex_has_mass(stepper->system))
         list_diagonal(stepper, 0);
@@ -25,6 +25,10 @@ static void lay_out_factors(imex_stepper *stepper, imex_arena *arena) {
     for (int k = 0; is_linear && k < stepper->recipe.stage_count; k++)
         if (stepper->recipe.stages[k].diagonal != 0)
             list_diagonal(stepper, stepper->recipe.stages[k].diagonal);
+}
+
+static void lay_out_factors(imex_stepper *stepper, imex_arena *arena) {
+    imex_list_diagonals(stepper);
     stepper->factors =
         imex_take_bytes(arena, stepper->factor_count * (int64_t)sizeof(imex_factors));
     for (int k = 0; k < stepper->factor_count; k++) {
@@ -56,13 +60,23 @@ void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement
                           imex_arena *grid) {
     const imex_system *system = stepper->system;
     lay_out_factors(stepper, host);
+    const bool is_whole = stepper->route == IMEX_WHOLE_ROUTE;
+    const int registers = imex_recipe_registers(&stepper->recipe);
     stepper->context = stepper->backend->lay_out(
-        &(imex_layout){system, placement, stepper->factor_count, host, grid, stepper->report});
+        &(imex_layout){system, placement, stepper->factor_count, is_whole ? registers : 0, host,
+                       grid, stepper->report});
     stepper->walls.depth = system->wall_depth;
     stepper->walls.below = imex_take(host, system->wall_depth * system->grid.width);
     stepper->walls.above = imex_take(host, system->wall_depth * system->grid.width);
-    for (int d = IMEX_Y; d < imex_recipe_registers(&stepper->recipe); d++)
-        stepper->registers[d] = take_register(stepper, grid);
+    if (is_whole) {
+        stepper->chain = imex_take_bytes(host, sizeof *stepper->chain);
+        stepper->chain_walls =
+            imex_take(host, 2 * IMEX_MOST_LINKS * system->wall_depth * system->grid.width);
+    }
+    for (int d = IMEX_Y; d < registers; d++)
+        stepper->registers[d] = !is_whole        ? take_register(stepper, grid)
+                                : stepper->chain ? &stepper->chain->names[d]
+                                                 : NULL;
     stepper->spare = stepper->has_spare ? take_register(stepper, grid) : NULL;
     stepper->saved = stepper->has_saved ? take_register(stepper, grid) : NULL;
     lay_out_newton(stepper, grid);
@@ -98,5 +112,5 @@ imex_status imex_prepare_step(imex_stepper *stepper, double dt) {
             return status;
         }
     }
-    return IMEX_OK;
+    return stepper->route == IMEX_WHOLE_ROUTE ? imex_check_whole_step(stepper, dt) : IMEX_OK;
 }

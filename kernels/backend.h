@@ -74,6 +74,7 @@ typedef struct {
     const imex_system *system;
     const imex_placement *placement;
     int factor_slots;
+    int chain_registers;     /* 0 unless steps are taken as chains */
     imex_arena *host, *grid; /* the second holds the registers; on the CPU they are the same */
     imex_report *report;
 } imex_layout;
@@ -98,6 +99,14 @@ typedef struct {
     imex_status (*poll)(void *context, bool wait);
 } imex_device;
 
+/* Of a step as one chain of passes; see chain.h. The reach is that of all its solves. */
+typedef struct {
+    int64_t reach;
+    int links, registers, factors;
+} imex_chain_size;
+typedef enum { IMEX_CHAIN_TOO_WIDE, IMEX_CHAIN_FITS, IMEX_CHAIN_PAYS } imex_chain_fit;
+struct imex_chain;
+
 typedef struct imex_backend {
     /* Takes its context and scratch from the arenas; returns the context, if there is memory. */
     void *(*lay_out)(const imex_layout *layout);
@@ -109,6 +118,12 @@ typedef struct imex_backend {
     imex_status (*solve)(void *context, const imex_factors *factors, const imex_walls *walls,
                          double *u);
     const imex_device *device; /* NULL for the CPU */
+
+    /* What a chain needs besides a band and g on blocks, or NULL; the function may be NULL too. */
+    const char *(*chain_obstacle)(const imex_system *system, const imex_placement *placement,
+                                  int depth);
+    imex_chain_fit (*chain_fit)(const imex_system *system, imex_chain_size size);
+    imex_status (*run_chain)(void *context, const struct imex_chain *chain);
 } imex_backend;
 
 static inline imex_status imex_not_finite(imex_report *report, imex_interval step) {

@@ -5,11 +5,12 @@ from __future__ import annotations
 import codecs
 import re
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-Profile = NDArray[np.float64]
+Profile: TypeAlias = NDArray[np.float64]
 
 # What tables call each quantity, once case, marks and "R_" are dropped. Stresses are variances.
 ALIASES = {"umean": "U", "u": "U", "uu": "uu", "vv": "vv", "ww": "ww", "uv": "uv"}

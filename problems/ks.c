@@ -8,6 +8,8 @@ IMEX_VECTORIZED static int advection(const imex_block *block, void *user) {
     const double *restrict u = block->u;
     double *restrict g = block->out;
     const int64_t count = block->count, last = count - 1;
+
+#pragma GCC unroll 4
     for (int64_t i = 0; i < count; i++)
         g[i] = ks_advection(stencil.inverse_dx, u + i);
     if (block->first == 0)

@@ -20,7 +20,7 @@ const char *state_allocate(problem_state *state) {
     if (!state->gpu)
         return NULL;
     state->marched = NULL;
-    return state->gpu->allocate(&state->marched, state->values);
+    return state->gpu->allocate(&state->marched, state->values + 1);
 }
 
 void state_release(problem_state *state) {

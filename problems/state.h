@@ -13,7 +13,7 @@ typedef struct {
     const struct problem_kernels *gpu; /* NULL on the CPU */
     int64_t values;
     double *host;
-    double *marched; /* the same array, or one on the GPU */
+    double *marched; /* the same array; or one on the GPU, with a value to spare after it */
 } problem_state;
 
 /* Here and in the problems, functions that return text return NULL, or why they failed. */

@@ -34,7 +34,8 @@ int model_limit_step(double t, const double *u, double *scratch, double *dt, voi
     double speed = 0;
     if (!m->state.gpu)
         speed = largest_magnitude(field, m->n);
-    else if (m->state.gpu->largest_magnitude(field, m->n, scratch + model_values(m) - 1, &speed))
+    else if (m->state.gpu->largest_magnitude(field, m->n, m->state.marched + m->state.values,
+                                             &speed))
         return 1;
     *dt = m->cfl * model_spacing(m) / speed;
     return 0;

@@ -25,8 +25,8 @@ target_link_libraries(backend_tests PUBLIC test_support)
 
 add_executable(library_tests support/cpu_targets.cpp
   library/arguments_test.cpp library/control_test.cpp library/factors_test.cpp
-  library/newton_test.cpp library/nonlinear_schemes_test.cpp library/scheme_test.cpp
-  library/storage_test.cpp library/time_test.cpp)
+  library/newton_test.cpp library/nonlinear_schemes_test.cpp library/one_register_test.cpp
+  library/scheme_test.cpp library/storage_test.cpp library/time_test.cpp)
 target_link_libraries(library_tests PRIVATE backend_tests test_support)
 gtest_discover_tests(library_tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
                      PROPERTIES LABELS cpu ENVIRONMENT OMP_WAIT_POLICY=passive)

@@ -10,7 +10,7 @@
 // i counts values, and the halo counts slices: on a grid of width w, the next slice is at u[w].
 #pragma once
 
-#include <imexrk/detail/stage.cuh>
+#include <imexrk/detail/chain.cuh>
 
 namespace imex {
 namespace detail {
@@ -29,7 +29,8 @@ template <class G> int evaluate(const imex_block *block, void *g) {
 }
 
 template <class G> int launch_fused(const void *stage, void *g) {
-    return launch_stage(*static_cast<const Stage *>(stage), *static_cast<const G *>(g));
+    return detail::launch_either(*static_cast<const Partition *>(stage),
+                                 *static_cast<const G *>(g));
 }
 
 } // namespace detail

@@ -50,6 +50,7 @@ typedef enum {
     IMEX_TOO_MANY_STEPS, /* the cap was reached; the run can go on */
     IMEX_EVENT,          /* the run stands at an event, and can go on */
     IMEX_NO_CONVERGENCE, /* a nonlinear stage could not be solved */
+    IMEX_STEP_TOO_LONG,  /* for the one register that was asked for; the state is untouched */
     IMEX_RETRY = 1000    /* for callbacks to return: take the step back, and try a shorter one */
 } imex_status;
 
@@ -214,8 +215,10 @@ typedef enum {
 } imex_property;
 IMEX_API double imex_scheme_property(const imex_integrator *rk, imex_property property);
 
-/* r or r + 1 for an [rR] scheme, counting the state; 0, the default, takes the fewest possible.
- * Error control and dense output add their own. */
+/* r or r + 1 for an [rR] scheme, counting the state; or 1, for a banded A with g on blocks, if the
+ * solves' influence dies out within a tile. Error control and dense output add their own. 0, the
+ * default, takes 1 where that is sure to fit and is faster, and otherwise the fewest of the others.
+ * If a longer step is set later and no longer fits, the default then allocates those. */
 IMEX_API imex_status imex_set_registers(imex_integrator *rk, int registers);
 
 /* The most threads to use; 0, the default, asks OpenMP. Small grids use fewer. */
@@ -284,7 +287,8 @@ IMEX_API imex_status imex_set_step_limits(imex_integrator *rk, double smallest, 
 IMEX_API imex_status imex_set_step_cap(imex_integrator *rk, int64_t attempts);
 
 /* Called before each step to set *dt to the longest that is stable, with or without error control.
- * `scratch` is a register that is idle just then. NULL removes the hook. */
+ * `scratch` is a register that is idle just then, or NULL in a run of one register. NULL removes
+ * the hook. */
 typedef int imex_stability_fn(double t, const double *u, double *scratch, double *dt, void *user);
 IMEX_API imex_status imex_set_stability_hook(imex_integrator *rk, imex_stability_fn *limit,
                                              void *user);
@@ -314,7 +318,8 @@ IMEX_API imex_status imex_advance(imex_integrator *rk, double t_end);
 /* out = u(t), for a time within the step just taken. It may be called from the hook. */
 IMEX_API imex_status imex_interpolate(imex_integrator *rk, double t, double *out);
 
-/* A register that is idle between steps, as scratch for output. NULL if there is no run. */
+/* A register that is idle between steps, as scratch for output. NULL if there is no run, or it has
+ * only one. */
 IMEX_API double *imex_idle_register(imex_integrator *rk);
 
 /* A restart takes the state and this record: time, step size, the controller's history and the

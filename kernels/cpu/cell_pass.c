@@ -14,6 +14,7 @@ static bool solve_run(imex_worker *worker, const imex_stage_equation *stage, ime
         return true;
     worker->failed_term = worker->cells.term;
     worker->returned = worker->cells.returned;
+    worker->failed_time = stage->t;
     return false;
 }
 

@@ -21,7 +21,8 @@ bool imex_cpu_fuses(const void *context, const imex_factors *factors) {
 }
 
 /* Sized for the longest reach, since a change of step must not allocate. */
-static imex_worker lay_out_worker(const imex_cpu *cpu, int share, imex_arena *arena) {
+static imex_worker lay_out_worker(const imex_cpu *cpu, int share, int chain_registers,
+                                  imex_arena *arena) {
     const imex_grid *grid = &cpu->system->grid;
     const bool banded = imex_solves_band(cpu->system), fusing = banded && grid->width == 1;
     const imex_factors longest = {.reach = IMEX_LONGEST_OVERLAP};
@@ -31,6 +32,12 @@ static imex_worker lay_out_worker(const imex_cpu *cpu, int share, imex_arena *ar
     imex_worker worker = {0};
     worker.f = imex_take(arena, block);
     worker.g = imex_take(arena, block);
+    if (chain_registers > 0) { /* its passes outside a chain read no neighbours */
+        imex_lay_out_chain(cpu->system, chain_registers, arena, &worker);
+        worker.strip_scratch =
+            imex_take(arena, imex_strip_scratch(grid, imex_chain_window(cpu->system)));
+        return worker;
+    }
     const bool has_cells = cpu->system->stiff.kind == IMEX_TERM_CELLS;
     for (int k = 0; k <= has_cells; k++) {
         imex_window *held = k ? &worker.guess : &worker.source;
@@ -61,7 +68,7 @@ static void *lay_out(const imex_layout *layout) {
     imex_cpu *context = imex_take_bytes(arena, sizeof cpu);
     cpu.workers = imex_take_bytes(arena, cpu.threads * (int64_t)sizeof *cpu.workers);
     for (int share = 0; share < cpu.threads; share++) {
-        const imex_worker worker = lay_out_worker(&cpu, share, arena);
+        const imex_worker worker = lay_out_worker(&cpu, share, layout->chain_registers, arena);
         if (cpu.workers)
             cpu.workers[share] = worker;
     }
@@ -102,4 +109,6 @@ const imex_backend imex_cpu_backend = {
     .fuses = imex_cpu_fuses,
     .pass = imex_cpu_pass,
     .solve = imex_cpu_solve,
+    .chain_fit = imex_cpu_chain_fit,
+    .run_chain = imex_cpu_run_chain,
 };

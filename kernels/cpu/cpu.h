@@ -4,6 +4,8 @@
 
 #include "kernels/cpu/loops.h"
 
+#include <string.h>
+
 extern const imex_backend imex_cpu_backend;
 
 enum {
@@ -22,11 +24,13 @@ typedef struct {
 /* One thread's scratch, and how its share of the last pass went. */
 typedef struct {
     imex_window source, guess;
-    double *solved; /* laid out as the window */
-    double *f, *g;  /* a block each */
+    double *solved;                      /* laid out as the window */
+    double *f, *g;                       /* a block each */
+    double *registers[IMEX_MAX_UPDATES]; /* a chain's, each a tile and its margins */
     double *strip_scratch;
     imex_cell_solver cells;
     const imex_term *failed_term;
+    double failed_time;
     int returned; /* or 0 if a cell did not converge */
     bool finite;
     imex_error_sums sums;
@@ -67,6 +71,39 @@ static inline int64_t imex_share_start(const imex_cpu *cpu, int64_t count, int64
 
 /* Sets the strip's outside neighbours to the wall values, at whichever ends it reaches. */
 void imex_strip_at_walls(imex_strip *strip, const imex_grid *grid, const imex_walls *walls);
+
+static inline void imex_copy(double *to, const double *from, int64_t values) {
+    memmove(to, from, (size_t)values * sizeof *to);
+}
+
+/* Copies slices [begin, end) of a register, which may lie beyond the grid. */
+void imex_gather(const imex_grid *grid, const imex_walls *walls, const double *values,
+                 int64_t begin, int64_t end, double *to);
+
+/* Copies what lies each side of slices [begin, end) into the window. */
+void imex_save_margins(const imex_grid *grid, const imex_walls *walls, const double *values,
+                       int64_t begin, int64_t end, int64_t margin, imex_window window);
+
+/* Finds Y over slices [begin, end) and a margin each side; the arrays start at `begin`. It is right
+ * to round-off but for the solve's reach from each end. `wanted` is a strip's. */
+void imex_solve_range(const imex_cpu *cpu, const imex_pass *pass, int share, int64_t begin,
+                      int64_t end, int64_t margin, const double *rhs, double *solved,
+                      const double *const *wanted);
+
+/* Finds f and g from the block's Y, and makes the updates from value `first` of the registers.
+ * Returns false if a callback fails. */
+bool imex_update_block(const imex_cpu *cpu, const imex_pass *pass, imex_block block, int64_t first,
+                       const double *rhs);
+
+/* The second gathers what all the shares found. */
+void imex_begin_share(imex_worker *worker);
+imex_status imex_end_shares(const imex_cpu *cpu, const imex_pass *pass);
+
+int64_t imex_chain_window(const imex_system *system); /* the most slices in a local register */
+void imex_lay_out_chain(const imex_system *system, int registers, imex_arena *arena,
+                        imex_worker *worker);
+imex_chain_fit imex_cpu_chain_fit(const imex_system *system, imex_chain_size size);
+imex_status imex_cpu_run_chain(void *context, const struct imex_chain *chain);
 
 /* For a pointwise f; each returns false if it fails. The first solves slices [begin, end), whose
  * right-hand sides start at `rhs` and any guess at `guess`, into the worker's `solved`. */

@@ -7,8 +7,6 @@
  * results. */
 #include "kernels/cpu/cpu.h"
 
-#include <string.h>
-
 /* A register that the pass reads beyond its tile, if `values` is not NULL. */
 typedef struct {
     const double *values;
@@ -21,26 +19,6 @@ typedef struct {
     input source, guess;
 } job;
 
-static void copy(double *to, const double *from, int64_t values) {
-    memmove(to, from, (size_t)values * sizeof *to);
-}
-
-/* Copies slices [begin, end) of a register, which may lie beyond the grid. */
-static void gather(const imex_grid *grid, const imex_pass *pass, const double *values,
-                   int64_t begin, int64_t end, double *to) {
-    for (int64_t run; begin < end; begin += run, to += run * grid->width) {
-        const double *from = imex_find_slice(grid, &pass->walls, values, begin);
-        if (!from) {
-            run = (begin < 0 ? imex_min(end, -pass->walls.depth) : end) - begin;
-            memset(to, 0, (size_t)(run * grid->width) * sizeof *to);
-            continue;
-        }
-        const bool at_wall = !grid->periodic && (begin < 0 || begin >= grid->slices);
-        run = at_wall ? 1 : imex_min(end - begin, grid->slices - imex_wrap(begin, grid->slices));
-        copy(to, from, run * grid->width);
-    }
-}
-
 static int64_t share_start(const imex_cpu *cpu, const job *task, int share) {
     return imex_share_start(cpu, cpu->system->grid.slices, task->tiling.tile, share);
 }
@@ -52,10 +30,9 @@ static void save_margins(const imex_cpu *cpu, const void *argument, int share) {
     for (int k = 0; k < 2; k++) {
         const input read = k ? task->guess : task->source;
         const imex_window window = k ? cpu->workers[share].guess : cpu->workers[share].source;
-        if (!read.is_overwritten)
-            continue;
-        gather(&cpu->system->grid, task->pass, read.values, begin - margin, begin, window.values);
-        gather(&cpu->system->grid, task->pass, read.values, end, end + margin, window.far_margin);
+        if (read.is_overwritten)
+            imex_save_margins(&cpu->system->grid, &task->pass->walls, read.values, begin, end,
+                              margin, window);
     }
 }
 
@@ -69,14 +46,16 @@ static const double *open_window(const imex_cpu *cpu, const job *task, int share
     if (!read.is_overwritten) {
         if (begin >= margin && end + margin <= grid->slices)
             return source;
-        gather(grid, task->pass, read.values, begin - margin, end + margin, window.values);
+        imex_gather(grid, &task->pass->walls, read.values, begin - margin, end + margin,
+                    window.values);
         return tile;
     }
     if (begin > share_start(cpu, task, share))
-        copy(window.values, window.values + task->tiling.tile * width, margin * width);
+        imex_copy(window.values, window.values + task->tiling.tile * width, margin * width);
     const int64_t own_end = imex_min(end + margin, share_start(cpu, task, share + 1));
-    copy(tile, source, (own_end - begin) * width);
-    copy(tile + (own_end - begin) * width, window.far_margin, (end + margin - own_end) * width);
+    imex_copy(tile, source, (own_end - begin) * width);
+    imex_copy(tile + (own_end - begin) * width, window.far_margin,
+              (end + margin - own_end) * width);
     return tile;
 }
 
@@ -98,104 +77,19 @@ static void list_wanted(const job *task, int64_t begin, int64_t end, int64_t sli
     }
 }
 
-/* Returns Y at slice `begin`, right to round-off over the tile and its halo. */
-static const double *solve_window(const imex_cpu *cpu, const job *task, int share, int64_t begin,
-                                  int64_t end, const double *rhs) {
-    const imex_grid *grid = &cpu->system->grid;
-    const imex_pass *pass = task->pass;
-    const int64_t margin = task->tiling.margin;
-    const int64_t first = grid->periodic ? begin - margin : imex_max(begin - margin, 0);
-    const int64_t last = grid->periodic ? end + margin : imex_min(end + margin, grid->slices);
-    double *solved = cpu->workers[share].solved + margin;
-    imex_strip strip = {.first = first,
-                        .count = last - first,
-                        .lines = 1,
-                        .in = rhs + (first - begin),
-                        .out = solved + (first - begin),
-                        .window_of_ring = grid->periodic,
-                        .scratch = cpu->workers[share].strip_scratch};
-    imex_strip_at_walls(&strip, grid, &pass->walls);
-    list_wanted(task, begin, end, grid->slices, strip.wanted);
-    const imex_stage_matrix matrix = imex_stage_matrix_of(cpu->system, pass->solve_first->gamma);
-    cpu->loops->solve_strip(&matrix, pass->solve_first, &strip);
-    /* Y has the same wall values as the window. */
-    copy(solved - margin, rhs - margin, first - (begin - margin));
-    copy(solved + (last - begin), rhs + (last - begin), end + margin - last);
-    return solved;
-}
-
-static imex_block in_cells(imex_block block, int species) {
-    const int64_t cells = block.width / species;
-    return (imex_block){block.t, block.first * cells, block.count * cells, species,
-                        block.u, block.out,           block.thread};
-}
-
-static bool evaluate(const imex_cpu *cpu, const imex_term *term, const imex_block *block) {
-    const imex_grid *grid = &cpu->system->grid;
-    imex_worker *worker = &cpu->workers[block->thread];
-    if (term->kind == IMEX_TERM_BAND) {
-        cpu->loops->multiply_band(&term->band, grid, block);
-    } else if (term->kind == IMEX_TERM_DIAGONAL) {
-        cpu->loops->multiply_diagonal(term, block->first * grid->width, block->count * grid->width,
-                                      block->u, block->out);
-    } else {
-        const imex_block given =
-            term->kind == IMEX_TERM_CELLS ? in_cells(*block, term->species) : *block;
-        const int returned = term->on_block(&given, term->user);
-        if (returned != 0) {
-            worker->returned = returned;
-            worker->failed_term = term;
-            return false;
-        }
-    }
-    return true;
-}
-
-/* `block` has Y for its input. */
-static bool update_block(const imex_cpu *cpu, const imex_pass *pass, imex_block block,
-                         const double *rhs) {
-    imex_worker *worker = &cpu->workers[block.thread];
-    const int64_t width = cpu->system->grid.width;
-    const int64_t first = block.first * width, count = block.count * width;
-    imex_slopes slopes = {.f_plus = pass->stored_f ? pass->stored_f + first : NULL,
-                          .g = pass->stored_g ? pass->stored_g + first : NULL};
-    if (pass->recover_f) {
-        slopes.f_plus = block.u;
-        slopes.f_minus = rhs;
-    } else if (pass->matrix) {
-        block.t = pass->t_im;
-        slopes.f_plus = block.out = worker->f;
-        if (!evaluate(cpu, pass->matrix, &block))
-            return false;
-    }
-    if (pass->nonstiff) {
-        block.t = pass->t_ex;
-        slopes.g = block.out = worker->g;
-        if (!evaluate(cpu, pass->nonstiff, &block))
-            return false;
-    }
-    if (pass->sirk)
-        return imex_sirk_block(cpu, pass, &block, slopes.g);
-    if (pass->solution)
-        copy(pass->solution + first, block.u, count);
-    if (pass->update_count > 0)
-        cpu->loops->update(pass, &slopes, first, count);
-    if (pass->solve_next)
-        cpu->loops->solve_diagonal(cpu->system, pass->solve_next->gamma, first, count,
-                                   pass->updates[0].out);
-    if (pass->gauge.state)
-        cpu->loops->gauge(&pass->gauge, &slopes, first, count, &worker->sums);
-    if (pass->must_be_finite && !cpu->loops->all_finite(pass->must_be_finite + first, count))
-        worker->finite = false;
-    return true;
-}
-
 /* Returns Y at slice `begin`, or NULL if a cell failed. */
 static const double *find_stage_value(const imex_cpu *cpu, const job *task, int share,
                                       int64_t begin, int64_t end, const double *rhs) {
     const imex_pass *pass = task->pass;
+    if (pass->solve_first) {
+        const double *wanted[IMEX_PREFETCHED] = {0};
+        double *solved = cpu->workers[share].solved + task->tiling.margin;
+        list_wanted(task, begin, end, cpu->system->grid.slices, wanted);
+        imex_solve_range(cpu, pass, share, begin, end, task->tiling.margin, rhs, solved, wanted);
+        return solved;
+    }
     if (!pass->equation || pass->sirk)
-        return pass->solve_first ? solve_window(cpu, task, share, begin, end, rhs) : rhs;
+        return rhs;
     const int64_t halo = pass->nonstiff ? pass->nonstiff->halo : 0,
                   before = halo * cpu->system->grid.width;
     const double *guess = task->guess.values ? open_window(cpu, task, share, task->guess,
@@ -213,10 +107,7 @@ static void sweep_share(const imex_cpu *cpu, const void *argument, int share) {
     const int64_t width = cpu->system->grid.width;
     const int64_t share_begin = share_start(cpu, task, share),
                   share_end = share_start(cpu, task, share + 1);
-    cpu->workers[share].failed_term = NULL;
-    cpu->workers[share].finite = true;
-    cpu->workers[share].cells.work = (imex_newton_work){0};
-    cpu->workers[share].sums = (imex_error_sums){0};
+    imex_begin_share(&cpu->workers[share]);
     for (int64_t begin = share_begin, end; begin < share_end; begin = end) {
         end = imex_min(begin + task->tiling.tile, share_end);
         const double *rhs =
@@ -231,20 +122,11 @@ static void sweep_share(const imex_cpu *cpu, const void *argument, int share) {
                                       .u = stage + (first - begin) * width,
                                       .thread = share,
                                       .follows = first > share_begin};
-            if (!update_block(cpu, task->pass, block, rhs + (first - begin) * width))
+            if (!imex_update_block(cpu, task->pass, block, first * width,
+                                   rhs + (first - begin) * width))
                 return;
         }
     }
-}
-
-static imex_status failure_of(const imex_cpu *cpu, const imex_pass *pass,
-                              const imex_worker *worker) {
-    if (worker->returned == 0)
-        return imex_no_convergence(cpu->report, pass->equation, worker->cells.failed_cell);
-    const double t = worker->failed_term == pass->nonstiff ? pass->t_ex
-                     : pass->equation                      ? pass->equation->t
-                                                           : pass->t_im;
-    return imex_callback_status(cpu->report, worker->returned, worker->failed_term->name, t);
 }
 
 imex_status imex_cpu_pass(void *context, const imex_pass *pass) {
@@ -262,23 +144,5 @@ imex_status imex_cpu_pass(void *context, const imex_pass *pass) {
     imex_cpu_share_out(
         cpu, task.source.is_overwritten || task.guess.is_overwritten ? save_margins : NULL,
         sweep_share, &task);
-
-    bool finite = true;
-    imex_error_sums sums = {0};
-    imex_newton_work work = {0};
-    for (int share = 0; share < cpu->threads; share++) {
-        const imex_worker *worker = &cpu->workers[share];
-        if (worker->failed_term)
-            return failure_of(cpu, pass, worker);
-        work = imex_most_work(work, worker->cells.work);
-        finite = finite && worker->finite;
-        sums.squares += worker->sums.squares;
-        sums.largest = fmax(sums.largest, worker->sums.largest);
-    }
-    if (pass->sums)
-        *pass->sums = sums;
-    if (pass->work)
-        *pass->work = (imex_newton_work){pass->work->iterations + work.iterations,
-                                         pass->work->jacobians + work.jacobians};
-    return finite ? IMEX_OK : imex_not_finite(cpu->report, pass->step);
+    return imex_end_shares(cpu, pass);
 }

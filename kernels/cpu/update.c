@@ -15,6 +15,7 @@ INLINE void make_updates(const imex_update *listed, int targets, imex_slopes slo
     for (int k = 0; k < targets; k++)
         updates[k] = listed[k];
     int64_t i = 0;
+#pragma GCC unroll 4
     for (; i + LANES <= count; i += LANES) {
         const vector f = load_or_zero(slopes.f_plus, i) - load_or_zero(slopes.f_minus, i);
         const vector g = load_or_zero(slopes.g, i);
@@ -34,8 +35,28 @@ INLINE void make_updates(const imex_update *listed, int targets, imex_slopes slo
     }
 }
 
+/* A [2R] stage that recovers f has every operand. Saying so takes the tests out of the loop. */
+static bool make_usual_updates(const imex_pass *pass, imex_slopes slopes, int64_t first,
+                               int64_t count) {
+    if (pass->update_count != 2 || !slopes.f_plus || !slopes.f_minus || !slopes.g || count % LANES)
+        return false;
+    const imex_update y = pass->updates[0], x = pass->updates[1];
+    if (!x.base || x.base != y.base || y.out == x.base)
+        return false;
+#pragma GCC unroll 4
+    for (int64_t i = 0; i < count; i += LANES) {
+        const vector f = load(slopes.f_plus + i) - load(slopes.f_minus + i), g = load(slopes.g + i),
+                     base = load(x.base + first + i);
+        store(y.out + first + i, IMEX_COMBINE(base, y.im, f, y.ex, g));
+        store(x.out + first + i, IMEX_COMBINE(base, x.im, f, x.ex, g));
+    }
+    return true;
+}
+
 void PER_ISA(update)(const imex_pass *pass, const imex_slopes *slopes, int64_t first,
                      int64_t count) {
+    if (make_usual_updates(pass, *slopes, first, count))
+        return;
     /* With the number of targets known, their weights stay in registers. */
     switch (pass->update_count) {
     case 1:
@@ -56,6 +77,7 @@ void PER_ISA(update)(const imex_pass *pass, const imex_slopes *slopes, int64_t f
 bool PER_ISA(all_finite)(const double *u, int64_t count) {
     lane_indices bits = {0};
     int64_t i = 0;
+#pragma GCC unroll 4
     for (; i + LANES <= count; i += LANES)
         bits |= (lane_indices)(0 * load(u + i));
     double sum = 0;

@@ -60,7 +60,7 @@ void PER_ISA(update)(const imex_pass *pass, const imex_slopes *slopes, int64_t f
                      int64_t count);
 void PER_ISA(gauge)(const imex_gauge *gauge, const imex_slopes *slopes, int64_t first,
                     int64_t count, imex_error_sums *sums);
-imex_cell_span PER_ISA(correct_cells)(const imex_cell_batch *batch, imex_cell_span span,
+imex_cell_span PER_ISA(correct_cells)(const imex_cell_batch *given, imex_cell_span span,
                                       bool renews);
 bool PER_ISA(all_finite)(const double *u, int64_t count);
 void PER_ISA(multiply_band)(const imex_band *band, const imex_grid *grid, const imex_block *block);

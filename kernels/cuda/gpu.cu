@@ -77,6 +77,8 @@ void *lay_out(const imex_layout *layout) {
     gpu.block_sums = static_cast<imex_error_sums *>(imex_take_bytes(layout->grid, sums_bytes(gpu)));
     gpu.host_sums = static_cast<imex_error_sums *>(imex_take_bytes(layout->host, sums_bytes(gpu)));
     lay_out_tiles(gpu, *layout);
+    if (layout->chain_registers > 0)
+        lay_out_chain(gpu, *layout);
     if (gpu.uses_slabs)
         lay_out_slabs(gpu, *layout);
     if (imex_solves_band(&system) && !gpu.fused_solver)
@@ -109,6 +111,8 @@ imex_status open(void *context, const double *state) {
             status = gpu.upload(const_cast<double *>(copy), host, length * sizeof *host);
     });
     IMEX_TRY(status);
+    if (gpu.chain_registers > 0)
+        IMEX_TRY(open_chain(gpu));
     if (gpu.sparse.capacity > 0)
         IMEX_TRY(open_sparse(gpu));
     return gpu.unfused ? open_blas(gpu) : IMEX_OK;
@@ -172,14 +176,13 @@ imex_status route(const Gpu &gpu, const imex_pass &pass) {
 }
 
 // A measured pass is waited for, since the host must decide on its step.
-imex_status pass(void *context, const imex_pass *given) {
-    const Gpu &gpu = *static_cast<Gpu *>(context);
+template <class Queue> imex_status measured(const Gpu &gpu, const imex_pass *given, Queue queue) {
     if (!given->gauge.state)
-        return route(gpu, *given);
+        return queue();
     const char *doing = "measuring the error";
     IMEX_TRY(
         check(gpu.report, cudaMemsetAsync(gpu.block_sums, 0, sums_bytes(gpu), gpu.stream), doing));
-    IMEX_TRY(route(gpu, *given));
+    IMEX_TRY(queue());
     IMEX_TRY(check(gpu.report,
                    cudaMemcpyAsync(gpu.host_sums, gpu.block_sums, sums_bytes(gpu),
                                    cudaMemcpyDeviceToHost, gpu.stream),
@@ -189,6 +192,16 @@ imex_status pass(void *context, const imex_pass *given) {
     for (int64_t block = 0; block < blocks_for(imex_values(&gpu.grid())); block++)
         *given->sums = merge(*given->sums, gpu.host_sums[block]);
     return IMEX_OK;
+}
+
+imex_status pass(void *context, const imex_pass *given) {
+    const Gpu &gpu = *static_cast<Gpu *>(context);
+    return measured(gpu, given, [&] { return route(gpu, *given); });
+}
+
+imex_status run_chain(void *context, const imex_chain *chain) {
+    const Gpu &gpu = *static_cast<Gpu *>(context);
+    return measured(gpu, &chain->links[chain->count - 1], [&] { return chain_pass(gpu, *chain); });
 }
 
 imex_status solve(void *context, const imex_factors *factors, const imex_walls *walls, double *u) {
@@ -215,4 +228,5 @@ const imex_device device = {allocate, release, open, close, adopt, poll};
 
 namespace gpu = imex::detail;
 extern "C" IMEX_API const imex_backend imex_cuda_backend = {
-    gpu::lay_out, gpu::host_threads, gpu::fuses, gpu::pass, gpu::solve, &gpu::device};
+    gpu::lay_out, gpu::host_threads,   gpu::fuses,     gpu::pass,     gpu::solve,
+    &gpu::device, gpu::chain_obstacle, gpu::chain_fit, gpu::run_chain};

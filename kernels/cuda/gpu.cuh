@@ -5,14 +5,15 @@
 //   slabs.cu      anything: gathers a slab with its halo, and calls back or launches on that
 //
 // A band is solved by the stage kernel (line_factors.cu, long_reach.cu) or by cuSPARSE (sparse.cu).
+// In one register, chain.cu makes all of a step's passes in one kernel.
 #pragma once
 
 extern "C" {
-#include "kernels/backend.h"
+#include "kernels/chain.h"
 }
 #include "kernels/cuda/status.cuh"
 
-#include <imexrk/detail/stage.cuh>
+#include <imexrk/detail/chain.cuh>
 
 namespace imex::detail {
 
@@ -67,6 +68,10 @@ struct Gpu {
     TileMaps *tile_maps;
     TileCarries *tile_carries;
 
+    int chain_registers, chain_window;
+    imex_band *chain_bands;
+    double *chain_walls;
+
     int64_t slab_slices;
     Window slab;
     double *slab_f, *slab_g;
@@ -102,6 +107,25 @@ struct Points {
 imex_status pointwise_pass(const Gpu &gpu, const imex_pass &pass, Points points);
 imex_status multiply_diagonal(const Gpu &gpu, const imex_term &matrix, const imex_block &block);
 imex_status solve_diagonal(const Gpu &gpu, double gamma, double *u);
+
+struct NoG {
+    __device__ double operator()(double, int64_t, const double *) const { return 0; }
+};
+
+// A band's product reads its whole padded stencil.
+inline int margin_for_halo(int halo) {
+    return halo > IMEX_HALF_BAND ? halo : IMEX_HALF_BAND;
+}
+
+// The first needs the margin set.
+void cut_line(const Gpu &gpu, int window, Partition &cut);
+imex_status save_edges(const Gpu &gpu, Partition &cut);
+
+const char *chain_obstacle(const imex_system *system, const imex_placement *placement, int depth);
+imex_chain_fit chain_fit(const imex_system *system, imex_chain_size size);
+void lay_out_chain(Gpu &gpu, const imex_layout &layout);
+imex_status open_chain(Gpu &gpu);
+imex_status chain_pass(const Gpu &gpu, const imex_chain &given);
 
 void lay_out_tiles(Gpu &gpu, const imex_layout &layout);
 bool tiles_can_solve(const Gpu &gpu, const imex_factors &factors, int halo);

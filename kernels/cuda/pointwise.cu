@@ -77,10 +77,9 @@ Updates updates_of(const Gpu &gpu, const imex_pass &pass) {
     for (int k = 0; k < pass.update_count; k++)
         updates.list[k] = pass.updates[k];
     updates.gauge = pass.gauge;
-    updates.block_sums = gpu.block_sums;
+
     updates.must_be_finite = pass.must_be_finite;
-    updates.step = pass.step;
-    updates.alarm = gpu.alarm;
+    updates.verdict = {gpu.block_sums, pass.step, gpu.alarm};
     return updates;
 }
 

@@ -4,20 +4,11 @@
 namespace imex::detail {
 namespace {
 
-struct NoG {
-    __device__ double operator()(double, int64_t, const double *) const { return 0; }
-};
-
-__global__ void save_edges_kernel(const __grid_constant__ Stage stage) {
-    for (int k = thread_index(); k < stage.margin; k += threads) {
-        stage.near_edge()[k] = stage.on_line(stage.share_begin() - stage.margin + k);
-        stage.far_edge()[k] = stage.on_line(stage.share_end() + k);
+__global__ void save_edges_kernel(const __grid_constant__ Partition cut) {
+    for (int k = thread_index(); k < cut.margin; k += threads) {
+        cut.near_edge()[k] = cut.on_line(cut.share_begin() - cut.margin + k);
+        cut.far_edge()[k] = cut.on_line(cut.share_end() + k);
     }
-}
-
-// A band's product reads its whole padded stencil.
-int margin_for_halo(int halo) {
-    return halo > IMEX_HALF_BAND ? halo : IMEX_HALF_BAND;
 }
 
 // The margin that makes a tile's solve right by itself; 0 if it is too long to be worth it.
@@ -29,16 +20,23 @@ int margin_for_solve(const Gpu &gpu, const imex_factors &factors, int halo) {
     return reach <= longest_margin - stencil ? static_cast<int>(reach) + stencil : 0;
 }
 
+} // namespace
+
 // Blocks take several tiles each only if their edges would not fit otherwise.
-void cut_line(const Gpu &gpu, Stage &stage) {
-    stage.tile = window_size - 2 * stage.margin;
-    const int64_t tiles = imex_divide_up(gpu.grid().slices, stage.tile);
-    const int64_t blocks =
-        imex_min(most_blocks, gpu.edge_capacity / (2 * imex_max(stage.margin, 1)));
-    stage.share = stage.tile * imex_divide_up(tiles, blocks);
+void cut_line(const Gpu &gpu, int window, Partition &cut) {
+    cut.stream = gpu.stream;
+    cut.grid = gpu.grid();
+    cut.walls = gpu.walls;
+    cut.tile = window - 2 * cut.margin;
+    const int64_t tiles = imex_divide_up(gpu.grid().slices, cut.tile);
+    const int64_t blocks = imex_min(most_blocks, gpu.edge_capacity / (2 * imex_max(cut.margin, 1)));
+    cut.share = cut.tile * imex_divide_up(tiles, blocks);
 }
 
-} // namespace
+imex_status save_edges(const Gpu &gpu, Partition &cut) {
+    cut.edges = gpu.edges;
+    return gpu.run(save_edges_kernel, cut.blocks(), 0, cut);
+}
 
 void lay_out_tiles(Gpu &gpu, const imex_layout &layout) {
     const int64_t slices = gpu.grid().slices;
@@ -69,14 +67,11 @@ bool tiles_can_solve(const Gpu &gpu, const imex_factors &factors, int halo) {
 imex_status tile_pass(const Gpu &gpu, const imex_pass &pass) {
     const int halo = pass.nonstiff ? pass.nonstiff->halo : 0;
     Stage stage = {};
-    stage.stream = gpu.stream;
-    stage.grid = gpu.grid();
-    stage.walls = gpu.walls;
     stage.source = pass.source;
     stage.solves = pass.solve_first != nullptr;
     stage.margin =
         stage.solves ? margin_for_solve(gpu, *pass.solve_first, halo) : margin_for_halo(halo);
-    cut_line(gpu, stage);
+    cut_line(gpu, window_size, stage);
     if (stage.solves)
         stage.line = gpu.slots[pass.solve_first->slot].line;
     stage.recovers_f = pass.recover_f;
@@ -92,11 +87,12 @@ imex_status tile_pass(const Gpu &gpu, const imex_pass &pass) {
         IMEX_TRY(find_carries(gpu, stage));
         stage.carries = gpu.tile_carries;
     } else if (imex_pass_overwrites_source(&pass)) {
-        stage.edges = gpu.edges;
-        IMEX_TRY(gpu.run(save_edges_kernel, stage.blocks(), 0, stage));
+        IMEX_TRY(save_edges(gpu, stage));
     }
-    const int error = pass.nonstiff ? pass.nonstiff->launch_stage(&stage, pass.nonstiff->user)
-                                    : launch_stage(stage, NoG{});
+    const int error = pass.nonstiff
+                          ? pass.nonstiff->launch_stage(static_cast<const Partition *>(&stage),
+                                                        pass.nonstiff->user)
+                          : launch_stage(stage, NoG{});
     return check(gpu.report, static_cast<cudaError_t>(error), "launching the stage kernel");
 }
 

@@ -108,6 +108,50 @@ TEST_P(MatchesReference, InSeededRandomCases) {
     }
 }
 
+// Refusals must give their reason, and only a GPU may refuse what is not a constant line.
+TEST_P(MatchesReference, InOneRegister) {
+    const bool is_cpu = !target().is_gpu();
+    int taken = 0;
+    const auto check = [&](const Equation &equation, const std::string &scheme) {
+        const Form form = {.scheme = scheme, .one_register = true};
+        Trial trial(target(), equation, form);
+        imex_status status = trial.start(0, 0.05, equation.initial(1));
+        if (is_cpu && status == IMEX_OK && imex_step(trial.rk) == IMEX_STEP_TOO_LONG)
+            status = IMEX_STEP_TOO_LONG;
+        if (status == IMEX_OK) {
+            expect_reference_result(target(), equation, form);
+            taken++;
+        } else {
+            const bool is_far = equation.stiffness > 10 || equation.periodic;
+            EXPECT_TRUE(fails(trial.rk, status, status,
+                              equation.diagonal() ? "banded"
+                              : !is_cpu           ? "one register"
+                              : is_far            ? "further than a tile"
+                                                  : "no refusal"))
+                << equation.label();
+        }
+    };
+    for (const std::string &scheme : scheme_names())
+        for (const bool has_mass : {false, true})
+            check({.slices = has_mass ? 90 : 4500,
+                   .kind = Operator::BoundaryRows,
+                   .has_mass = has_mass,
+                   .moving_walls = true},
+                  scheme);
+    for (const int64_t slices : {1, 2, 5, 13, 256, 257, 4096, 4097, 4101})
+        for (const bool periodic : {false, true})
+            check(
+                {.slices = slices, .periodic = periodic, .stiffness = 1, .moving_walls = !periodic},
+                "cb3f");
+    std::mt19937 random(std::hash<std::string>()(target().name()));
+    for (int done = 0; done < target().random_cases() / 2 && !HasFailure(); done++)
+        check(random_equation(random, std::max<int64_t>(9000, target().edges().back())),
+              scheme_names().at(random() % 9));
+    const bool is_fused = is_cpu || target().name() == "fused";
+    EXPECT_GE(taken, is_fused ? 30 : 0);
+    RecordProperty("taken", taken);
+}
+
 // An implicit first stage, a later explicit one, unequal abscissae and a tiny diagonal entry.
 TEST_P(MatchesReference, WithAnIrregularTableauOfTheUsers) {
     const std::array<double, 16> a_im = {0.3, 0,   0,    0, 0.4, 0,   0,   0,

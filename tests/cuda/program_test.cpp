@@ -28,8 +28,9 @@ TEST_F(ProgramOnGpu, EveryProblemAndSolverGivesTheResultOfTheCpu) {
 }
 
 TEST_F(ProgramOnGpu, EveryRegisterFormGivesTheResultOfTheCpu) {
-    for (const std::string form : {"cnrkw3 --registers 3", "cb3f", "cb4 --registers 4",
-                                   "cb4 --space spectral", "lssirk4a", "sirk3c"})
+    for (const std::string form :
+         {"cnrkw3 --registers 3", "cb3f", "cb4 --registers 4", "cb4 --space spectral", "lssirk4a",
+          "sirk3c", "cb3c --registers 1 --n 40000", "cb4 --registers 1 --n 9000 --cfl 0.1"})
         EXPECT_LT(gap("ks --steps 2 --scheme " + form), 1e-13) << form;
     EXPECT_LT(gap("burgers --steps 2 --advection weno5"), 1e-13);
     EXPECT_TRUE(refuses("run ks --device cuda --scheme esdirk436", "only on the CPU"));
@@ -41,6 +42,10 @@ TEST_F(ProgramOnGpu, AdaptiveStepsGiveTheResultOfTheCpu) {
         for (const std::string space : {"fd", "spectral"})
             EXPECT_LT(gap("ks --n 300 --steps 4 --space " + space + " " + control), 1e-9)
                 << control << space;
+}
+
+TEST_F(ProgramOnGpu, OneRegisterControlsItsError) {
+    EXPECT_LT(gap("ks --n 9000 --steps 4 --rtol 1e-7 --dt 0.1 --registers 1"), 1e-9);
 }
 
 TEST_F(ProgramOnGpu, ARestartGivesTheSameBitsAndCanMoveToTheCpu) {

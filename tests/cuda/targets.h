@@ -19,6 +19,7 @@ class Cuda : public Target {
     static cudaStream_t stream();
 
     std::string name() const override { return choices_.name; }
+    bool is_gpu() const override { return true; }
     std::string obstacle() const override;
     void configure(imex_integrator *rk, const Equation &equation) const override;
     void configure(imex_fft *fft) const override;

@@ -45,6 +45,9 @@ TEST_F(CommandLine, AWrongCallIsNamed) {
     EXPECT_TRUE(refuses("", "no command"));
     EXPECT_TRUE(refuses("walk", "unknown command 'walk'"));
     EXPECT_TRUE(refuses("run", "ks, burgers"));
+    EXPECT_TRUE(refuses("bench --dt 1", "'bench' takes no dt"));
+    EXPECT_TRUE(refuses("bench --n 1e12", "not enough memory", 1));
+    EXPECT_TRUE(refuses("run ks --registers 1 --n 1e5 --length 100", "further than a tile"));
     EXPECT_TRUE(refuses("run heat", "unknown problem 'heat'"));
     EXPECT_TRUE(refuses("run ks --tend 1", "unknown option '--tend'"));
     EXPECT_TRUE(refuses("run ks --dt", "--dt needs a value"));
@@ -71,7 +74,7 @@ TEST_F(CommandLine, AMalformedNumberIsNamed) {
 }
 
 TEST_F(CommandLine, AGridLargerThanMemoryIsRefusedWithTheBytesNeeded) {
-    EXPECT_TRUE(refuses("run ks --n 1e12", "need 16000", 1));
+    EXPECT_TRUE(refuses("run ks --n 1e12 --registers 2", "need 16000", 1));
     EXPECT_TRUE(refuses("run ks --n 1e12 --space spectral", "need 28000", 1));
 }
 

@@ -93,7 +93,7 @@ class Files(InFolder):
         self.assertEqual(os.listdir(), [])
         done = run("ks --n 5000 --rtol 1e-3 --steps 1 --json")
         self.assertEqual(json.loads(planned.stdout)["bytes"], json.loads(done.stdout)["bytes"])
-        self.assertIn("16.00 bytes per point", run("ks --n 1e12 --dry-run").stdout)
+        self.assertIn("16.00 bytes per point", run("ks --n 1e12 --registers 2 --dry-run").stdout)
 
     def test_progress_is_a_bar_on_a_terminal_and_lines_in_a_log(self):
         figures = r" +0%  t \S+  dt 0.02  \S+ steps/s  \d+:\d\d:\d\d left"

@@ -90,7 +90,7 @@ int g_on_whole(double t, const double *u, double *out, void *user) {
     return 0;
 }
 
-int walls(double t, double *below, double *above, void *user) {
+int cosine_walls(double t, double *below, double *above, void *user) {
     std::fill_n(below, self(user).width(), std::cos(t));
     std::fill_n(above, self(user).width(), std::cos(t));
     return 0;
@@ -195,7 +195,7 @@ void Kinetics::describe(imex_integrator *rk, Stiff form) {
     else
         imex_set_explicit_blocks(rk, 1, g_on_blocks, this);
     if (!periodic)
-        imex_set_walls(rk, 1, walls, this);
+        imex_set_walls(rk, 1, cosine_walls, this);
     if (form <= Stiff::CellsByDifferences)
         imex_set_stiff_cells(rk, n, f_on_cells, form == Stiff::Cells ? jacobian_on_cells : nullptr,
                              this);

@@ -90,7 +90,8 @@ testing::AssertionResult fails(imex_integrator *rk, imex_status status, imex_sta
 std::string Form::label() const {
     const std::array<std::string, 3> names = {"data", "blocks", "array"};
     return scheme + ", matrices as " + names.at(static_cast<int>(matrices)) + ", g on " +
-           names.at(static_cast<int>(g)) + (spare ? ", spare register" : "");
+           names.at(static_cast<int>(g)) + (spare ? ", spare register" : "") +
+           (one_register ? ", one register" : "");
 }
 
 std::vector<Form> forms_of(const std::string &scheme) {
@@ -110,6 +111,8 @@ Trial::Trial(const Target &where, const Equation &what, const Form &form)
     if (form.spare)
         imex_set_registers(rk,
                            static_cast<int>(imex_scheme_property(rk, IMEX_FEWEST_REGISTERS)) + 1);
+    if (form.one_register)
+        imex_set_registers(rk, 1);
     describe_matrix(IMEX_STIFF, form.matrices);
     if (equation.has_mass)
         describe_matrix(IMEX_MASS, form.matrices);
@@ -193,6 +196,7 @@ void expect_reference_result(const Target &target, const Equation &equation, con
             reference_step(equation, tableau_named(form.scheme), t0 + step * dt, dt, expected);
     }
     EXPECT_LE(distance(trial.state(), expected), round_off(equation, dt));
-    EXPECT_EQ(imex_count(trial.rk, IMEX_REGISTERS),
-              imex_scheme_property(trial.rk, IMEX_FEWEST_REGISTERS) + form.spare);
+    EXPECT_EQ(
+        imex_count(trial.rk, IMEX_REGISTERS),
+        form.one_register ? 1 : imex_scheme_property(trial.rk, IMEX_FEWEST_REGISTERS) + form.spare);
 }

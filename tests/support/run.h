@@ -26,6 +26,7 @@ struct Form {
     Given matrices = Given::Data;
     Given g = Given::Blocks;
     bool spare = false; // ask for one more register than the scheme needs
+    bool one_register = false;
 
     std::string label() const;
 };

@@ -12,6 +12,7 @@ class Target {
   public:
     virtual ~Target() = default;
     virtual std::string name() const = 0;
+    virtual bool is_gpu() const { return false; }
     // Empty, or why this machine cannot run it.
     virtual std::string obstacle() const = 0;
     virtual void configure(imex_integrator *rk, const Equation &equation) const = 0;

@@ -14,7 +14,9 @@ struct TileCarries {
     Carry forward, backward;
 };
 
-struct Stage {
+// How a line is cut into shares and tiles.
+struct Partition {
+    bool is_chain; // or else a Stage
     cudaStream_t stream;
     imex_grid grid;
     imex_walls walls;
@@ -22,16 +24,6 @@ struct Stage {
     int tile, margin;
     int64_t share;
     double *edges; // for each block, the margins before and after its share
-
-    bool solves;
-    Line line;
-    const TileCarries *carries; // exact ones, with no margin; else the margin covers the reach
-
-    bool recovers_f, multiplies;
-    imex_band band;
-    double t;
-    const double *early_base; // the register that most updates start from, unless it is the source
-    Updates updates;
 
     int64_t blocks() const { return (grid.slices + share - 1) / share; }
 
@@ -43,6 +35,9 @@ struct Stage {
     __device__ int64_t share_end() const {
         return share_begin() + share < grid.slices ? share_begin() + share : grid.slices;
     }
+    __device__ int tile_count(int64_t begin) const {
+        return share_end() - begin < tile ? static_cast<int>(share_end() - begin) : tile;
+    }
     __device__ double *near_edge() const { return edges + int64_t{2} * margin * blockIdx.x; }
     __device__ double *far_edge() const { return near_edge() + margin; }
 
@@ -53,6 +48,18 @@ struct Stage {
         const int64_t i = begin + count + (k - margin);
         return edges && i >= share_end() ? far_edge()[i - share_end()] : on_line(i);
     }
+};
+
+struct Stage : Partition {
+    bool solves;
+    Line line;
+    const TileCarries *carries; // exact ones, with no margin; else the margin covers the reach
+
+    bool recovers_f, multiplies;
+    imex_band band;
+    double t;
+    const double *early_base; // the register that most updates start from, unless it is the source
+    Updates updates;
 };
 
 // With exact carries, Y is also known for two points beyond each end of the tile.
@@ -76,9 +83,10 @@ __device__ inline void solve_window(const Stage &stage, int64_t first, int size)
         extend_window(stage, in, first, size);
 }
 
-__device__ inline double band_product(const Stage &stage, int64_t i, const double *y) {
+__device__ inline double band_product(const imex_band &band, const imex_grid &grid, int64_t i,
+                                      const double *y) {
     double row[IMEX_BAND], sum = 0;
-    imex_band_row(&stage.band, &stage.grid, i, 0, row);
+    imex_band_row(&band, &grid, i, 0, row);
     for (int j = 0; j < IMEX_BAND; j++)
         sum += row[j] * y[j - IMEX_HALF_BAND];
     return sum;
@@ -122,7 +130,7 @@ __global__ void __launch_bounds__(threads)
     Findings findings;
     for (int64_t begin = stage.share_begin(); begin < stage.share_end(); begin += stage.tile) {
         const int64_t left = stage.share_end() - begin;
-        const int count = left < stage.tile ? static_cast<int>(left) : stage.tile;
+        const int count = stage.tile_count(begin);
         OwnValues own = load_tile(stage, begin, count);
         if (stage.solves)
             solve_window(stage, begin - stage.margin, count + 2 * stage.margin);
@@ -136,9 +144,10 @@ __global__ void __launch_bounds__(threads)
                 if (stage.edges && count < left && k >= count - stage.margin) // for the next tile
                     stage.near_edge()[k - (count - stage.margin)] = own.source[j];
                 const double *y = shared().window() + stage.margin + k;
-                const double f = stage.recovers_f   ? *y - own.source[j]
-                                 : stage.multiplies ? band_product(stage, begin + k, y)
-                                                    : 0;
+                const double f = stage.recovers_f ? *y - own.source[j]
+                                 : stage.multiplies
+                                     ? band_product(stage.band, stage.grid, begin + k, y)
+                                     : 0;
                 const Fetched known = stage.early_base ? Fetched{stage.early_base, own.base[j]}
                                                        : Fetched{stage.source, own.source[j]};
                 stage.updates.make(findings, begin + k, *y, f, g(stage.t, begin + k, y), known);

@@ -13,15 +13,43 @@ struct Fetched {
     double value;
 };
 
+__host__ __device__ inline imex_error_sums merge(imex_error_sums a, imex_error_sums b) {
+    return {a.squares + b.squares, fmax(a.largest, b.largest)};
+}
+
 // What a thread has seen of its points.
 struct Findings {
     bool finite = true;
     imex_error_sums sums = {};
+
+    __device__ void add_error(double scaled) { sums = merge(sums, {scaled * scaled, scaled}); }
+    __device__ void check(double value) { finite = finite && fabs(value) < HUGE_VAL; }
 };
 
-__host__ __device__ inline imex_error_sums merge(imex_error_sums a, imex_error_sums b) {
-    return {a.squares + b.squares, fmax(a.largest, b.largest)};
-}
+// Where the findings go.
+struct Verdict {
+    imex_error_sums *block_sums; // each block adds to its own, so the total repeats to the last bit
+    imex_interval step;
+    imex_interval *alarm; // host memory, written only by the first step that is not finite
+
+    // Every thread calls this at the end. With errors, it needs a sum's room in shared memory for
+    // each.
+    __device__ void give(const Findings &findings, bool has_errors) const {
+        if (!findings.finite && alarm->number == 0)
+            *alarm = step;
+        if (!has_errors)
+            return;
+        auto *sums = reinterpret_cast<imex_error_sums *>(imex_shared_memory);
+        sums[threadIdx.x] = findings.sums;
+        for (unsigned half = threads / 2; half > 0; half /= 2) {
+            __syncthreads();
+            if (threadIdx.x < half)
+                sums[threadIdx.x] = merge(sums[threadIdx.x], sums[threadIdx.x + half]);
+        }
+        if (threadIdx.x == 0)
+            block_sums[blockIdx.x] = merge(block_sums[blockIdx.x], sums[0]);
+    }
+};
 
 // The members mean what they do in the library's imex_pass.
 struct Updates {
@@ -30,10 +58,8 @@ struct Updates {
     int count;
     imex_update list[IMEX_MAX_UPDATES];
     imex_gauge gauge;
-    imex_error_sums *block_sums; // each block adds to its own, so the total repeats to the last bit
     const double *must_be_finite;
-    imex_interval step;
-    imex_interval *alarm; // host memory, written only by the first step that is not finite
+    Verdict verdict;
 
     // If there is a `first_result`, it takes the first update in place of its register.
     __device__ void make(Findings &findings, int64_t i, double stage_value, double f, double g,
@@ -59,11 +85,10 @@ struct Updates {
         if (gauge.state) {
             const double error =
                 IMEX_COMBINE(read(gauge.error.base), gauge.error.im, f, gauge.error.ex, g);
-            const double scaled = imex_scaled_error(gauge.tolerance, error, read(gauge.state));
-            findings.sums = merge(findings.sums, {scaled * scaled, scaled});
+            findings.add_error(imex_scaled_error(gauge.tolerance, error, read(gauge.state)));
         }
-        if (must_be_finite && !(fabs(read(must_be_finite)) < HUGE_VAL))
-            findings.finite = false;
+        if (must_be_finite)
+            findings.check(read(must_be_finite));
     }
 
     // The base of the last update is x, which the others may start from too.
@@ -71,22 +96,8 @@ struct Updates {
         return count > 0 ? list[count - 1].base : nullptr;
     }
 
-    // Every thread calls this at the end. With a gauge, it needs a sum's room in shared memory for
-    // each.
     __device__ void finish(const Findings &findings) const {
-        if (!findings.finite && alarm->number == 0)
-            *alarm = step;
-        if (!gauge.state)
-            return;
-        auto *sums = reinterpret_cast<imex_error_sums *>(imex_shared_memory);
-        sums[threadIdx.x] = findings.sums;
-        for (unsigned half = threads / 2; half > 0; half /= 2) {
-            __syncthreads();
-            if (threadIdx.x < half)
-                sums[threadIdx.x] = merge(sums[threadIdx.x], sums[threadIdx.x + half]);
-        }
-        if (threadIdx.x == 0)
-            block_sums[blockIdx.x] = merge(block_sums[blockIdx.x], sums[0]);
+        verdict.give(findings, gauge.state != nullptr);
     }
 };
 

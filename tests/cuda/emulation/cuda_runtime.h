@@ -56,6 +56,8 @@ enum cudaMemcpyKind {
     cudaMemcpyDeviceToHost = 2,
     cudaMemcpyDefault = 4
 };
+enum cudaDeviceAttr { cudaDevAttrMaxSharedMemoryPerBlockOptin = 97 };
+enum cudaFuncAttribute { cudaFuncAttributeMaxDynamicSharedMemorySize = 8 };
 enum cudaMemoryType { cudaMemoryTypeUnregistered = 0, cudaMemoryTypeDevice = 2 };
 constexpr unsigned cudaHostAllocMapped = 2, cudaStreamNonBlocking = 1;
 
@@ -73,6 +75,8 @@ struct cudaLaunchConfig_t {
 
 const char *cudaGetErrorString(cudaError_t error);
 cudaError_t cudaGetDeviceCount(int *count);
+cudaError_t cudaGetDevice(int *device);
+cudaError_t cudaDeviceGetAttribute(int *value, cudaDeviceAttr attribute, int device);
 cudaError_t cudaMemGetInfo(size_t *available, size_t *total);
 cudaError_t cudaMalloc(void **memory, size_t bytes);
 cudaError_t cudaFree(void *memory);
@@ -107,8 +111,11 @@ struct Argument {
 // Lets a test edit a launch's arguments, or drop it.
 bool approve(std::initializer_list<Argument> arguments);
 
-cudaError_t queue_grid(const cudaLaunchConfig_t &config, void (*thread)(const void *closure),
-                       const void *closure, size_t bytes);
+using AnyKernel = void (*)();
+cudaError_t allow_shared_memory(AnyKernel kernel, int bytes);
+
+cudaError_t queue_grid(const cudaLaunchConfig_t &config, AnyKernel kernel,
+                       void (*thread)(const void *closure), const void *closure, size_t bytes);
 
 template <class... Parameters>
 cudaError_t launch(const cudaLaunchConfig_t &config, void (*kernel)(Parameters...),
@@ -119,13 +126,18 @@ cudaError_t launch(const cudaLaunchConfig_t &config, void (*kernel)(Parameters..
     using Closure = decltype(closure);
     static_assert(std::is_trivially_copyable_v<Closure> && sizeof closure <= 4096);
     return queue_grid(
-        config, [](const void *copy) { (*static_cast<Closure *>(copy))(); }, &closure,
-        sizeof closure);
+        config, reinterpret_cast<AnyKernel>(kernel),
+        [](const void *copy) { (*static_cast<Closure *>(copy))(); }, &closure, sizeof closure);
 }
 
 } // namespace emulation
 
 extern dim3 gridDim;
+
+template <class Kernel>
+cudaError_t cudaFuncSetAttribute(Kernel *kernel, cudaFuncAttribute, int bytes) {
+    return emulation::allow_shared_memory(reinterpret_cast<emulation::AnyKernel>(kernel), bytes);
+}
 
 template <class... Parameters, class... Arguments>
 cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t *config, void (*kernel)(Parameters...),

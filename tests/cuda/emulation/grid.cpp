@@ -8,7 +8,7 @@
 #include <random>
 #include <ucontext.h>
 
-constexpr size_t most_shared_bytes = 48 << 10;
+constexpr size_t default_shared_bytes = 48 << 10, most_shared_bytes = 99 << 10; // as on sm_86
 alignas(16) double imex_shared_memory[most_shared_bytes / sizeof(double)];
 dim3 gridDim;
 
@@ -111,16 +111,25 @@ void barrier(const char *file, int line) {
     switch_to(scheduler, self.resume);
 }
 
-cudaError_t queue_grid(const cudaLaunchConfig_t &config, void (*thread)(const void *),
-                       const void *closure, size_t bytes) {
+static std::map<AnyKernel, size_t> allowed_shared_bytes;
+
+cudaError_t allow_shared_memory(AnyKernel kernel, int bytes) {
+    require(static_cast<size_t>(bytes) <= most_shared_bytes,
+            "a kernel asks for no more shared memory than there is");
+    allowed_shared_bytes[kernel] = bytes;
+    return refuses("cudaFuncSetAttribute") ? cudaErrorUnknown : cudaSuccess;
+}
+
+cudaError_t queue_grid(const cudaLaunchConfig_t &config, AnyKernel kernel,
+                       void (*thread)(const void *), const void *closure, size_t bytes) {
     if (refuses("cudaLaunchKernelEx"))
         return cudaErrorUnknown;
     require(config.gridDim.x >= 1 && config.gridDim.x <= INT32_MAX,
             "a grid has 1 to 2^31 - 1 blocks");
     require(config.blockDim.x >= 1 && config.blockDim.x <= most_threads,
             "a block fits the emulation");
-    require(config.dynamicSmemBytes <= most_shared_bytes,
-            "a block has at most 48 KiB of shared memory");
+    require(config.dynamicSmemBytes <= std::max(default_shared_bytes, allowed_shared_bytes[kernel]),
+            "a block has at most 48 KiB of shared memory, or what its kernel asked for");
     queue(config.stream, [=, copy = std::string(static_cast<const char *>(closure), bytes)] {
         copy.copy(own_memory.closure.data(), bytes);
         thread_body = thread;
@@ -136,3 +145,13 @@ cudaError_t queue_grid(const cudaLaunchConfig_t &config, void (*thread)(const vo
 }
 
 } // namespace emulation
+
+cudaError_t cudaGetDevice(int *device) {
+    *device = 0;
+    return cudaSuccess;
+}
+
+cudaError_t cudaDeviceGetAttribute(int *value, cudaDeviceAttr, int) {
+    *value = most_shared_bytes;
+    return cudaSuccess;
+}

@@ -1,4 +1,6 @@
-#include "bench/timing.h"
+#include "cli/timing.h"
+
+#include "problems/device.h"
 
 #include <omp.h>
 #include <stdio.h>
@@ -26,7 +28,7 @@ spread spread_of_ratio(const double top[TURNS], const double bottom[TURNS]) {
 void require_model(const char *failure) {
     if (!failure)
         return;
-    fprintf(stderr, "%s\n", failure);
+    fprintf(stderr, "imexrk: %s\n", failure);
     exit(1);
 }
 
@@ -51,6 +53,8 @@ void trial_open(trial *run) {
     if (run->on_gpu)
         require_model(state_use_gpu(&m->state, run->rk));
     require(run->rk, model_describe(m, run->rk));
+    require(run->rk, imex_set_scheme(run->rk, run->scheme ? run->scheme : "cb3c"));
+    require(run->rk, imex_set_registers(run->rk, run->registers));
     if (!run->adaptive)
         require(run->rk, imex_set_step(run->rk, m->problem->default_step(m)));
 }
@@ -110,4 +114,34 @@ double time_sweep(double *x, double *y, int64_t n, int threads) {
         for (int64_t k = 0; k < repeats; k++)
             sweep(x + thread * share, y + thread * share, share);
     return 1e9 * (omp_get_wtime() - start) / (double)(repeats * share * threads);
+}
+
+static double time_copies(const problem_state *state, double *spare) {
+    enum { COPIES = 20 };
+    const double start = omp_get_wtime();
+    for (int k = 0; k < COPIES; k++)
+        require_model(state->gpu->copy(spare, state->marched, state->values));
+    return 2e9 * (omp_get_wtime() - start) / COPIES / (double)state->values;
+}
+
+pace time_trial(const trial *run) {
+    const problem_state *state = &run->problem.state;
+    const int64_t n = run->problem.n;
+    double *x = state->gpu ? NULL : filled_array(n), *y = state->gpu ? NULL : filled_array(n),
+           *spare = NULL;
+    double steps[TURNS], sweeps[TURNS];
+    int64_t bytes = 0;
+    require_model(state->gpu ? state->gpu->allocate(&spare, state->values) : NULL);
+    for (int turn = 0; turn < TURNS; turn++) {
+        sweeps[turn] = state->gpu ? time_copies(state, spare)
+                                  : time_sweep(x, y, n, (int)imex_count(run->rk, IMEX_THREADS));
+        steps[turn] = time_step(run);
+    }
+    if (state->gpu)
+        state->gpu->release(spare);
+    imex_free(x);
+    imex_free(y);
+    require(run->rk, (state->gpu ? imex_device_bytes : imex_bytes)(run->rk, &bytes));
+    bytes += state->gpu ? model_device_bytes(&run->problem) : model_bytes(&run->problem);
+    return (pace){spread_of(steps), spread_of_ratio(steps, sweeps), (double)bytes / (double)n};
 }

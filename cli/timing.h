@@ -1,6 +1,6 @@
 /* Timing on a noisy machine: the things compared take turns, and ratios are taken turn by turn. */
-#ifndef IMEXRK_BENCH_TIMING_H
-#define IMEXRK_BENCH_TIMING_H
+#ifndef IMEXRK_CLI_TIMING_H
+#define IMEXRK_CLI_TIMING_H
 
 #include "problems/line.h"
 
@@ -16,6 +16,8 @@ spread spread_of_ratio(const double top[TURNS], const double bottom[TURNS]);
 /* A problem with its default grid spacing, field and step. */
 typedef struct {
     model problem;
+    const char *scheme; /* or NULL */
+    int registers;
     bool on_gpu;
     bool adaptive; /* then the first step is automatic */
     imex_integrator *rk;
@@ -34,6 +36,13 @@ void require_model(const char *failure);
 double time_steps(imex_integrator *rk, int64_t points, bool on_gpu);
 double time_step(const trial *run);
 double time_sweep(double *x, double *y, int64_t n, int threads);
+
+/* A trial's steps and sweeps of its size, in turn. On a GPU a sweep is two copies of the state. */
+typedef struct {
+    spread nanoseconds, sweeps;
+    double bytes_per_point;
+} pace;
+pace time_trial(const trial *run);
 
 /* An array from imex_allocate, filled with ones. Exits if there is no memory. */
 double *filled_array(int64_t n);

@@ -1,0 +1,30 @@
+/* A whole step as a chain of passes, which a back end takes a tile through while it is in the
+ * cache. Only the state is then a grid-sized array. Each pass is made on a wider range than the
+ * next, by its solve's reach and its stencils' halo, so that the tile itself ends right to
+ * round-off. */
+#ifndef IMEXRK_KERNELS_CHAIN_H
+#define IMEXRK_KERNELS_CHAIN_H
+
+#include "kernels/backend.h"
+
+enum { IMEX_MOST_LINKS = IMEX_MAX_STAGES + 6 }; /* a mass matrix adds up to six passes */
+
+typedef struct imex_chain {
+    double *state;
+    double
+        names[IMEX_MAX_UPDATES]; /* the passes point at entry k for register k, but for the state */
+    int count;
+    imex_pass links[IMEX_MOST_LINKS];
+} imex_chain;
+
+/* Which register a pass points at; -1 for none. */
+static inline int imex_register_in(const imex_chain *chain, const double *array) {
+    return !array ? -1 : array == chain->state ? 0 : (int)(array - chain->names);
+}
+
+static inline int imex_pass_halo(const imex_pass *pass) {
+    return (int)imex_max(pass->matrix ? pass->matrix->halo : 0,
+                         pass->nonstiff ? pass->nonstiff->halo : 0);
+}
+
+#endif
