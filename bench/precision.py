@@ -30,7 +30,7 @@ class Case:
 
 
 CASES = {
-    "ks": Case("ks --n 8192", 20, 100, 300, 10),
+    "ks": Case("ks --n 8192", 20, 100, 100, 10),
     "burgers": Case("burgers --n 8192 --length 8 --nu 0.002 --init random", 0.25, 256, 1, 1.1),
     "channel": Case("channel --nx 24 --ny 32 --nz 24 --init turbulent", 2, 25, 40, 1.5),
 }
@@ -57,13 +57,13 @@ class Runner:
 
     def timings(self, case: Case, scheme: str, end: float, dt: float) -> list[str]:
         runs = [self.run(case, scheme, end, dt) for _ in range(REPEATS)]
-        times = [run[0] for run in runs if run]
+        times = [run[0] if run else np.nan for run in runs]
         return [f"{pick(times):.4g}" for pick in (statistics.median, min, max)]
 
     def largest_stable_step(self, case: Case, scheme: str) -> float:
-        """To 3%."""
-        stable, unstable = case.end / case.fewest_steps / 2, 32 * case.end / case.fewest_steps
-        for _ in range(7):
+        """To 4%."""
+        stable, unstable = case.end / case.fewest_steps / 16, 32 * case.end / case.fewest_steps
+        for _ in range(8):
             middle = float(np.sqrt(stable * unstable))
             if self.run(case, scheme, case.long_end, middle):
                 stable = middle

@@ -23,7 +23,7 @@ set(objects $<TARGET_OBJECTS:imexrk_factors> $<TARGET_OBJECTS:imexrk_core>)
 function(add_inner_loops isa)
   add_library(imexrk_${isa} OBJECT
     kernels/cpu/band_multiply.c kernels/cpu/band_solve.c kernels/cpu/cell_newton.c
-    kernels/cpu/diagonal.c kernels/cpu/gauge.c kernels/cpu/loops.c kernels/cpu/toeplitz.c
+    kernels/cpu/chunks.c kernels/cpu/diagonal.c kernels/cpu/gauge.c kernels/cpu/loops.c kernels/cpu/toeplitz.c
     kernels/cpu/update.c)
   target_compile_definitions(imexrk_${isa} PRIVATE IMEX_ISA=${isa})
   target_compile_options(imexrk_${isa} PRIVATE -fopenmp-simd ${ARGN})

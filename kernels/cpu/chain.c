@@ -8,7 +8,7 @@
 enum {
     LONGEST_MARGIN = 2048, /* in slices; */
     MARGIN_VALUES = 65536, /* and in values, on a wide grid */
-    TILE_PER_MARGIN = 8,
+    TILE_PER_MARGIN = 32,
     TILE_VALUES = 4096,
     PAYING_MARGIN = 768,    /* beyond it, the overlap costs more than the traffic that it saves */
     PAYING_VALUES = 1 << 21 /* a smaller grid lies in the cache anyway */
@@ -19,8 +19,8 @@ static int64_t longest_margin(const imex_grid *grid) {
 }
 
 static int64_t tile_for(const imex_grid *grid, int64_t margin) {
-    const int64_t wanted =
-        imex_max(imex_divide_up(TILE_VALUES, grid->width), TILE_PER_MARGIN * margin);
+    const int64_t wanted = imex_max(imex_divide_up(TILE_VALUES, grid->width),
+                                    imex_min(TILE_PER_MARGIN * margin, 8 * longest_margin(grid)));
     return imex_round_up(wanted, IMEX_ROW_ALIGNMENT);
 }
 

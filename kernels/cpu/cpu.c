@@ -20,6 +20,14 @@ bool imex_cpu_fuses(const void *context, const imex_factors *factors) {
            imex_cpu_overlap(&system->grid, factors) <= IMEX_LONGEST_OVERLAP;
 }
 
+/* For solves in windows of so many slices, and of up to `longest` apart. */
+static double *take_solve_scratch(const imex_system *system, int64_t window, int64_t longest,
+                                  imex_arena *arena) {
+    const int64_t for_chunks = imex_is_constant_line(system) ? imex_chunk_scratch(window) : 0;
+    return imex_take(
+        arena, imex_max(for_chunks, imex_strip_scratch(&system->grid, imex_max(window, longest))));
+}
+
 /* Sized for the longest reach, since a change of step must not allocate. */
 static imex_worker lay_out_worker(const imex_cpu *cpu, int share, int chain_registers,
                                   imex_arena *arena) {
@@ -35,20 +43,21 @@ static imex_worker lay_out_worker(const imex_cpu *cpu, int share, int chain_regi
     if (chain_registers > 0) { /* its passes outside a chain read no neighbours */
         imex_lay_out_chain(cpu->system, chain_registers, arena, &worker);
         worker.strip_scratch =
-            imex_take(arena, imex_strip_scratch(grid, imex_chain_window(cpu->system)));
+            take_solve_scratch(cpu->system, imex_chain_window(cpu->system), 0, arena);
         return worker;
     }
     const bool has_cells = cpu->system->stiff.kind == IMEX_TERM_CELLS;
     for (int k = 0; k <= has_cells; k++) {
         imex_window *held = k ? &worker.guess : &worker.source;
-        held->values = imex_take(arena, tiling.margin > 0 ? window * grid->width : 0);
+        const int64_t sliding = (imex_window_places(grid, tiling) - 1) * tiling.tile;
+        held->values = imex_take(arena, tiling.margin > 0 ? (window + sliding) * grid->width : 0);
         held->far_margin = imex_take(arena, tiling.margin * grid->width);
     }
     worker.solved = imex_take(arena, fusing || has_cells ? window * grid->width : 0);
     if (has_cells)
         worker.cells = imex_lay_out_cell_solver(cpu->system, cpu->loops, share, arena);
     worker.strip_scratch =
-        imex_take(arena, banded ? imex_strip_scratch(grid, imex_max(window, grid->slices)) : 0);
+        banded ? take_solve_scratch(cpu->system, window, grid->slices, arena) : NULL;
     return worker;
 }
 

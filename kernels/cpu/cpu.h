@@ -51,6 +51,12 @@ typedef struct {
 } imex_tiling;
 imex_tiling imex_cpu_tiling(const imex_cpu *cpu, int64_t reach);
 
+/* Where a tile is a plane or two, most of its window is margin. The window then slides through so
+ * many places in its buffer before it is moved back. */
+static inline int64_t imex_window_places(const imex_grid *grid, imex_tiling tiling) {
+    return grid->width == 1 ? 1 : 1 + 2 * tiling.margin / tiling.tile;
+}
+
 /* How far tiles must overlap for a solve: not at all if one tile holds the whole line. */
 static inline int64_t imex_cpu_overlap(const imex_grid *grid, const imex_factors *factors) {
     return !grid->periodic && grid->slices <= IMEX_TILE_VALUES ? 0 : factors->reach;

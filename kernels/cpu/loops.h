@@ -49,6 +49,10 @@ static inline int64_t imex_strip_scratch(const imex_grid *grid, int64_t longest)
     return rows * IMEX_BAND * imex_min(grid->width, IMEX_STRIP_LINES);
 }
 
+static inline int64_t imex_chunk_scratch(int64_t longest) {
+    return 2 * (longest + 128);
+}
+
 typedef struct imex_loops {
     const char *name;
     /* Makes the pass's updates on values [first, first + count). */
@@ -63,6 +67,11 @@ typedef struct imex_loops {
                               const double *u, double *out);
     void (*solve_strip)(const imex_stage_matrix *matrix, const imex_factors *factors,
                         imex_strip *strip);
+    /* Solves for `count` values where the factors have settled, reading a reach further each way,
+     * in the scratch of imex_chunk_scratch. Returns false, having done nothing, if a strip would be
+     * faster. */
+    bool (*solve_chunks)(const imex_factors *factors, const double *in, double *out, int64_t count,
+                         double *scratch, const double *const *wanted);
     /* On values [first, first + count) of the whole array u. */
     void (*solve_diagonal)(const imex_system *system, double gamma, int64_t first, int64_t count,
                            double *u);

@@ -1,8 +1,8 @@
 /* One pass over the grid: solve, stencils and updates, a cache-sized tile at a time.
  *
  * A tile is read with a margin each side, wide enough for the stencils' halo and for the solve's
- * influence to fall below round-off. If the pass overwrites its source, the old values of the near
- * margin are carried over from the previous window, and those that belong to other threads are
+ * influence to fall below round-off. If the pass overwrites its source, the old values of the
+ * margins are carried over from the previous window, and those that belong to other threads are
  * saved before any thread starts. Tiles do not depend on the number of threads, so neither do the
  * results. */
 #include "kernels/cpu/cpu.h"
@@ -50,11 +50,19 @@ static const double *open_window(const imex_cpu *cpu, const job *task, int share
                     window.values);
         return tile;
     }
-    if (begin > share_start(cpu, task, share))
-        imex_copy(window.values, window.values + task->tiling.tile * width, margin * width);
-    const int64_t own_end = imex_min(end + margin, share_start(cpu, task, share + 1));
-    imex_copy(tile, source, (own_end - begin) * width);
-    imex_copy(tile + (own_end - begin) * width, window.far_margin,
+    const int64_t size = task->tiling.tile, places = imex_window_places(grid, task->tiling);
+    const int64_t index = (begin - share_start(cpu, task, share)) / size,
+                  share_end = share_start(cpu, task, share + 1);
+    if (index > 0 && index % places == 0)
+        imex_copy(window.values, window.values + places * size * width, 2 * margin * width);
+    tile += index % places * size * width;
+    const int64_t held = index > 0 ? begin + margin : begin,
+                  own_end = imex_max(held, imex_min(end + margin, share_end));
+    if (own_end > held)
+        imex_copy(tile + (held - begin) * width, read.values + held * width,
+                  (own_end - held) * width);
+    imex_copy(tile + (own_end - begin) * width,
+              window.far_margin + imex_max(own_end - share_end, 0) * width,
               (end + margin - own_end) * width);
     return tile;
 }

@@ -22,10 +22,27 @@ void imex_save_margins(const imex_grid *grid, const imex_walls *walls, const dou
     imex_gather(grid, walls, values, end, end + margin, window.far_margin);
 }
 
+/* All of the margin that the solve's reach does not spoil, and no more. */
+static bool solve_in_chunks(const imex_cpu *cpu, const imex_factors *factors, int share,
+                            int64_t begin, int64_t end, int64_t margin, const double *rhs,
+                            double *solved, const double *const *wanted) {
+    const imex_grid *grid = &cpu->system->grid;
+    if (grid->width > 1 || factors->settled == IMEX_UNBOUNDED ||
+        (!grid->periodic &&
+         (begin - margin < factors->settled || end + margin > grid->slices - IMEX_BOUNDARY_ROWS)))
+        return false;
+    const int64_t sound = margin - imex_round_up(factors->reach, 2);
+    return sound >= imex_widest_halo(cpu->system) &&
+           cpu->loops->solve_chunks(factors, rhs - sound, solved - sound, end - begin + 2 * sound,
+                                    cpu->workers[share].strip_scratch, wanted);
+}
+
 void imex_solve_range(const imex_cpu *cpu, const imex_pass *pass, int share, int64_t begin,
                       int64_t end, int64_t margin, const double *rhs, double *solved,
                       const double *const *wanted) {
     const imex_grid *grid = &cpu->system->grid;
+    if (solve_in_chunks(cpu, pass->solve_first, share, begin, end, margin, rhs, solved, wanted))
+        return;
     const imex_stage_matrix matrix = imex_stage_matrix_of(cpu->system, pass->solve_first->gamma);
     const int64_t first = grid->periodic ? begin - margin : imex_max(begin - margin, 0);
     const int64_t last = grid->periodic ? end + margin : imex_min(end + margin, grid->slices);

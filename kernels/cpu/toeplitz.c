@@ -6,29 +6,6 @@
  * two vectors, so nothing is transposed, and the result is exact, not truncated. */
 #include "kernels/cpu/vector.h"
 
-#ifdef __SSE2__
-#include <xmmintrin.h>
-#endif
-
-/* Next to a zero field the results decay into subnormal numbers, which are very slow. */
-static unsigned flush_subnormals(void) {
-#ifdef __SSE2__
-    const unsigned mode = _mm_getcsr();
-    _mm_setcsr(mode | _MM_FLUSH_ZERO_ON);
-    return mode;
-#else
-    return 0;
-#endif
-}
-
-static void restore_subnormals(unsigned mode) {
-#ifdef __SSE2__
-    _mm_setcsr(mode);
-#else
-    (void)mode;
-#endif
-}
-
 /* Each filter works on what the one before it made a turn earlier. The filters of one turn are then
  * independent, and a result comes out DOUBLINGS turns after its right-hand side went in. */
 typedef struct {

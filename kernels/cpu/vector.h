@@ -49,6 +49,29 @@ INLINE void store(double *to, vector value) {
     memcpy(to, &value, sizeof value);
 }
 
+#ifdef __SSE2__
+#include <xmmintrin.h>
+#endif
+
+/* Next to a zero field the results decay into subnormal numbers, which are very slow. */
+INLINE unsigned flush_subnormals(void) {
+#ifdef __SSE2__
+    const unsigned mode = _mm_getcsr();
+    _mm_setcsr(mode | _MM_FLUSH_ZERO_ON);
+    return mode;
+#else
+    return 0;
+#endif
+}
+
+INLINE void restore_subnormals(unsigned mode) {
+#ifdef __SSE2__
+    _mm_setcsr(mode);
+#else
+    (void)mode;
+#endif
+}
+
 /* The two halves of a solve with the factors' limit row. `carry` holds the two results just
  * outside the range, nearest first; `wanted` two arrays to prefetch, or NULLs. */
 void PER_ISA(toeplitz_forward)(const imex_factors *factors, const double *in, double *out,
@@ -68,6 +91,8 @@ void PER_ISA(multiply_diagonal)(const imex_term *matrix, int64_t first, int64_t 
                                 const double *u, double *out);
 void PER_ISA(solve_strip)(const imex_stage_matrix *matrix, const imex_factors *factors,
                           imex_strip *strip);
+bool PER_ISA(solve_chunks)(const imex_factors *factors, const double *in, double *out,
+                           int64_t count, double *scratch, const double *const *wanted);
 void PER_ISA(solve_diagonal)(const imex_system *system, double gamma, int64_t first, int64_t count,
                              double *u);
 

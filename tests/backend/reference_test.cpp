@@ -138,7 +138,7 @@ TEST_P(MatchesReference, InOneRegister) {
                    .has_mass = has_mass,
                    .moving_walls = true},
                   scheme);
-    for (const int64_t slices : {1, 2, 5, 13, 256, 257, 4096, 4097, 4101})
+    for (const int64_t slices : {1, 2, 5, 13, 256, 257, 4096, 4097, 4101, 20001})
         for (const bool periodic : {false, true})
             check(
                 {.slices = slices, .periodic = periodic, .stiffness = 1, .moving_walls = !periodic},
