@@ -20,7 +20,6 @@ typedef struct {
 } imex_recurrence;
 
 typedef struct {
-    int slot; /* which of the run's sets this is */
     double gamma;
     /* Rows over which a value's influence on the solution falls below round-off, if it does. */
     int64_t reach;
@@ -32,6 +31,7 @@ typedef struct {
     /* The rows before `settled`, if they fit. Otherwise each solve computes them again. */
     imex_lu_row *head;
     bool head_stored;
+    int slot; /* which of the run's sets this is */
 } imex_factors;
 
 static inline int64_t imex_head_capacity(const imex_system *system) {

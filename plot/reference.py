@@ -14,6 +14,7 @@ Profile: TypeAlias = NDArray[np.float64]
 
 # What tables call each quantity, once case, marks and "R_" are dropped. Stresses are variances.
 ALIASES = {"umean": "U", "u": "U", "uu": "uu", "vv": "vv", "ww": "ww", "uv": "uv"}
+COMMENT = re.compile(r'[ \t"]*(%|#(?!N/A|[A-Z/0]+[!?]))')  # but for a spreadsheet's errors
 
 
 def read_text(path: Path) -> str:
@@ -46,10 +47,11 @@ def read_reference(path: Path) -> dict[str, Profile]:
     names: list[str] = []
     rows: list[list[float]] = []
     for number, line in enumerate(read_text(path).splitlines(), 1):
-        is_comment = line.lstrip(' \t"').startswith(("#", "%"))
+        is_comment = bool(COMMENT.match(line))
         cells = split(line.lstrip(' \t"#%'))
         numbers = None if is_comment else as_numbers(cells)
-        if numbers is None and not rows:
+        is_row = not is_comment and any(as_numbers([cell]) for cell in cells)
+        if not rows and not (names and is_row):
             found = [quantity(cell) for cell in cells]
             names = found if "y+" in found else names
         elif names and cells and not is_comment:

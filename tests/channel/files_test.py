@@ -144,7 +144,12 @@ class ChannelFiles(InFolder):
                 Path("table").write_bytes(text.encode(encoding))
                 columns = read_reference(Path("table"))
                 self.assertEqual({k: list(c) for k, c in columns.items()}, {"y+": [1.5], "uu": [2]})
-        for text, words in (("1 2\n", "needs a header"), ("y+ U\n1 2\n3\n", "line 3")):
+        for text, words in (
+            ("1 2\n", "needs a header"),
+            ("y+ U\n1 2\n3\n", "line 3"),
+            ("y+,U\nn/a,2\n3,4\n", "line 2"),
+            ("y+,U\n#DIV/0!,2\n3,4\n", "line 2"),
+        ):
             Path("table").write_text(text)
             self.assertRaisesRegex(ValueError, words, read_reference, Path("table"))
 
