@@ -17,6 +17,9 @@ target_link_libraries(imexrk_settings INTERFACE imexrk_headers m)
 set(c_flags -ffp-contract=fast -fno-math-errno -Wall -Wextra -Wpedantic -Wshadow -Wconversion
     -Wstrict-prototypes -Wmissing-prototypes -Wvla -Wformat=2 -Wundef -Wcast-qual
     -Wno-missing-field-initializers)
+if(CMAKE_C_COMPILER_ID MATCHES Clang) # it warns of each `omp simd` loop that it leaves scalar
+  list(APPEND c_flags -Wno-pass-failed)
+endif()
 target_compile_options(imexrk_settings INTERFACE
   "$<$<COMPILE_LANGUAGE:C>:${c_flags}>"
   "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra>"

@@ -3,7 +3,7 @@
 #include "problems/device.h"
 #include "problems/weno.h"
 
-IMEX_VECTORIZED static int advection(const imex_block *block, void *user) {
+IMEX_VECTORIZED static int central(const imex_block *block, void *user) {
     const double inverse_dx = ((const model_stencil *)user)->inverse_dx;
     const double *restrict u = block->u;
     double *restrict g = block->out;
@@ -39,7 +39,7 @@ static imex_status describe_differences(model *m, imex_integrator *rk) {
         return status;
     if (m->state.gpu)
         return (m->weno ? m->state.gpu->set_weno : m->state.gpu->set_burgers)(rk, &m->stencil);
-    return imex_set_explicit_blocks(rk, m->weno ? WENO_HALO : 1, m->weno ? weno : advection,
+    return imex_set_explicit_blocks(rk, m->weno ? WENO_HALO : 1, m->weno ? weno : central,
                                     &m->stencil);
 }
 

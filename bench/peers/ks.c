@@ -47,12 +47,20 @@ static inline void apply(double (*formula)(const double *), int64_t n, const dou
     }
 }
 
-IMEX_VECTORIZED void ks_stiff(int64_t n, const double *u, double *out) {
+IMEX_VECTORIZED static void apply_stiff(int64_t n, const double *u, double *out) {
     apply(stiff_at, n, u, out);
 }
 
-IMEX_VECTORIZED void ks_explicit(int64_t n, const double *u, double *out) {
+IMEX_VECTORIZED static void apply_explicit(int64_t n, const double *u, double *out) {
     apply(explicit_at, n, u, out);
+}
+
+void ks_stiff(int64_t n, const double *u, double *out) {
+    apply_stiff(n, u, out);
+}
+
+void ks_explicit(int64_t n, const double *u, double *out) {
+    apply_explicit(n, u, out);
 }
 
 static const imex_lu_row *factors_for(int64_t n, double gamma) {
@@ -76,12 +84,16 @@ static const imex_lu_row *factors_for(int64_t n, double gamma) {
     return rows;
 }
 
-IMEX_VECTORIZED void ks_solve(int64_t n, double gamma, double scale, const double *rhs, double *x) {
-    const imex_lu_row *rows = factors_for(n, gamma);
+IMEX_VECTORIZED static void substitute(int64_t n, const imex_lu_row *rows, double scale,
+                                       const double *rhs, double *x) {
     double last = 0, before = 0;
     for (int64_t i = 0; i < n; before = last, last = x[i++])
         x[i] = imex_eliminate(rows[i], scale * rhs[i], last, before);
     last = before = 0;
     for (int64_t i = n - 1; i >= 0; before = last, last = x[i--])
         x[i] = imex_substitute(rows[i], x[i], last, before);
+}
+
+void ks_solve(int64_t n, double gamma, double scale, const double *rhs, double *x) {
+    substitute(n, factors_for(n, gamma), scale, rhs, x);
 }

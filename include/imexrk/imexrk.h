@@ -15,7 +15,8 @@ extern "C" {
 
 #define IMEX_API __attribute__((visibility("default")))
 
-/* Put before a callback to compile it once per instruction set and pick one at load time. */
+/* Put before a callback to compile it once per instruction set and pick one at load time.
+ * Clang 14 needs the function to be static, and its name to be unique in the program. */
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__CUDACC__) &&                           \
     (!defined(__clang__) || __clang_major__ >= 14)
 #define IMEX_VECTORIZED __attribute__((target_clones("avx512f", "fma", "default")))
