@@ -6,7 +6,6 @@
 #include "cli/timing.h"
 #include "problems/device.h"
 
-#include <omp.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -19,12 +18,6 @@ static const struct {
 } ways[WAYS] = {{"fused", IMEX_SOLVER_FUSED, true},
                 {"cuSPARSE", IMEX_SOLVER_CUSPARSE, true},
                 {"unfused", IMEX_SOLVER_CUSPARSE, false}};
-
-static double time_copy(const model *m, double *spare) {
-    const double start = omp_get_wtime();
-    require_model(m->state.gpu->copy(spare, m->state.marched, m->n));
-    return 1e9 * (omp_get_wtime() - start) / (double)m->n;
-}
 
 int main(int argc, char **argv) {
     const long power = argc > 1 ? strtol(argv[1], NULL, 10) : 26;
@@ -44,7 +37,7 @@ int main(int argc, char **argv) {
     for (int turn = 0; turn < TURNS; turn++) {
         for (int k = 0; k < WAYS; k++)
             steps[k][turn] = time_step(&runs[k]);
-        copies[turn] = time_copy(m, spare);
+        copies[turn] = time_copy(&m->state, spare);
     }
     printf("2^%ld points. A copy runs at %.0f GB/s.\nAims for the fused step: 80%% of that, and 3 "
            "times the unfused speed.\n",

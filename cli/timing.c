@@ -116,12 +116,12 @@ double time_sweep(double *x, double *y, int64_t n, int threads) {
     return 1e9 * (omp_get_wtime() - start) / (double)(repeats * share * threads);
 }
 
-static double time_copies(const problem_state *state, double *spare) {
+double time_copy(const problem_state *state, double *spare) {
     enum { COPIES = 20 };
     const double start = omp_get_wtime();
     for (int k = 0; k < COPIES; k++)
         require_model(state->gpu->copy(spare, state->marched, state->values));
-    return 2e9 * (omp_get_wtime() - start) / COPIES / (double)state->values;
+    return 1e9 * (omp_get_wtime() - start) / COPIES / (double)state->values;
 }
 
 pace time_trial(const trial *run) {
@@ -133,7 +133,7 @@ pace time_trial(const trial *run) {
     int64_t bytes = 0;
     require_model(state->gpu ? state->gpu->allocate(&spare, state->values) : NULL);
     for (int turn = 0; turn < TURNS; turn++) {
-        sweeps[turn] = state->gpu ? time_copies(state, spare)
+        sweeps[turn] = state->gpu ? 2 * time_copy(state, spare)
                                   : time_sweep(x, y, n, (int)imex_count(run->rk, IMEX_THREADS));
         steps[turn] = time_step(run);
     }

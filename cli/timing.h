@@ -37,6 +37,9 @@ double time_steps(imex_integrator *rk, int64_t points, bool on_gpu);
 double time_step(const trial *run);
 double time_sweep(double *x, double *y, int64_t n, int threads);
 
+/* Nanoseconds per value to copy a state on a GPU into `spare`. */
+double time_copy(const problem_state *state, double *spare);
+
 /* A trial's steps and sweeps of its size, in turn. On a GPU a sweep is two copies of the state. */
 typedef struct {
     spread nanoseconds, sweeps;

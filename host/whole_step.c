@@ -99,6 +99,14 @@ static const char *obstacle(const imex_integrator *rk, const imex_stepper *stepp
                : NULL;
 }
 
+/* If even a step of no reach would not pay, nothing need be factorised to find that out. */
+static bool will_pay(imex_stepper *stepper, double dt) {
+    const imex_backend *backend = stepper->backend;
+    const imex_chain_size least = {.registers = imex_recipe_registers(&stepper->recipe)};
+    return backend->chain_fit(stepper->system, least) == IMEX_CHAIN_PAYS &&
+           backend->chain_fit(stepper->system, foresee_size(stepper, dt)) == IMEX_CHAIN_PAYS;
+}
+
 imex_status imex_choose_whole_step(imex_integrator *rk, imex_stepper *stepper) {
     const imex_control *control = &rk->control;
     const imex_stage_matrix matrix = imex_stage_matrix_of(&rk->system, 0);
@@ -108,10 +116,8 @@ imex_status imex_choose_whole_step(imex_integrator *rk, imex_stepper *stepper) {
     const bool can_foresee = !needed && isfinite(longest) && !imex_stage_varies(&matrix);
     stepper->is_whole_by_choice = rk->requested_registers == 1;
     if (!stepper->is_whole_by_choice) {
-        if (rk->requested_registers == 0 && can_foresee && !stepper->backend->device &&
-            !control->stability && !rk->has_outgrown_one &&
-            stepper->backend->chain_fit(&rk->system, foresee_size(stepper, longest)) ==
-                IMEX_CHAIN_PAYS)
+        if (rk->requested_registers == 0 && can_foresee && !control->stability &&
+            !rk->has_outgrown_one && will_pay(stepper, longest))
             stepper->route = IMEX_WHOLE_ROUTE;
         return IMEX_OK;
     }
