@@ -3,7 +3,7 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 CMAKE_FLAGS ?=
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all demo test bench bench-gpu bench-peers bench-huge papers lint sanitize fuzz clean
+.PHONY: all demo test bench bench-gpu bench-peers bench-huge bench-ranks papers lint sanitize fuzz clean
 
 all:
 	@scripts/install-dependencies build
@@ -46,6 +46,10 @@ bench-peers:
 	cmake --build build -j $(JOBS) --target bench_peers bench_newton
 	cd build && bench/bench_peers
 	build/bench/bench_newton
+
+bench-ranks: all
+	cmake --build build -j $(JOBS) --target bench_traffic bench_transposes
+	python3 -B bench/ranks.py build
 
 # 2^31 + 5 points, in 17 GB.
 bench-huge: all

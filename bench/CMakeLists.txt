@@ -24,6 +24,14 @@ target_link_libraries(bench_channel PRIVATE bench_timing FFTW::FFTW)
 add_executable(bench_huge huge.c)
 target_link_libraries(bench_huge PRIVATE bench_timing)
 
+if(program_has_mpi)
+  add_library(bench_traffic MODULE traffic.c)
+  target_link_libraries(bench_traffic PRIVATE imexrk_settings MPI::MPI_C)
+  set_target_properties(bench_traffic PROPERTIES C_VISIBILITY_PRESET default)
+  add_executable(bench_transposes transposes.c)
+  target_link_libraries(bench_transposes PRIVATE bench_timing MPI::MPI_C)
+endif()
+
 # It looks inside the library, to count the work of each pass.
 add_executable(bench_tradeoff tradeoff.c tally.c)
 target_link_libraries(bench_tradeoff PRIVATE imexrk_timing imexrk_problems imexrk_static)

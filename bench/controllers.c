@@ -24,7 +24,8 @@ static void solve(test_case chosen, const char *scheme, const char *controller, 
     trial_open(&run);
     require(run.rk, imex_set_scheme(run.rk, scheme));
     require(run.rk, imex_set_controller(run.rk, controller));
-    require(run.rk, model_set_tolerances(&run.problem, run.rk, tolerance, tolerance));
+    require(run.rk,
+            model_set_tolerances(&run.problem, run.rk, IMEX_RMS_NORM, tolerance, tolerance));
     trial_start(&run);
     require(run.rk, imex_advance(run.rk, chosen.end));
     const double *field = NULL;

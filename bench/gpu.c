@@ -44,14 +44,14 @@ int main(int argc, char **argv) {
            power, 8 * MOVED_BY_COPY / spread_of(copies).median);
     m->state.gpu->release(spare);
     for (int k = 0; k < WAYS; k++) {
-        const spread share = spread_of_ratio(copies, steps[k]);
+        const spread of_copy = spread_of_ratio(copies, steps[k]);
         const double percent = 100.0 * MOVED_BY_STEP / MOVED_BY_COPY;
         int64_t bytes = 0;
         require(runs[k].rk, imex_device_bytes(runs[k].rk, &bytes));
         printf("%-9s %8.4f ns a point  %5.1f%% of copy (%.1f to %.1f)  %6.2f times unfused  %5.2f "
                "bytes a point\n",
-               ways[k].name, spread_of(steps[k]).median, percent * share.median,
-               percent * share.least, percent * share.most,
+               ways[k].name, spread_of(steps[k]).median, percent * of_copy.median,
+               percent * of_copy.least, percent * of_copy.most,
                spread_of_ratio(steps[WAYS - 1], steps[k]).median, (double)bytes / (double)m->n);
     }
     for (int k = 0; k < WAYS; k++)

@@ -127,7 +127,8 @@ static imex_status describe(run *job) {
     return channel_describe(&job->channel.flow, job->rk);
 }
 
-static imex_status set_tolerances(run *job, double rtol, double atol) {
+static imex_status set_tolerances(run *job, imex_norm norm, double rtol, double atol) {
+    (void)norm;
     return channel_set_tolerances(&job->channel.flow, job->rk, rtol, atol);
 }
 
@@ -149,7 +150,8 @@ static void add_bytes(run *job) {
 static const char *prepare(run *job) {
     job->channel.statistics =
         calloc((size_t)(statistics_values(job) + job->given.ny), sizeof(double));
-    job->kept = (checkpoint_array){"statistics", job->channel.statistics, statistics_values(job)};
+    job->kept = (checkpoint_array){
+        "statistics", job->channel.statistics, {0, statistics_values(job)}, statistics_values(job)};
     return job->channel.statistics ? channel_prepare(&job->channel.flow)
                                    : "out of memory for the statistics";
 }
@@ -165,19 +167,27 @@ static int fill_state(run *job) {
     return check_model(state_send(job->state));
 }
 
-/* The coarse state fits in an idle register, unless that is on a GPU. */
+static int read_and_refine(run *job, const channel_shape *shape, const checkpoint_array *coarse) {
+    io_error error;
+    CHECK(check_model(coarse->values ? NULL : "out of memory for the checkpoint's state"));
+    CHECK(check_file(checkpoint_read_array(job->given.restart, coarse, &error), EXIT_WRONG_CALL,
+                     &error));
+    return check_model(channel_refine(&job->channel.flow, shape, coarse->values));
+}
+
+/* The coarse planes go in an idle register, if they fit there and it is not on a GPU. */
 static int refine_state(run *job) {
     const channel_shape shape = shape_of(&job->restarted);
     const channel_grid grid = channel_measure_grid(&shape);
-    const int64_t values = shape.ny * channel_width(&grid);
-    double *own = job->state->gpu ? imex_allocate(values) : NULL;
-    const checkpoint_array coarse = {"state", job->state->gpu ? own : imex_idle_register(job->rk),
-                                     values};
-    io_error error;
-    const int status = !coarse.values ? check_model("out of memory for the checkpoint's state")
-                       : checkpoint_read_array(job->given.restart, &coarse, &error)
-                           ? check_model(channel_refine(&job->channel.flow, &shape, coarse.values))
-                           : complain(EXIT_WRONG_CALL, "%s", error.message);
+    const int64_t width = channel_width(&grid);
+    const share planes = channel_coarse_planes(&job->channel.flow, &shape);
+    const bool borrows = !job->state->gpu && planes.count * width <= job->state->values;
+    double *own = borrows ? NULL : imex_allocate(planes.count * width);
+    const checkpoint_array coarse = {"state",
+                                     borrows ? imex_idle_register(job->rk) : own,
+                                     {planes.first * width, planes.count * width},
+                                     shape.ny * width};
+    const int status = read_and_refine(job, &shape, &coarse);
     imex_free(own);
     return status;
 }
@@ -219,6 +229,7 @@ const family channel_family = {
     .wants_pause = channel_sample_is_due,
     .inspect = channel_inspect,
     .explain_blow_up = channel_explain_blow_up,
+    .view = channel_view,
 
     .find_log_row = channel_find_log_row,
     .print_heading = print_heading,

@@ -31,7 +31,7 @@ static void list_tables(const channel_run *watched, series *file) {
 void channel_lay_out_records(run *job) {
     const channel *flow = &job->channel.flow;
     const channel_shape *shape = &flow->shape;
-    double *centres = job->kept.values + job->kept.count;
+    double *centres = job->kept.values + job->kept.total;
     for (int64_t j = 0; j < shape->ny; j++)
         centres[j] = flow->grid.rows[j].centre;
     job->snapshots = (series){.field = {.rank = 4,
@@ -41,6 +41,7 @@ void channel_lay_out_records(run *job) {
                                                  {3, 0, 1, "component"}},
                                         .components = "u,v,w",
                                         .sliced_axis = 1,
+                                        .own = flow->planes,
                                         .slice = velocity_plane,
                                         .user = flow},
                               .facts = {{"problem", "channel"},
@@ -117,6 +118,10 @@ void channel_explain_blow_up(const run *job) {
             0,
             "the checkpoint '%s' is kept, from step %lld; restart it with a smaller --dt or --cfl",
             job->given.checkpoint, (long long)job->checkpointed_step);
+}
+
+int channel_view(run *job) {
+    return check_model(channel_fetch_plane_above(&job->channel.flow));
 }
 
 int channel_find_log_row(run *job, double *row) {

@@ -8,6 +8,7 @@ void channel_lay_out_records(run *job);
 bool channel_sample_is_due(const run *job);
 int channel_inspect(run *job);
 void channel_explain_blow_up(const run *job);
+int channel_view(run *job);
 int channel_find_log_row(run *job, double *row);
 
 #endif

@@ -17,10 +17,14 @@ enum { EXIT_FAILED_RUN = 1, EXIT_WRONG_CALL = 2 };
 /* Prints the message on standard error and returns the exit status. */
 __attribute__((format(printf, 2, 3))) int complain(int status, const char *format, ...);
 
-/* Returns the exit status from a function that gives one, unless it is 0. */
+/* The status of the first rank that has failed, or 0. Once one has, the ranks talk no more. */
+int agree(int status);
+
+/* Returns the exit status from a function that gives one, unless it is 0. It is collective: every
+ * rank must come to the same checks until one fails, so that none is left waiting for another. */
 #define CHECK(call)                                                                                \
     do {                                                                                           \
-        const int checked = (call);                                                                \
+        const int checked = agree(call);                                                           \
         if (checked != 0)                                                                          \
             return checked;                                                                        \
     } while (0)
@@ -60,7 +64,10 @@ typedef struct {
 
     checkpoint_array kept; /* what a checkpoint holds besides the state, if it has a name */
     imex_integrator *rk;
-    int64_t bytes, device_bytes;
+    int64_t bytes, device_bytes; /* on this rank */
+    struct {
+        int64_t bytes, device_bytes, most_bytes;
+    } of_all_ranks;
     bool steps_are_fixed;
 
     series snapshots;
@@ -68,6 +75,7 @@ typedef struct {
     csv_log diagnostics;
     char log_header[128]; /* if it is not a constant */
     int64_t checkpointed_step;
+    int stop_signal; /* that any rank has had, as of this pause */
 
     progress_display display;
     double seconds;
@@ -84,9 +92,10 @@ enum { LOG_COLUMNS = 16 };
  * an exit status. Those marked as optional may be NULL. */
 typedef struct family {
     problem_title (*title)(int member); /* with a NULL name after the last */
+    bool (*is_one_cell)(int member);    /* optional: then it is not shared between ranks */
     int (*choose)(run *job);            /* checks its own options, and fills in their defaults */
     imex_status (*describe)(run *job);
-    imex_status (*set_tolerances)(run *job, double rtol, double atol);
+    imex_status (*set_tolerances)(run *job, imex_norm norm, double rtol, double atol);
     imex_status (*set_cfl)(run *job, double cfl);
     void (*add_bytes)(run *job);      /* optional */
     const char *(*prepare)(run *job); /* optional */
@@ -126,6 +135,8 @@ int command_bench(int count, char **arguments);
 int read_config(run *job);
 int read_restart(run *job);
 
+int find_problem(run *job);
+
 /* Checks the options, fills in defaults, and counts the bytes. */
 int plan_run(run *job);
 int choose_steps(run *job);
@@ -154,6 +165,9 @@ int check_library(const run *job, imex_status status);
 /* Likewise for a model's function, which returns why it failed. */
 int check_model(const char *failure);
 
+/* And for a file's, with this exit status. */
+int check_file(bool succeeded, int status, const io_error *error);
+
 /* Of an option, if it is given. */
 int check_range(const char *name, double value, double least, double most);
 
@@ -166,7 +180,7 @@ void print_summary(const run *job);
 void print_plan(const run *job);
 void print_help(void);
 
-/* Bytes that this process could still take. */
+/* Bytes that this rank could still take, if those on its node all take as much. */
 int64_t memory_available(void);
 
 #endif

@@ -69,15 +69,17 @@ static int choose(run *job) {
     job->points = m->n;
     job->default_step = equation->default_step(m);
     job->default_end = equation->default_end(m);
-    return check_scales(m);
+    CHECK(check_scales(m));
+    const char *obstacle = model_lay_out(m);
+    return obstacle ? complain(EXIT_WRONG_CALL, "%s", obstacle) : 0;
 }
 
 static imex_status describe(run *job) {
     return model_describe(&job->line, job->rk);
 }
 
-static imex_status set_tolerances(run *job, double rtol, double atol) {
-    return model_set_tolerances(&job->line, job->rk, rtol, atol);
+static imex_status set_tolerances(run *job, imex_norm norm, double rtol, double atol) {
+    return model_set_tolerances(&job->line, job->rk, norm, rtol, atol);
 }
 
 static imex_status set_cfl(run *job, double cfl) {
@@ -99,15 +101,15 @@ static int fill_state(run *job) {
     const model *m = &job->line;
     const field_grid grid = grid_of(m);
     io_error error;
-    if (!model_named_field(m, given->init, (uint64_t)given->seed, m->state.host) &&
-        !field_read(given->init, &grid, m->state.host, &error))
-        return complain(EXIT_WRONG_CALL, "%s", error.message);
+    if (!model_named_field(m, given->init, (uint64_t)given->seed, m->state.host))
+        CHECK(check_file(field_read(given->init, &grid, m->layout.points, m->state.host, &error),
+                         EXIT_WRONG_CALL, &error));
     return check_model(model_to_state(m));
 }
 
 static void lay_out_records(run *job) {
     const model *m = &job->line;
-    job->snapshots = (series){.field = {1, {grid_of(m)}},
+    job->snapshots = (series){.field = {1, {grid_of(m)}, .own = m->layout.points},
                               .facts = {{"problem", m->problem->name},
                                         {"equation", m->problem->equation, .may_change = true},
                                         {"space", job->given.space},
@@ -124,14 +126,16 @@ static int view(run *job) {
 
 static int find_log_row(run *job, double *row) {
     const double *u = job->snapshots.field.values, n = (double)job->points;
-    double sum = 0, squares = 0, least = u[0], most = u[0];
-    for (int64_t i = 0; i < job->points; i++) {
-        sum += u[i];
-        squares += u[i] * u[i];
+    double sums[2] = {0}, least = INFINITY, most = -INFINITY;
+    for (int64_t i = 0; i < job->line.layout.points.count; i++) {
+        sums[0] += u[i];
+        sums[1] += u[i] * u[i];
         least = u[i] < least ? u[i] : least;
         most = u[i] > most ? u[i] : most;
     }
-    const double found[] = {sum / n, sqrt(squares / n), least, most};
+    ranks_sum(sums, 2);
+    least = -ranks_largest(-least);
+    const double found[] = {sums[0] / n, sqrt(sums[1] / n), least, ranks_largest(most)};
     memcpy(row, found, sizeof found);
     return 0;
 }

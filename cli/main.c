@@ -3,19 +3,9 @@
 
 #include <errno.h>
 #include <signal.h>
-#include <stdarg.h>
+
 #include <stdio.h>
 #include <string.h>
-
-int complain(int status, const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    fputs("imexrk: ", stderr);
-    vfprintf(stderr, format, arguments);
-    fputc('\n', stderr);
-    va_end(arguments);
-    return status;
-}
 
 void print_help(void) {
     puts("imexrk marches stiff PDEs with low-storage implicit-explicit Runge-Kutta schemes.\n\n"
@@ -50,6 +40,8 @@ static int dispatch(int count, char **arguments) {
         return complain(EXIT_WRONG_CALL, "no command; try 'imexrk run ks' or 'imexrk --help'");
     if (strcmp(arguments[0], "run") == 0)
         return command_run(count - 1, arguments + 1);
+    if (!ranks_leave_to_first())
+        return 0;
     if (strcmp(arguments[0], "schemes") == 0)
         return command_schemes(count - 1, arguments + 1);
     if (strcmp(arguments[0], "bench") == 0)
@@ -64,7 +56,13 @@ static int dispatch(int count, char **arguments) {
 
 int main(int argc, char **argv) {
     signal(SIGXFSZ, SIG_IGN); /* a file size limit is then a failed write, which is reported */
-    const int status = dispatch(argc - 1, argv + 1);
+    int status = check_model(ranks_start());
+    if (ranks.own > 0 && !freopen("/dev/null", "w", stdout))
+        status = complain(EXIT_FAILED_RUN, "cannot open /dev/null: %s", strerror(errno));
+    status = agree(status);
+    if (status == 0)
+        status = agree(dispatch(argc - 1, argv + 1));
+    ranks_finish();
     if (fflush(stdout) != 0 || ferror(stdout))
         return complain(EXIT_FAILED_RUN, "cannot write to standard output: %s", strerror(errno));
     return status;

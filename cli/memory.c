@@ -48,6 +48,7 @@ int64_t memory_available(void) {
     lower_to_file(&bytes, "/proc/meminfo", "MemAvailable:", 1024);
     lower_to_groups(&bytes, "0::", "/sys/fs/cgroup", "memory.max");
     lower_to_groups(&bytes, ":memory:", "/sys/fs/cgroup/memory", "memory.limit_in_bytes");
+    bytes /= ranks.on_node;
     struct rlimit limit;
     if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur < (rlim_t)bytes)
         bytes = (int64_t)limit.rlim_cur;

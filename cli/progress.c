@@ -23,7 +23,8 @@ void progress_start(run *job) {
     display->on_terminal = isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0);
     display->started = seconds_now();
     display->interval = display->on_terminal ? redraw_seconds : first_line_seconds;
-    display->next_report = job->given.quiet ? INFINITY : display->started + display->interval;
+    display->next_report =
+        job->given.quiet || ranks.own > 0 ? INFINITY : display->started + display->interval;
     display->first_time = imex_time(job->rk);
     display->first_step = imex_count(job->rk, IMEX_STEPS);
 }

@@ -16,6 +16,10 @@ static bool exists(const char *path) {
     return access(path, F_OK) == 0;
 }
 
+static bool exists_for_first_rank(const char *path) {
+    return ranks_first_with(ranks.own == 0 && exists(path)) == 0;
+}
+
 /* Finds a free name beside the series, or beside the file that it links to. */
 static bool name_beside(const char *path, const char *ending, char name[PATH_MAX + 16]) {
     char target[PATH_MAX];
@@ -42,24 +46,23 @@ static int set_aside_series(run *job) {
 
 int open_records(run *job) {
     const options *given = &job->given;
-
     const double t = imex_time(job->rk);
     io_error error;
     job->family->lay_out_records(job);
     job->snapshots.path = given->output;
     job->snapshots.last_time = -INFINITY;
     job->diagnostics.path = given->log;
-    if (writes_series(job) && exists(given->output)) {
-        if (!given->restart)
-            CHECK(set_aside_series(job));
-        else if (!series_resume(&job->snapshots, t, &error))
-            return complain(EXIT_WRONG_CALL, "%s", error.message);
-    }
-    if (given->log &&
-        !(given->restart && exists(given->log) ? log_resume(&job->diagnostics, t, &error)
-                                               : log_create(&job->diagnostics, &error)))
-        return complain(EXIT_WRONG_CALL, "%s", error.message);
-    return 0;
+    if (writes_series(job) && exists_for_first_rank(given->output))
+        CHECK(given->restart
+                  ? check_file(series_resume(&job->snapshots, t, &error), EXIT_WRONG_CALL, &error)
+              : ranks.own == 0 ? set_aside_series(job)
+                               : 0);
+    if (!given->log)
+        return 0;
+    return check_file(given->restart && exists_for_first_rank(given->log)
+                          ? log_resume(&job->diagnostics, t, &error)
+                          : log_create(&job->diagnostics, &error),
+                      EXIT_WRONG_CALL, &error);
 }
 
 /* The first multiple of --output-every that is later than now by more than round-off. */
@@ -76,6 +79,10 @@ static bool snapshot_is_due(const run *job) {
 bool log_is_due(const run *job) {
     const int64_t every = job->given.log_every == UNSET ? 1 : job->given.log_every;
     return job->given.log && imex_count(job->rk, IMEX_STEPS) % every == 0;
+}
+
+static bool has_xdmf(const run *job) {
+    return ranks.own == 0 && job->snapshots.field.rank == XDMF_RANK;
 }
 
 /* Nothing is written twice for one time, as it otherwise would be after a restart. */
@@ -95,13 +102,12 @@ int write_records(run *job, bool at_end) {
         CHECK(job->family->view(job));
     if (row)
         CHECK(job->family->find_log_row(job, numbers + 3));
-    if ((snapshot && !series_append(&job->snapshots, t, &error)) ||
-        (snapshot && job->snapshots.field.rank == XDMF_RANK &&
-         !xdmf_write(job->given.output, &error)) ||
-        (row && !log_append(&job->diagnostics, numbers, &error)) ||
-        (field && !source_write(job->given.output, &job->snapshots.field, &error)))
-        return complain(EXIT_FAILED_RUN, "%s", error.message);
-    return 0;
+    const char *output = job->given.output;
+    const bool is_written = (!snapshot || series_append(&job->snapshots, t, &error)) &&
+                            (!field || source_write(output, &job->snapshots.field, &error)) &&
+                            (!snapshot || !has_xdmf(job) || xdmf_write(output, &error)) &&
+                            (!row || log_append(&job->diagnostics, numbers, &error));
+    return check_file(is_written, EXIT_FAILED_RUN, &error);
 }
 
 void close_records(run *job, bool failed) {
@@ -118,6 +124,6 @@ void close_records(run *job, bool failed) {
         complain(0, "the earlier '%s' is kept; this run's snapshots are in '%s'", path, partial);
     else
         complain(0, "the earlier '%s' is kept as '%s'", path, job->earlier_series);
-    if (failed && job->snapshots.field.rank == XDMF_RANK)
+    if (failed && has_xdmf(job))
         xdmf_write(path, &(io_error){0});
 }

@@ -32,7 +32,7 @@ int read_restart(run *job) {
 }
 
 static checkpoint_array state_array(const run *job) {
-    return (checkpoint_array){"state", job->state->host, job->state->values};
+    return (checkpoint_array){"state", job->state->host, job->state->stored, job->state->total};
 }
 
 static int read_arrays(run *job) {
@@ -68,7 +68,9 @@ int load_checkpoint(run *job) {
 
 /* The log goes to disk first, so that no checkpoint is ahead of it. */
 int save_checkpoint(run *job) {
-    const checkpoint_array arrays[] = {state_array(job), job->kept, {0}};
+    checkpoint_array arrays[CHECKPOINT_ARRAYS + 1] = {state_array(job), job->kept};
+    if (ranks.own > 0) /* every rank has all of it */
+        arrays[1].own.count = 0;
     checkpoint *saved = &job->to_save;
     io_error error;
     if (!job->given.checkpoint || job->checkpointed_step == imex_count(job->rk, IMEX_STEPS))
@@ -76,9 +78,9 @@ int save_checkpoint(run *job) {
     list_lasting_options(&job->given, saved);
     CHECK(check_library(job, imex_save_progress(job->rk, saved->progress, &saved->progress_count)));
     CHECK(check_model(state_fetch(job->state)));
-    if (!log_sync(&job->diagnostics, &error) ||
-        !checkpoint_write(job->given.checkpoint, saved, arrays, &error))
-        return complain(EXIT_FAILED_RUN, "%s", error.message);
+    CHECK(check_file(log_sync(&job->diagnostics, &error), EXIT_FAILED_RUN, &error));
+    CHECK(check_file(checkpoint_write(job->given.checkpoint, saved, arrays, &error),
+                     EXIT_FAILED_RUN, &error));
     job->checkpointed_step = imex_count(job->rk, IMEX_STEPS);
     return 0;
 }

@@ -25,8 +25,16 @@ static void catch_signals(void) {
 }
 
 static bool checkpoint_is_due(const run *job) {
-    const int64_t every = job->given.checkpoint_every, steps = imex_count(job->rk, IMEX_STEPS);
-    return stop_signal || save_requested || (every != UNSET && steps % every == 0);
+    const int64_t every = job->given.checkpoint_every;
+    return every != UNSET && imex_count(job->rk, IMEX_STEPS) % every == 0;
+}
+
+/* A signal to any rank counts for all. Returns whether one asks for a checkpoint. */
+static bool take_signals(run *job) {
+    if (!job->given.checkpoint)
+        return false;
+    job->stop_signal = (int)ranks_largest(stop_signal);
+    return ranks_largest(save_requested) > 0 || job->stop_signal != 0;
 }
 
 /* At --steps or --t-end, whichever comes first. */
@@ -40,8 +48,8 @@ static int pause_if_due(double t, double *u, void *user) {
     (void)u;
     run *job = user;
     progress_update(job);
-    return has_ended(job) || log_is_due(job) || checkpoint_is_due(job) ||
-           (job->family->wants_pause && job->family->wants_pause(job));
+    return has_ended(job) || log_is_due(job) || checkpoint_is_due(job) || stop_signal ||
+           save_requested || (job->family->wants_pause && job->family->wants_pause(job));
 }
 
 static int64_t attempts_made(const run *job) {
@@ -79,15 +87,15 @@ static int march(run *job) {
     CHECK(check_library(job, imex_set_hook(job->rk, pause_if_due, job)));
     progress_start(job);
     for (;;) {
-        const bool at_end = has_ended(job), stopping = stop_signal != 0;
+        const bool at_end = has_ended(job), is_signalled = take_signals(job);
         if (job->family->inspect)
             CHECK(job->family->inspect(job));
         CHECK(write_records(job, at_end));
-        if (at_end || checkpoint_is_due(job)) {
+        if (at_end || is_signalled || checkpoint_is_due(job)) {
             save_requested = 0;
             CHECK(save_checkpoint(job));
         }
-        if (at_end || stopping)
+        if (at_end || job->stop_signal)
             return 0;
         CHECK(advance(job));
     }
@@ -104,7 +112,7 @@ static int report(const run *job) {
     if (has_ended(job))
         return 0;
     return complain(EXIT_FAILED_RUN, "stopped by %s at t = %.15g; go on with --restart '%s'",
-                    stop_signal == SIGINT ? "SIGINT" : "SIGTERM", imex_time(job->rk),
+                    job->stop_signal == SIGINT ? "SIGINT" : "SIGTERM", imex_time(job->rk),
                     job->given.checkpoint);
 }
 
@@ -116,15 +124,19 @@ static int carry_out(run *job, int count, char **arguments) {
         CHECK(read_restart(job));
     if (job->given.checkpoint)
         catch_signals();
+    CHECK(find_problem(job));
+    if (job->family->is_one_cell && job->family->is_one_cell(job->member) &&
+        !ranks_leave_to_first())
+        return 0;
     CHECK(plan_run(job));
     if (job->given.dry_run) {
         print_plan(job);
         return 0;
     }
     CHECK(start_run(job));
-    int status = open_records(job);
+    int status = agree(open_records(job));
     if (status == 0)
-        status = march(job);
+        status = agree(march(job));
     progress_clear(job);
     close_records(job, status != 0);
     return status != 0 ? status : report(job);
@@ -135,7 +147,7 @@ int command_run(int count, char **arguments) {
     if (!job)
         return complain(EXIT_FAILED_RUN, "out of memory");
     job->checkpointed_step = UNSET;
-    const int status = carry_out(job, count, arguments);
+    const int status = agree(carry_out(job, count, arguments));
     imex_destroy(job->rk);
     if (job->family)
         job->family->release(job);

@@ -8,24 +8,6 @@
 #include <stdio.h>
 #include <string.h>
 
-int check_library(const run *job, imex_status status) {
-    if (status == IMEX_OK)
-        return 0;
-    return complain(status == IMEX_BAD_ARGUMENT ? EXIT_WRONG_CALL : EXIT_FAILED_RUN, "%s",
-                    imex_message(job->rk));
-}
-
-int check_model(const char *failure) {
-    return failure ? complain(EXIT_FAILED_RUN, "%s", failure) : 0;
-}
-
-int check_range(const char *name, double value, double least, double most) {
-    if (value == UNSET || (value >= least && value <= most))
-        return 0;
-    return complain(EXIT_WRONG_CALL, "--%s is %g; it must be from %g to %g", name, value, least,
-                    most);
-}
-
 static const family *const families[] = {&line_family, &channel_family, &stiff_family, NULL};
 
 static const family *family_of(int index, int *member) {
@@ -42,7 +24,7 @@ problem_title listed_problem(int index) {
     return kind ? kind->title(member) : (problem_title){0};
 }
 
-static int find_problem(run *job) {
+int find_problem(run *job) {
     const char *name = job->given.problem;
     char names[256] = "";
     for (int k = 0; (job->family = family_of(k, &job->member)); k++) {
@@ -91,13 +73,13 @@ static int configure(run *job) {
     CHECK(check_library(job, imex_set_all_implicit(rk, given->implicit)));
     if (given->predictor && strcmp(given->predictor, "extrapolation") == 0)
         CHECK(check_library(job, imex_set_predictor(rk, IMEX_EXTRAPOLATION)));
-    CHECK(choose_steps(job));
     if (given->registers != UNSET)
         CHECK(check_library(job, imex_set_registers(rk, (int)given->registers)));
     if (given->isa)
         CHECK(check_library(job, imex_set_instruction_set(rk, given->isa)));
     CHECK(choose_device(job));
-    return check_library(job, job->family->describe(job));
+    CHECK(check_library(job, job->family->describe(job)));
+    return choose_steps(job);
 }
 
 static int check_room(const run *job, const char *memory, int64_t needed, int64_t available) {
@@ -105,9 +87,9 @@ static int check_room(const run *job, const char *memory, int64_t needed, int64_
         return 0;
     return complain(
         EXIT_FAILED_RUN,
-        "not enough %s: %lld points need %lld bytes (%.3g GiB), and %.3g GiB are available", memory,
-        (long long)job->points, (long long)needed, (double)needed * 0x1p-30,
-        (double)available * 0x1p-30);
+        "not enough %s: %lld points need %lld bytes (%.3g GiB)%s, and %.3g GiB are available",
+        memory, (long long)job->points, (long long)needed, (double)needed * 0x1p-30,
+        ranks.count > 1 ? " a rank" : "", (double)available * 0x1p-30);
 }
 
 static int count_bytes(run *job) {
@@ -115,6 +97,9 @@ static int count_bytes(run *job) {
     CHECK(check_library(job, imex_device_bytes(job->rk, &job->device_bytes)));
     if (job->family->add_bytes)
         job->family->add_bytes(job);
+    job->of_all_ranks.bytes = (int64_t)ranks_sum_wrapping((uint64_t)job->bytes);
+    job->of_all_ranks.device_bytes = (int64_t)ranks_sum_wrapping((uint64_t)job->device_bytes);
+    job->of_all_ranks.most_bytes = (int64_t)ranks_largest((double)job->bytes);
     return 0;
 }
 
@@ -124,7 +109,7 @@ static int check_memory(const run *job, int64_t on_host, int64_t on_device) {
 }
 
 int plan_run(run *job) {
-    CHECK(find_problem(job));
+
     CHECK(fill_in_defaults(job));
 
     CHECK(configure(job));

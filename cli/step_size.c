@@ -12,10 +12,10 @@ static int control_error(run *job) {
     if (rtol < 1e-15 && atol < 1e-300)
         return complain(EXIT_WRONG_CALL, "--rtol is %g and --atol %g, which no step can meet", rtol,
                         atol);
-    CHECK(check_library(job, job->family->set_tolerances(job, rtol, atol)));
+    const imex_norm norm = given->norm && given->norm[0] == 'm' ? IMEX_MAXIMUM_NORM : IMEX_RMS_NORM;
+    CHECK(check_library(job, job->family->set_tolerances(job, norm, rtol, atol)));
     CHECK(check_library(job, imex_set_rejection(rk, !given->no_reject)));
-    if (given->norm && given->norm[0] == 'm')
-        CHECK(check_library(job, imex_set_norm(rk, IMEX_MAXIMUM_NORM)));
+    CHECK(check_library(job, imex_set_norm(rk, norm)));
     return given->controller ? check_library(job, imex_set_controller(rk, given->controller)) : 0;
 }
 

@@ -9,8 +9,12 @@ static problem_title title(int member) {
     return found ? (problem_title){found->name, found->equation} : (problem_title){0};
 }
 
+static bool is_one_cell(int member) {
+    return stiff_problem_at(member)->walls == NULL;
+}
+
 static bool is_on_grid(const run *job) {
-    return job->stiff.problem->walls != NULL;
+    return !is_one_cell(job->member);
 }
 
 static int check_options(const run *job) {
@@ -58,7 +62,8 @@ static imex_status describe(run *job) {
     return status != IMEX_OK ? status : stiff_describe(&job->stiff, job->rk);
 }
 
-static imex_status set_tolerances(run *job, double rtol, double atol) {
+static imex_status set_tolerances(run *job, imex_norm norm, double rtol, double atol) {
+    (void)norm;
     return imex_set_tolerances(job->rk, rtol, atol);
 }
 
@@ -85,7 +90,8 @@ static int fill_state(run *job) {
     const field_grid axis = component_axis(job);
     io_error error;
     job->stiff.problem->start(&job->stiff, job->state->host);
-    if (job->given.init && !field_read(job->given.init, &axis, job->state->host, &error))
+    if (job->given.init &&
+        !field_read(job->given.init, &axis, job->state->stored, job->state->host, &error))
         return complain(EXIT_WRONG_CALL, "%s", error.message);
     return 0;
 }
@@ -93,17 +99,18 @@ static int fill_state(run *job) {
 static void lay_out_records(run *job) {
     const stiff_model *m = &job->stiff;
     const field_grid cells = {m->cells, 1, m->dx, "x"}, components = component_axis(job);
-    job->snapshots =
-        (series){.field = {1 + is_on_grid(job),
-                           {is_on_grid(job) ? cells : components, components},
-                           m->problem->components,
-                           job->state->host},
-                 .facts = {{"problem", m->problem->name},
-                           {"equation", m->problem->equation, .may_change = true},
-                           {"components", m->problem->components},
-                           {"scheme", job->given.scheme, .may_change = true},
-                           {"eps", .number = m->eps},
-                           {is_on_grid(job) ? "length" : NULL, .number = job->given.length}}};
+    job->snapshots = (series){
+        .field = {1 + is_on_grid(job),
+                  {is_on_grid(job) ? cells : components, components},
+                  m->problem->components,
+                  .own = ranks_even_share(is_on_grid(job) ? cells.count : components.count),
+                  job->state->host},
+        .facts = {{"problem", m->problem->name},
+                  {"equation", m->problem->equation, .may_change = true},
+                  {"components", m->problem->components},
+                  {"scheme", job->given.scheme, .may_change = true},
+                  {"eps", .number = m->eps},
+                  {is_on_grid(job) ? "length" : NULL, .number = job->given.length}}};
     snprintf(job->log_header, sizeof job->log_header, "t,step,dt,%s\n", m->problem->components);
     job->diagnostics.header = job->log_header;
 }
@@ -113,6 +120,7 @@ static int find_log_row(run *job, double *row) {
     const int species = job->stiff.problem->species;
     for (int64_t i = 0; i < job->state->values; i++)
         row[i % species] += job->state->host[i];
+    ranks_sum(row, species);
     for (int k = 0; k < species; k++)
         row[k] /= (double)job->points;
     return 0;
@@ -137,6 +145,7 @@ static void release(run *job) {
 
 const family stiff_family = {
     .title = title,
+    .is_one_cell = is_one_cell,
     .choose = choose,
     .describe = describe,
     .set_tolerances = set_tolerances,

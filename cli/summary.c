@@ -10,7 +10,7 @@ static long long count(const run *job, imex_counter counter) {
 }
 
 static double bytes_per_point(const run *job) {
-    return (double)job->bytes / (double)job->points;
+    return (double)job->of_all_ranks.bytes / (double)job->points;
 }
 
 static double ns_per_point_step(const run *job) {
@@ -58,11 +58,13 @@ static void print_json(const run *job) {
     put_integer("newton_iterations", count(job, IMEX_ITERATIONS));
     put_integer("jacobians", count(job, IMEX_JACOBIANS));
     put_integer("registers", count(job, IMEX_REGISTERS));
-    put_integer("bytes", job->bytes);
+    put_integer("bytes", job->of_all_ranks.bytes);
     put_real("bytes_per_point", bytes_per_point(job));
-    put_real("device_bytes_per_point", (double)job->device_bytes / (double)job->points);
+    put_real("device_bytes_per_point",
+             (double)job->of_all_ranks.device_bytes / (double)job->points);
     put_text("device", job->given.device);
-    put_integer("ranks", 1);
+    put_integer("ranks", ranks.launched);
+    put_integer("bytes_per_rank", job->of_all_ranks.most_bytes);
     put_integer("threads", count(job, IMEX_THREADS));
     put_text("isa", imex_instruction_set(job->rk));
     put_real("seconds", job->seconds);
@@ -71,26 +73,32 @@ static void print_json(const run *job) {
 }
 
 static void print_memory(const run *job) {
-    printf("  memory   %.1f MiB, %.2f bytes per point", (double)job->bytes * 0x1p-20,
+    printf("  memory   %.1f MiB, %.2f bytes per point", (double)job->of_all_ranks.bytes * 0x1p-20,
            bytes_per_point(job));
     if (job->state->gpu)
-        printf(", of which %.2f on the GPU", (double)job->device_bytes / (double)job->points);
+        printf(", of which %.2f on the GPU",
+               (double)job->of_all_ranks.device_bytes / (double)job->points);
+    if (ranks.count > 1)
+        printf(", over %d ranks with at most %.1f MiB each", ranks.count,
+               (double)job->of_all_ranks.most_bytes * 0x1p-20);
     putchar('\n');
 }
 
 void print_plan(const run *job) {
     if (job->given.json) {
-        printf("{\"bytes\": %lld", (long long)job->bytes);
+        printf("{\"bytes\": %lld", (long long)job->of_all_ranks.bytes);
         put_real("bytes_per_point", bytes_per_point(job));
-        put_integer("device_bytes", job->device_bytes);
+        put_integer("device_bytes", job->of_all_ranks.device_bytes);
+        put_integer("bytes_per_rank", job->of_all_ranks.most_bytes);
         put_integer("available_bytes", memory_available());
         puts("}");
         return;
     }
     job->family->print_heading(job);
     print_memory(job);
-    printf("  %lld bytes%s; this machine has %.1f MiB available\n", (long long)job->bytes,
+    printf("  %lld bytes%s; %s has %.1f MiB available\n", (long long)job->of_all_ranks.bytes,
            job->line.spectral ? ", and the transform's plans" : "",
+           ranks.count > 1 ? "the first rank" : "this machine",
            (double)memory_available() * 0x1p-20);
 }
 

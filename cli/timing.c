@@ -52,6 +52,7 @@ void trial_open(trial *run) {
     run->rk = imex_create();
     if (run->on_gpu)
         require_model(state_use_gpu(&m->state, run->rk));
+    require_model(model_lay_out(m));
     require(run->rk, model_describe(m, run->rk));
     require(run->rk, imex_set_scheme(run->rk, run->scheme ? run->scheme : "cb3c"));
     require(run->rk, imex_set_registers(run->rk, run->registers));
@@ -107,13 +108,13 @@ IMEX_VECTORIZED static void sweep(double *restrict x, double *restrict y, int64_
 }
 
 double time_sweep(double *x, double *y, int64_t n, int threads) {
-    const int64_t repeats = 3 * repeats_for(n), share = n / threads;
+    const int64_t repeats = 3 * repeats_for(n), each = n / threads;
     const double start = omp_get_wtime();
 #pragma omp parallel for num_threads(threads)
     for (int thread = 0; thread < threads; thread++)
         for (int64_t k = 0; k < repeats; k++)
-            sweep(x + thread * share, y + thread * share, share);
-    return 1e9 * (omp_get_wtime() - start) / (double)(repeats * share * threads);
+            sweep(x + thread * each, y + thread * each, each);
+    return 1e9 * (omp_get_wtime() - start) / (double)(repeats * each * threads);
 }
 
 double time_copy(const problem_state *state, double *spare) {

@@ -11,7 +11,8 @@ add_library(imexrk_core OBJECT
   lowstorage/low_storage_schemes.c lowstorage/order.c lowstorage/recurrence.c
   lowstorage/sirk_schemes.c lowstorage/stability.c lowstorage/tableau.c
   spectral/fft.c spectral/half_length.c spectral/operators.c spectral/planes.c spectral/pruned.c
-  host/adaptive.c host/advance.c host/check_system.c host/control.c host/controller.c host/dense.c
+  distributed/exchange.c distributed/halo.c distributed/part.c distributed/seams.c distributed/team.c
+  host/join.c host/adaptive.c host/advance.c host/check_system.c host/control.c host/controller.c host/dense.c
   host/describe.c host/integrator.c host/jacobian.c host/linear_step.c host/newton.c
   host/newton_step.c host/placement.c host/progress.c host/route.c host/scheme.c host/sirk_step.c
   host/stepper.c host/storage.c host/whole_step.c)

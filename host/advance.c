@@ -12,7 +12,9 @@ imex_status imex_set_hook(imex_integrator *rk, imex_hook_fn *hook, void *user) {
 /* A device may report a failure some steps after it happened. */
 static imex_status poll_device(imex_integrator *rk, bool wait) {
     const imex_device *device = rk->stepper.backend->device;
-    return device ? imex_spoil_on_failure(rk, device->poll(rk->stepper.context, wait)) : IMEX_OK;
+    if (!device || rk->stepper.team) /* ranks wait for each step's verdict */
+        return IMEX_OK;
+    return imex_spoil_on_failure(rk, device->poll(rk->stepper.context, wait));
 }
 
 imex_status imex_plan_trial(imex_integrator *rk, double dt, double t_end, imex_trial *trial) {
@@ -36,7 +38,11 @@ static imex_status find_longest_step(imex_integrator *rk, double *longest) {
     if (control->stability) {
         const int returned = control->stability(t, imex_state(rk), imex_idle_register(rk), &stable,
                                                 control->stability_user);
-        IMEX_TRY(imex_callback_status(&rk->report, returned, "stability", t));
+        double negated = -stable;
+        IMEX_TRY(imex_agree_on_largest(rk->stepper.team,
+                                       imex_callback_status(&rk->report, returned, "stability", t),
+                                       &negated, 1));
+        stable = -negated;
     }
     if (!(stable > 0) || stable < control->smallest)
         return imex_fail(&rk->report, IMEX_STEP_TOO_SMALL,
@@ -59,6 +65,16 @@ static imex_status fixed_step(imex_integrator *rk, double longest, double t_end,
     return poll_device(rk, false);
 }
 
+/* What the events `found` comes before the hook's word. */
+static imex_status call_hook(imex_integrator *rk, imex_status found) {
+    const double t = rk->progress.clock.now;
+    double stops = rk->hook(t, imex_state(rk), rk->hook_user) != 0;
+    IMEX_TRY(imex_agree_on_largest(rk->stepper.team, IMEX_OK, &stops, 1));
+    if (found != IMEX_OK || stops == 0)
+        return found;
+    return imex_fail(&rk->report, IMEX_STOPPED, "the hook stopped the run at t = %.15g", t);
+}
+
 static imex_status step_towards(imex_integrator *rk, double t_end) {
     imex_progress *progress = &rk->progress;
     imex_trial trial = {0};
@@ -74,11 +90,7 @@ static imex_status step_towards(imex_integrator *rk, double t_end) {
     progress->last_dt = trial.step.dt;
     rk->dense.step = trial.step;
     const imex_status found = imex_find_events(rk);
-    const double t = progress->clock.now;
-    if (rk->phase != IMEX_SPOILT && rk->hook && rk->hook(t, imex_state(rk), rk->hook_user) != 0 &&
-        found == IMEX_OK)
-        return imex_fail(&rk->report, IMEX_STOPPED, "the hook stopped the run at t = %.15g", t);
-    return found;
+    return rk->phase != IMEX_SPOILT && rk->hook ? call_hook(rk, found) : found;
 }
 
 static imex_status check_ready(imex_integrator *rk, const char *function) {

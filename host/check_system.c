@@ -79,7 +79,6 @@ static imex_status check_finite(const imex_term *matrix, const double *entries, 
 }
 
 imex_status imex_check_coefficients(const imex_system *system, imex_report *report) {
-
     const imex_term *matrices[] = {&system->stiff, &system->mass};
     for (int k = 0; k < 2; k++) {
         const imex_term *matrix = matrices[k];

@@ -23,8 +23,15 @@ imex_status imex_set_events(imex_integrator *rk, int count, imex_event_fn *event
 }
 
 imex_status imex_interpolate(imex_integrator *rk, double t, double *out) {
-    IMEX_REQUIRE(rk, out && out != imex_state(rk),
-                 "out is NULL or the state; it must be an array of its own");
+    if (!rk)
+        return IMEX_BAD_ARGUMENT;
+    IMEX_TRY(imex_agree(
+        imex_team_of(rk),
+        out && out != imex_state(rk)
+            ? IMEX_OK
+            : imex_fail(
+                  &rk->report, IMEX_BAD_ARGUMENT,
+                  "imex_interpolate: out is NULL or the state; it must be an array of its own")));
     IMEX_REQUIRE(rk, rk->dense.wanted || rk->dense.events,
                  "call imex_set_dense_output before imex_start");
     const imex_interval step = rk->dense.step;
@@ -39,8 +46,9 @@ imex_status imex_interpolate(imex_integrator *rk, double t, double *out) {
 
 static imex_status evaluate_events(imex_integrator *rk, double t, const double *u, double *values) {
     const imex_dense *dense = &rk->dense;
-    IMEX_TRY(imex_callback_status(&rk->report, dense->events(t, u, values, dense->event_user),
-                                  "event", t));
+    IMEX_TRY_CALLBACK(&rk->stepper, "event", t, dense->events(t, u, values, dense->event_user));
+    imex_add_up(rk->stepper.team, values, dense->event_count);
+    IMEX_TRY(imex_agree_on_largest(rk->stepper.team, IMEX_OK, values, dense->event_count));
     for (int k = 0; k < dense->event_count; k++)
         if (!isfinite(values[k]))
             return imex_fail(&rk->report, IMEX_CALLBACK_FAILED,

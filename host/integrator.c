@@ -33,8 +33,10 @@ static void end_run(imex_integrator *rk) {
 }
 
 void imex_destroy(imex_integrator *rk) {
-    if (rk)
-        end_run(rk);
+    if (!rk)
+        return;
+    end_run(rk);
+    imex_leave_team(rk);
     free(rk);
 }
 
@@ -57,7 +59,7 @@ typedef struct {
 } storage;
 
 static void lay_out(const imex_integrator *rk, imex_stepper *stepper, storage *held) {
-    imex_lay_out_stepper(stepper, &rk->placement, &held->host,
+    imex_lay_out_stepper(stepper, &rk->placement, rk->system.grid.periodic, &held->host,
                          stepper->backend->device ? &held->device : &held->host);
 }
 
@@ -66,17 +68,28 @@ static imex_status plan(imex_integrator *rk, imex_stepper *stepper, storage *nee
     IMEX_TRY(imex_check_system(&rk->system, &rk->report));
     IMEX_TRY(imex_check_placement(&rk->system, &rk->placement, &rk->report));
     IMEX_TRY(imex_check_estimate(rk));
-    *stepper = (imex_stepper){
-        .system = &rk->system, .backend = rk->placement.backend, .report = &rk->report};
-    stepper->tolerance = rk->control.tolerance;
+    if (rk->team.network.size > 0)
+        IMEX_TRY(imex_check_shares(&rk->team, &rk->system));
+    const imex_system part = imex_own_part(imex_team_of(rk), &rk->system);
+    IMEX_TRY(imex_check_system(&part, &rk->report));
+    *stepper = (imex_stepper){.system = rk->system,
+                              .part = part.grid,
+                              .backend = rk->placement.backend,
+                              .team = imex_team_of(rk),
+                              .report = &rk->report,
+                              .tolerance = rk->control.tolerance};
+    stepper->system.grid.is_shared = stepper->team != NULL;
     IMEX_TRY(imex_choose_route(rk, stepper));
+    if (stepper->route != IMEX_WHOLE_ROUTE)
+        stepper->system = part;
     *needed = (storage){0};
     lay_out(rk, stepper, needed);
     return IMEX_OK;
 }
 
 static int64_t state_bytes(const imex_integrator *rk) {
-    return imex_values(&rk->system.grid) * (int64_t)sizeof(double);
+    const int64_t slices = rk->team.count > 0 ? rk->team.count : rk->system.grid.slices;
+    return slices * rk->system.grid.width * (int64_t)sizeof(double);
 }
 
 static int64_t total_bytes(const imex_integrator *rk, const storage *needed) {
@@ -108,7 +121,7 @@ static imex_status take_storage(imex_integrator *rk, const double *u) {
         return imex_fail(&rk->report, IMEX_NO_MEMORY,
                          "out of memory: the run needs %lld bytes, and the machine has %lld",
                          (long long)total_bytes(rk, &needed), (long long)imex_physical_memory());
-    IMEX_TRY(imex_check_coefficients(&rk->system, &rk->report));
+    IMEX_TRY(imex_check_coefficients(&rk->stepper.system, &rk->report));
     const imex_device *device = rk->placement.backend->device;
     if (device)
         IMEX_TRY(device->allocate(needed.device.used, &rk->device_memory, &rk->report));
@@ -116,11 +129,22 @@ static imex_status take_storage(imex_integrator *rk, const double *u) {
     return device ? device->open(rk->stepper.context, u) : IMEX_OK;
 }
 
+static imex_status check_start(imex_integrator *rk, double t, const double *u) {
+    if (!u)
+        return imex_fail(&rk->report, IMEX_BAD_ARGUMENT, "imex_start: u is NULL");
+    if (!isfinite(t))
+        return imex_fail(&rk->report, IMEX_BAD_ARGUMENT, "imex_start: t is %g; it must be finite",
+                         t);
+    return IMEX_OK;
+}
+
 imex_status imex_start(imex_integrator *rk, double t, double *u) {
-    IMEX_REQUIRE(rk, u, "u is NULL");
-    IMEX_REQUIRE(rk, isfinite(t), "t is %g; it must be finite", t);
+    if (!rk)
+        return IMEX_BAD_ARGUMENT;
+    if (rk->phase != IMEX_STEPPING)
+        IMEX_TRY(imex_agree(imex_team_of(rk), check_start(rk, t, u)));
     IMEX_TRY(imex_reconfigure(rk, __func__));
-    const imex_status status = take_storage(rk, u);
+    const imex_status status = imex_agree_on_set_up(rk, take_storage(rk, u), t);
     if (status != IMEX_OK) {
         end_run(rk);
         return status;
@@ -140,7 +164,7 @@ static imex_status outgrow_one_register(imex_integrator *rk) {
     void *old_memory = rk->memory;
     rk->memory = NULL;
     rk->has_outgrown_one = true;
-    const imex_status status = take_storage(rk, old.registers[IMEX_X]);
+    const imex_status status = imex_agree(old.team, take_storage(rk, old.registers[IMEX_X]));
     free(status == IMEX_OK ? old_memory : rk->memory);
     if (status != IMEX_OK) {
         rk->stepper = old;

@@ -51,6 +51,7 @@ struct imex_integrator {
     bool all_implicit;
     imex_predictor predictor;
     imex_placement placement;
+    imex_team team; /* of no size, unless the grid was distributed */
     int requested_registers;
     bool has_outgrown_one; /* register, which the present run took by default */
     imex_control control;
@@ -73,6 +74,15 @@ static inline bool imex_is_adaptive(const imex_control *control) {
 static inline double *imex_state(const imex_integrator *rk) {
     return rk->stepper.registers[IMEX_X];
 }
+
+static inline imex_team *imex_team_of(imex_integrator *rk) {
+    return rk->team.network.size > 1 ? &rk->team : NULL;
+}
+
+void imex_leave_team(imex_integrator *rk);
+
+/* Ends imex_start: agrees on its status, and that all ranks have the same set-up. */
+imex_status imex_agree_on_set_up(imex_integrator *rk, imex_status status, double t);
 
 /* Opens every call that changes the set-up: refuses during a step, else ends the present run. */
 imex_status imex_reconfigure(imex_integrator *rk, const char *function);

@@ -16,13 +16,14 @@ typedef struct {
 
 static imex_status add_product(const imex_stepper *stepper, const imex_term *matrix, double t,
                                double alpha, const double *u, double *out) {
-    const int returned = matrix->add_product(t, alpha, u, out, matrix->user);
-    return imex_callback_status(stepper->report, returned, matrix->name, t);
+    IMEX_TRY_CALLBACK(stepper, matrix->name, t,
+                      matrix->add_product(t, alpha, u, out, matrix->user));
+    return IMEX_OK;
 }
 
 /* out = M x. If out is x itself, y receives the old x. */
 static imex_status apply_mass(imex_stepper *stepper, double t, double *out) {
-    const imex_term *mass = &stepper->system->mass;
+    const imex_term *mass = &stepper->system.mass;
     double *x = stepper->registers[IMEX_X], *kept = out == x ? stepper->registers[IMEX_Y] : NULL;
     const bool on_array = mass->kind == IMEX_TERM_ARRAY;
     IMEX_TRY(imex_update_walls(stepper, t));
@@ -49,17 +50,24 @@ static const imex_factors *factors_of(const stage_run *now, int k) {
 }
 
 static bool previous_pass_solves(const stage_run *now, int k) {
-    return k > 0 && k < now->recipe->stage_count && imex_solves_diagonal(now->stepper->system);
+    return k > 0 && k < now->recipe->stage_count && imex_solves_diagonal(&now->stepper->system);
+}
+
+static bool pass_can_solve(const imex_stepper *stepper, const imex_factors *factors) {
+    if (stepper->is_noting)
+        return true;
+    return stepper->exchange ? stepper->exchange->seams.plans[factors->slot].is_fused
+                             : stepper->backend->fuses(stepper->context, factors);
 }
 
 /* Leaves Y in the pass's source, or has the pass solve for it. */
 static imex_status find_stage_value(stage_run *now, int k) {
     imex_stepper *stepper = now->stepper;
-    const imex_system *system = stepper->system;
+    const imex_system *system = &stepper->system;
     const imex_factors *factors = factors_of(now, k);
     double *x = stepper->registers[IMEX_X], *y = stepper->registers[IMEX_Y];
     if (factors && !stepper->has_spare && imex_solves_band(system) &&
-        (stepper->is_noting || stepper->backend->fuses(stepper->context, factors))) {
+        pass_can_solve(stepper, factors)) {
         now->pass.source = k == 0 ? x : y;
         now->pass.solve_first = factors;
         stepper->work.solves++;
@@ -94,7 +102,7 @@ static imex_status find_g(stage_run *now) {
 /* Y - R = gamma A Y spares a stencil, and on fine grids the round-off that A amplifies. It would
  * amplify round-off itself if a weight were far larger than the diagonal. */
 static bool can_recover_f(const stage_run *now) {
-    if (!now->pass.solve_first || imex_has_mass(now->stepper->system))
+    if (!now->pass.solve_first || imex_has_mass(&now->stepper->system))
         return false;
     for (int j = 0; j < now->stage->count; j++)
         if (fabs(now->stage->assignments[j].im) > 64 * fabs(now->stage->diagonal))
@@ -103,8 +111,7 @@ static bool can_recover_f(const stage_run *now) {
 }
 
 static void list_updates(stage_run *now) {
-    const imex_term *stiff = &now->stepper->system->stiff;
-
+    const imex_term *stiff = &now->stepper->system.stiff;
     imex_pass *pass = &now->pass;
     pass->recover_f = now->stage->uses_f && can_recover_f(now);
     if (now->stage->uses_f && !pass->recover_f && stiff->kind != IMEX_TERM_ARRAY)
@@ -123,7 +130,7 @@ static imex_status run_then_add_products(stage_run *now) {
     IMEX_TRY(imex_run_pass(stepper, pass));
     for (const imex_update *next = pass->updates; next < pass->updates + pass->update_count; next++)
         if (next->im != 0)
-            IMEX_TRY(add_product(stepper, &stepper->system->stiff, pass->t_im, next->im,
+            IMEX_TRY(add_product(stepper, &stepper->system.stiff, pass->t_im, next->im,
                                  pass->source, next->out));
     if (replaces_source) {
         stepper->spare = stepper->registers[IMEX_Y];
@@ -145,14 +152,14 @@ static imex_status run_stage(imex_stepper *stepper, const imex_recipe *recipe, i
     IMEX_TRY(imex_update_walls(stepper, now.pass.t_im));
     IMEX_TRY(find_stage_value(&now, k));
     IMEX_TRY(find_g(&now));
-    if (k + 1 == recipe->stage_count && last_pass_ends_step(stepper->system))
+    if (k + 1 == recipe->stage_count && last_pass_ends_step(&stepper->system))
         imex_add_verdict(stepper, recipe, sums, &now.pass);
     list_updates(&now);
     if (previous_pass_solves(&now, k + 1)) {
         now.pass.solve_next = factors_of(&now, k + 1);
         stepper->work.solves += now.pass.solve_next != NULL;
     }
-    if (stage->uses_f && stepper->system->stiff.kind == IMEX_TERM_ARRAY)
+    if (stage->uses_f && stepper->system.stiff.kind == IMEX_TERM_ARRAY)
         return run_then_add_products(&now);
     return imex_run_pass(stepper, &now.pass);
 }
@@ -177,13 +184,13 @@ static imex_status leave_mass_form(imex_stepper *stepper, const imex_recipe *rec
 imex_status imex_take_linear_step(imex_stepper *stepper, const imex_recipe *recipe,
                                   imex_interval step, imex_error_sums *sums) {
     double *x = stepper->registers[IMEX_X];
-    if (imex_has_mass(stepper->system))
+    if (imex_has_mass(&stepper->system))
         IMEX_TRY(apply_mass(stepper, step.t, x));
     for (int k = 0; k < recipe->stage_count; k++)
         IMEX_TRY(run_stage(stepper, recipe, step, k, sums));
-    if (imex_has_mass(stepper->system))
+    if (imex_has_mass(&stepper->system))
         IMEX_TRY(leave_mass_form(stepper, recipe, step.t_next));
-    if (last_pass_ends_step(stepper->system))
+    if (last_pass_ends_step(&stepper->system))
         return IMEX_OK;
     imex_pass verdict = {.source = x, .step = step};
     imex_add_verdict(stepper, recipe, sums, &verdict);
@@ -194,7 +201,7 @@ imex_status imex_take_linear_step(imex_stepper *stepper, const imex_recipe *reci
 imex_status imex_evaluate_dense(imex_stepper *stepper, imex_interval step, double now, double t,
                                 double *out) {
     const imex_recipe *recipe = &stepper->recipe;
-    const bool has_mass = imex_has_mass(stepper->system);
+    const bool has_mass = imex_has_mass(&stepper->system);
     const double theta = (t - step.t) / step.dt, theta_now = (now - step.t) / step.dt;
     if (has_mass)
         IMEX_TRY(apply_mass(stepper, now, out));
@@ -203,5 +210,7 @@ imex_status imex_evaluate_dense(imex_stepper *stepper, imex_interval step, doubl
         IMEX_TRY(imex_add_register(stepper, out, base, pow(theta, j + 1) - pow(theta_now, j + 1),
                                    stepper->registers[recipe->dense + j]));
     }
-    return has_mass ? solve_mass(stepper, t, out) : IMEX_OK;
+    if (has_mass)
+        IMEX_TRY(solve_mass(stepper, t, out));
+    return imex_agree(stepper->team, IMEX_OK);
 }

@@ -3,7 +3,7 @@
 #include "host/stepper.h"
 
 imex_status imex_evaluate_implicit(imex_stepper *stepper, double t, const double *u, double *out) {
-    const imex_term *stiff = &stepper->system->stiff, *g = &stepper->system->nonstiff;
+    const imex_term *stiff = &stepper->system.stiff, *g = &stepper->system.nonstiff;
     imex_pass pass = {.source = u,
                       .t_im = t,
                       .t_ex = t,
@@ -13,23 +13,21 @@ imex_status imex_evaluate_implicit(imex_stepper *stepper, double t, const double
     if (stepper->g_is_implicit)
         IMEX_TRY(imex_add_g_to_pass(stepper, stepper->spare, &pass));
     if (stiff->kind == IMEX_TERM_FUNCTION) {
-        IMEX_TRY(imex_callback_status(stepper->report, stiff->evaluate(t, u, out, stiff->user),
-                                      stiff->name, t));
+        IMEX_TRY_CALLBACK(stepper, stiff->name, t, stiff->evaluate(t, u, out, stiff->user));
         pass.stored_f = out;
         return stepper->g_is_implicit && g->kind != IMEX_TERM_ABSENT ? imex_run_pass(stepper, &pass)
                                                                      : IMEX_OK;
     }
     pass.matrix = stiff->kind == IMEX_TERM_ARRAY ? NULL : stiff;
     IMEX_TRY(imex_run_pass(stepper, &pass));
-    return pass.matrix ? IMEX_OK
-                       : imex_callback_status(stepper->report,
-                                              stiff->add_product(t, 1, u, out, stiff->user),
-                                              stiff->name, t);
+    if (!pass.matrix)
+        IMEX_TRY_CALLBACK(stepper, stiff->name, t, stiff->add_product(t, 1, u, out, stiff->user));
+    return IMEX_OK;
 }
 
 /* newton->f must be that of u, unless the user gives the Jacobian. */
 static imex_status find_jacobian(imex_stepper *stepper, double t, const double *u) {
-    const imex_system *system = stepper->system;
+    const imex_system *system = &stepper->system;
     imex_newton *newton = &stepper->newton;
     const imex_jacobian *matrix = &newton->matrix;
     newton->has_jacobian = false;
@@ -38,9 +36,8 @@ static imex_status find_jacobian(imex_stepper *stepper, double t, const double *
     if (system->jacobian.evaluate) {
         if (matrix->entries)
             imex_clear_jacobian(matrix);
-        const int returned =
-            system->jacobian.evaluate(t, u, matrix->entries, system->jacobian.user);
-        IMEX_TRY(imex_callback_status(stepper->report, returned, "Jacobian", t));
+        IMEX_TRY_CALLBACK(stepper, "Jacobian", t,
+                          system->jacobian.evaluate(t, u, matrix->entries, system->jacobian.user));
     } else {
         for (int64_t group = 0; matrix->entries && group < imex_column_groups(matrix); group++) {
             imex_move_group(matrix, group, u);
@@ -61,13 +58,14 @@ imex_status imex_linearise(imex_stepper *stepper, double t, const double *u) {
 
 static imex_status solve_linear(imex_stepper *stepper, const imex_stage_equation *stage,
                                 double *x) {
-    const imex_system *system = stepper->system;
+    const imex_system *system = &stepper->system;
     imex_newton *newton = &stepper->newton;
     stepper->work.solves++;
-    if (!newton->matrix.entries)
-        return imex_callback_status(stepper->report,
-                                    system->solve(stage->t, stage->gamma, x, system->solve_user),
-                                    "solver", stage->t);
+    if (!newton->matrix.entries) {
+        IMEX_TRY_CALLBACK(stepper, "solver", stage->t,
+                          system->solve(stage->t, stage->gamma, x, system->solve_user));
+        return IMEX_OK;
+    }
     const double slack = stage->is_linearised || imex_seeks_round_off(stage) ? 0 : 0.1;
     if (!(fabs(newton->factored_gamma - stage->gamma) <= slack * fabs(stage->gamma))) {
         stepper->work.factorisations++;
@@ -84,7 +82,7 @@ static imex_status solve_linear(imex_stepper *stepper, const imex_stage_equation
 /* (I - gamma J)^-1 (R + gamma f - Y), and its size. */
 static imex_status find_correction(imex_stepper *stepper, const imex_stage_equation *stage,
                                    const double *rhs, imex_correction *size) {
-    const int64_t n = imex_values(&stepper->system->grid);
+    const int64_t n = imex_values(&stepper->system.grid);
     const double *y = stepper->newton.value, *f = stepper->newton.f;
     double *correction = stepper->newton.correction, largest = 0;
     for (int64_t i = 0; i < n; i++)
@@ -92,14 +90,17 @@ static imex_status find_correction(imex_stepper *stepper, const imex_stage_equat
     IMEX_TRY(solve_linear(stepper, stage, correction));
     for (int64_t i = 0; i < n; i++)
         largest = imex_larger(largest, fabs(y[i] + correction[i]));
+    IMEX_TRY(imex_agree_on_largest(stepper->team, IMEX_OK, &largest, 1));
     const imex_goal goal = imex_newton_goal(stage);
-    *size = (imex_correction){0};
+    double sizes[2] = {0};
     for (int64_t i = 0; i < n; i++) {
-        size->scaled =
-            imex_larger(size->scaled, fabs(correction[i]) /
-                                          IMEX_ALLOWED(goal, fabs(y[i] + correction[i]), largest));
-        size->plain = imex_larger(size->plain, fabs(correction[i]) / (largest + DBL_MIN));
+        sizes[0] =
+            imex_larger(sizes[0], fabs(correction[i]) /
+                                      IMEX_ALLOWED(goal, fabs(y[i] + correction[i]), largest));
+        sizes[1] = imex_larger(sizes[1], fabs(correction[i]) / (largest + DBL_MIN));
     }
+    IMEX_TRY(imex_agree_on_largest(stepper->team, IMEX_OK, sizes, 2));
+    *size = (imex_correction){sizes[0], sizes[1]};
     return IMEX_OK;
 }
 

@@ -8,7 +8,7 @@
 static void solve_in_pass(imex_stepper *stepper, const imex_stage *stage,
                           imex_stage_equation *equation, imex_pass *pass) {
     if (stage->diagonal == 0) {
-        pass->matrix = stage->uses_f ? &stepper->system->stiff : NULL;
+        pass->matrix = stage->uses_f ? &stepper->system.stiff : NULL;
         return;
     }
     equation->guess = stage->guess_weight != 0 ? stepper->registers[IMEX_X] : NULL;

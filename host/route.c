@@ -46,6 +46,10 @@ static imex_status check_route(imex_integrator *rk, const imex_stepper *stepper)
             &rk->report, IMEX_BAD_ARGUMENT,
             "%s has no dense output that is safe to extrapolate; the ark and esdirk schemes do",
             scheme);
+    if (stepper->newton.holds_matrix && stepper->team)
+        return imex_fail(&rk->report, IMEX_BAD_ARGUMENT,
+                         "a Jacobian of the whole grid cannot be shared between ranks; use an "
+                         "additive scheme with g explicit, or imex_set_stiff_array with a solver");
     return stepper->newton.holds_matrix
                ? imex_check_jacobian_size(&stepper->newton.matrix, &rk->report)
                : IMEX_OK;

@@ -43,7 +43,7 @@ static imex_status finish_stage(imex_stepper *stepper, imex_interval step, int i
                                 double kept, double *k) {
     const imex_stage_equation equation = equation_of(stepper, step, i);
     const double d = stepper->sirk->im.a[i][i];
-    const bool is_linear = !imex_is_nonlinear(stepper->system);
+    const bool is_linear = !imex_is_nonlinear(&stepper->system);
     double *z = stepper->newton.value;
     IMEX_TRY(imex_add_register(stepper, k, NULL, kept, k));
     IMEX_TRY(imex_add_register(stepper, k, k, -1 / d, z));
@@ -121,7 +121,7 @@ static imex_status cell_stage(imex_stepper *stepper, imex_interval step, int i) 
  *   k <- (I - c dt A)^-1 (a k + (c_bar - outside c) dt A k + dt g(u) + dt A u),     u <- u + b k */
 static imex_status linear_stage(imex_stepper *stepper, imex_interval step, int i) {
     const imex_sirk_update stage = update_of(stepper, step, i);
-    const imex_term *stiff = &stepper->system->stiff;
+    const imex_term *stiff = &stepper->system.stiff;
     const imex_update scaled = {stage.k, NULL, step.dt * (stage.c_bar - stage.outside * stage.c),
                                 stage.inside + stage.outside};
     if (i > 0)
@@ -146,7 +146,7 @@ imex_status imex_take_sirk_step(imex_stepper *stepper, imex_interval step) {
     imex_status (*take_stage)(imex_stepper *, imex_interval, int) =
         scheme->sirk.is_low_storage ? short_stage : full_stage;
     if (stepper->route == IMEX_SIRK_IN_TWO_ROUTE)
-        take_stage = imex_is_nonlinear(stepper->system) ? cell_stage : linear_stage;
+        take_stage = imex_is_nonlinear(&stepper->system) ? cell_stage : linear_stage;
     if (scheme->sirk.method == IMEX_SIRK_B)
         IMEX_TRY(imex_linearise(stepper, step.t, u));
     for (int i = 0; i < scheme->stages; i++)

@@ -14,17 +14,17 @@ imex_status imex_measure_register(const imex_stepper *stepper, const double *arr
 }
 
 imex_status imex_update_walls(imex_stepper *stepper, double t) {
-    const imex_system *system = stepper->system;
+    const imex_system *system = &stepper->system;
     if (!system->walls)
         return IMEX_OK;
     const int returned =
         system->walls(t, stepper->walls.below, stepper->walls.above, system->walls_user);
-    return imex_callback_status(stepper->report, returned, "walls", t);
+    return imex_defer(stepper->team, imex_callback_status(stepper->report, returned, "walls", t));
 }
 
 imex_status imex_solve_linear(imex_stepper *stepper, const imex_factors *factors, double t,
                               double *u) {
-    const imex_system *system = stepper->system;
+    const imex_system *system = &stepper->system;
     stepper->work.solves++;
     if (stepper->is_noting)
         return imex_note_pass(stepper, &(imex_pass){.source = u,
@@ -32,9 +32,12 @@ imex_status imex_solve_linear(imex_stepper *stepper, const imex_factors *factors
                                                     .solution = u,
                                                     .walls = stepper->walls});
     if (!system->solve)
-        return stepper->backend->solve(stepper->context, factors, &stepper->walls, u);
-    const int returned = system->solve(t, factors->gamma, u, system->solve_user);
-    return imex_callback_status(stepper->report, returned, "solver", t);
+        return stepper->exchange
+                   ? imex_shared_solve(stepper->exchange, factors, &stepper->walls, u)
+                   : stepper->backend->solve(stepper->context, factors, &stepper->walls, u);
+    IMEX_TRY_CALLBACK(stepper, "solver", t,
+                      system->solve(t, factors->gamma, u, system->solve_user));
+    return IMEX_OK;
 }
 
 void imex_add_verdict(const imex_stepper *stepper, const imex_recipe *recipe, imex_error_sums *sums,
@@ -74,7 +77,7 @@ void imex_begin_pass(const imex_stepper *stepper, const imex_stage *stage, imex_
 }
 
 imex_status imex_add_g_to_pass(imex_stepper *stepper, double *room, imex_pass *pass) {
-    const imex_term *g = &stepper->system->nonstiff;
+    const imex_term *g = &stepper->system.nonstiff;
     if (g->kind == IMEX_TERM_ABSENT)
         return IMEX_OK;
     stepper->work.explicit_evaluations++;
@@ -83,8 +86,9 @@ imex_status imex_add_g_to_pass(imex_stepper *stepper, double *room, imex_pass *p
         return IMEX_OK;
     }
     pass->stored_g = room;
-    return imex_callback_status(
-        stepper->report, g->evaluate(pass->t_ex, pass->source, room, g->user), g->name, pass->t_ex);
+    IMEX_TRY_CALLBACK(stepper, g->name, pass->t_ex,
+                      g->evaluate(pass->t_ex, pass->source, room, g->user));
+    return IMEX_OK;
 }
 
 void imex_list_updates(const imex_stepper *stepper, const imex_recipe *recipe,

@@ -2,8 +2,8 @@
 #ifndef IMEXRK_HOST_STEPPER_H
 #define IMEXRK_HOST_STEPPER_H
 
+#include "distributed/exchange.h"
 #include "host/jacobian.h"
-#include "kernels/chain.h"
 #include "lowstorage/recurrence.h"
 
 typedef struct {
@@ -36,15 +36,17 @@ typedef struct {
 } imex_newton;
 
 typedef struct {
-    const imex_system *system;
+    imex_system system; /* this rank's part of it; but a chain is given the whole */
+    imex_grid part;
     const imex_backend *backend;
     void *context;
+    imex_team *team;         /* NULL on one rank, */
+    imex_exchange *exchange; /* as is this */
     imex_report *report;
     imex_route route;
     bool g_is_implicit;
     imex_recipe recipe;
-    const imex_tableau
-        *sirk; /* such a scheme takes only its registers and diagonals from the recipe */
+    const imex_tableau *sirk; /* which takes only its registers and diagonals from the recipe */
     imex_newton newton;
     imex_chain *chain;
     double *chain_walls;
@@ -71,9 +73,9 @@ bool imex_needs_spare(const imex_system *system);
 
 void imex_list_diagonals(imex_stepper *stepper);
 
-/* After imex_choose_route. */
-void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement, imex_arena *host,
-                          imex_arena *grid);
+/* After imex_choose_route. The grid's ends meet if it `is_ring`. */
+void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement, bool is_ring,
+                          imex_arena *host, imex_arena *grid);
 
 /* Makes the factors ready for this dt. It leaves the registers alone, even when it fails. */
 imex_status imex_prepare_step(imex_stepper *stepper, double dt);
@@ -99,9 +101,19 @@ imex_status imex_check_whole_step(const imex_stepper *stepper, double dt);
 
 /* What the routes share. */
 static inline imex_status imex_run_pass(const imex_stepper *stepper, const imex_pass *pass) {
-    return stepper->is_noting ? imex_note_pass(stepper, pass)
-                              : stepper->backend->pass(stepper->context, pass);
+    return stepper->is_noting  ? imex_note_pass(stepper, pass)
+           : stepper->exchange ? imex_shared_pass(stepper->exchange, pass)
+                               : stepper->backend->pass(stepper->context, pass);
 }
+
+/* Returns the failure of a callback on whole arrays. It may communicate, so all ranks call it or
+ * none. */
+#define IMEX_TRY_CALLBACK(stepper, name, t, call)                                                  \
+    do {                                                                                           \
+        IMEX_TRY(imex_agree((stepper)->team, IMEX_OK));                                            \
+        IMEX_TRY(                                                                                  \
+            imex_agree((stepper)->team, imex_callback_status((stepper)->report, call, name, t)));  \
+    } while (0)
 
 imex_status imex_copy_register(const imex_stepper *stepper, double *to, const double *from);
 

@@ -2,6 +2,7 @@
 #include "host/stepper.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Keeps registers that are a power of two long from sharing cache sets. */
 enum { STAGGER_BYTES = 5 * IMEX_ALIGNMENT };
@@ -19,9 +20,9 @@ static void list_diagonal(imex_stepper *stepper, double diagonal) {
 
 void imex_list_diagonals(imex_stepper *stepper) {
     stepper->factor_count = 0;
-    if (imex_has_mass(stepper->system))
+    if (imex_has_mass(&stepper->system))
         list_diagonal(stepper, 0);
-    const bool is_linear = !imex_is_nonlinear(stepper->system) && !stepper->g_is_implicit;
+    const bool is_linear = !imex_is_nonlinear(&stepper->system) && !stepper->g_is_implicit;
     for (int k = 0; is_linear && k < stepper->recipe.stage_count; k++)
         if (stepper->recipe.stages[k].diagonal != 0)
             list_diagonal(stepper, stepper->recipe.stages[k].diagonal);
@@ -33,7 +34,7 @@ static void lay_out_factors(imex_stepper *stepper, imex_arena *arena) {
         imex_take_bytes(arena, stepper->factor_count * (int64_t)sizeof(imex_factors));
     for (int k = 0; k < stepper->factor_count; k++) {
         imex_lu_row *head =
-            imex_take_bytes(arena, imex_head_capacity(stepper->system) * (int64_t)sizeof *head);
+            imex_take_bytes(arena, imex_head_capacity(&stepper->system) * (int64_t)sizeof *head);
         if (stepper->factors)
             stepper->factors[k] = (imex_factors){.slot = k, .gamma = NAN, .head = head};
     }
@@ -42,7 +43,7 @@ static void lay_out_factors(imex_stepper *stepper, imex_arena *arena) {
 
 static double *take_register(const imex_stepper *stepper, imex_arena *arena) {
     imex_take_bytes(arena, STAGGER_BYTES);
-    return imex_take(arena, imex_values(&stepper->system->grid));
+    return imex_take(arena, imex_values(&stepper->part));
 }
 
 static void lay_out_newton(imex_stepper *stepper, imex_arena *arena) {
@@ -56,18 +57,32 @@ static void lay_out_newton(imex_stepper *stepper, imex_arena *arena) {
         imex_lay_out_jacobian(&newton->matrix, arena);
 }
 
-void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement, imex_arena *host,
-                          imex_arena *grid) {
-    const imex_system *system = stepper->system;
+/* A rank's walls may be deeper than the callback fills. */
+static void lay_out_walls(imex_stepper *stepper, imex_arena *arena) {
+    const int depth = stepper->system.walls ? stepper->system.wall_depth : 0;
+    const int64_t values = depth * stepper->part.width;
+    double *below = imex_take(arena, values), *above = imex_take(arena, values);
+    stepper->walls = (imex_walls){below, above, depth};
+    if (below && above) {
+        memset(below, 0, (size_t)values * sizeof *below);
+        memset(above, 0, (size_t)values * sizeof *above);
+    }
+}
+
+void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement, bool is_ring,
+                          imex_arena *host, imex_arena *grid) {
+    const imex_system *system = &stepper->system;
     lay_out_factors(stepper, host);
     const bool is_whole = stepper->route == IMEX_WHOLE_ROUTE;
     const int registers = imex_recipe_registers(&stepper->recipe);
-    stepper->context = stepper->backend->lay_out(
-        &(imex_layout){system, placement, stepper->factor_count, is_whole ? registers : 0, host,
-                       grid, stepper->report});
-    stepper->walls.depth = system->wall_depth;
-    stepper->walls.below = imex_take(host, system->wall_depth * system->grid.width);
-    stepper->walls.above = imex_take(host, system->wall_depth * system->grid.width);
+    const imex_layout layout = {
+        system, stepper->part, placement,      stepper->factor_count, is_whole ? registers : 0,
+        host,   grid,          stepper->report};
+    stepper->context = stepper->backend->lay_out(&layout);
+    if (stepper->team)
+        stepper->exchange =
+            imex_lay_out_exchange(&layout, stepper->team, stepper->context, is_ring);
+    lay_out_walls(stepper, host);
     if (is_whole) {
         stepper->chain = imex_take_bytes(host, sizeof *stepper->chain);
         stepper->chain_walls =
@@ -83,9 +98,7 @@ void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement
 }
 
 static imex_status factorise(imex_stepper *stepper, double gamma, imex_factors *factors) {
-    const imex_system *system = stepper->system;
-    if (system->solve)
-        return IMEX_OK;
+    const imex_system *system = &stepper->system;
     stepper->work.factorisations++;
     if (imex_solves_band(system))
         return imex_factorise_band(system, gamma, factors, stepper->report);
@@ -96,17 +109,26 @@ static imex_status factorise(imex_stepper *stepper, double gamma, imex_factors *
     return imex_check_diagonal(system, gamma, stepper->report);
 }
 
+static imex_status renew_factors(imex_stepper *stepper, double gamma, imex_factors *factors) {
+    const imex_device *device = stepper->backend->device;
+    factors->gamma = gamma;
+    if (stepper->system.solve)
+        return IMEX_OK;
+    imex_status status = factorise(stepper, gamma, factors);
+    if (status == IMEX_OK && device)
+        status = device->adopt(stepper->context, factors);
+    IMEX_TRY(imex_agree(stepper->team, status));
+    const bool has_seams =
+        stepper->team && imex_solves_band(&stepper->system) && stepper->route != IMEX_WHOLE_ROUTE;
+    return has_seams ? imex_plan_solve(stepper->exchange, factors) : IMEX_OK;
+}
+
 imex_status imex_prepare_step(imex_stepper *stepper, double dt) {
     for (int k = 0; k < stepper->factor_count; k++) {
         imex_factors *factors = &stepper->factors[k];
         const double gamma = stepper->diagonals[k] * dt;
-        if (factors->gamma == gamma)
-            continue;
-        factors->gamma = NAN; /* until they are whole */
-        IMEX_TRY(factorise(stepper, gamma, factors));
-        factors->gamma = gamma;
-        const imex_device *device = stepper->backend->device;
-        const imex_status status = device ? device->adopt(stepper->context, factors) : IMEX_OK;
+        const imex_status status =
+            factors->gamma == gamma ? IMEX_OK : renew_factors(stepper, gamma, factors);
         if (status != IMEX_OK) {
             factors->gamma = NAN;
             return status;

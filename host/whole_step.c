@@ -8,7 +8,7 @@
 imex_status imex_note_pass(const imex_stepper *stepper, const imex_pass *pass) {
     imex_chain *chain = stepper->chain;
     const imex_walls *now = &stepper->walls;
-    const int64_t values = now->depth * stepper->system->grid.width;
+    const int64_t values = now->depth * stepper->system.grid.width;
     double *walls = stepper->chain_walls + 2 * values * chain->count;
     imex_pass *link = &chain->links[chain->count++];
     *link = *pass;
@@ -21,11 +21,13 @@ imex_status imex_note_pass(const imex_stepper *stepper, const imex_pass *pass) {
 imex_status imex_take_whole_step(imex_stepper *stepper, const imex_recipe *recipe,
                                  imex_interval step, imex_error_sums *sums) {
     stepper->chain->state = stepper->registers[IMEX_X];
+    stepper->chain->neighbours = (imex_walls){0};
     stepper->chain->count = 0;
     stepper->is_noting = true;
     const imex_status status = imex_take_linear_step(stepper, recipe, step, sums);
     stepper->is_noting = false;
-    return status != IMEX_OK ? status
+    IMEX_TRY(status);
+    return stepper->exchange ? imex_shared_chain(stepper->exchange, stepper->chain)
                              : stepper->backend->run_chain(stepper->context, stepper->chain);
 }
 
@@ -44,8 +46,15 @@ static int64_t total_reach(const imex_stepper *stepper, const imex_factors *fact
 
 static imex_chain_size size_of(const imex_stepper *stepper, const imex_factors *factors) {
     return (imex_chain_size){total_reach(stepper, factors),
-                             stepper->recipe.stage_count + (imex_has_mass(stepper->system) ? 6 : 0),
+                             stepper->recipe.stage_count +
+                                 (imex_has_mass(&stepper->system) ? 6 : 0),
                              imex_recipe_registers(&stepper->recipe), stepper->factor_count};
+}
+
+static imex_chain_fit fit_of(const imex_stepper *stepper, imex_chain_size size) {
+    if (stepper->team && !imex_shares_fit_chain(stepper->team, &stepper->system, size))
+        return IMEX_CHAIN_TOO_WIDE;
+    return stepper->backend->chain_fit(&stepper->system, size);
 }
 
 static imex_status refuse(const imex_stepper *stepper, imex_status status, double dt,
@@ -56,22 +65,21 @@ static imex_status refuse(const imex_stepper *stepper, imex_status status, doubl
         imex_append(stepper->report, "%lld points in all, ", (long long)reach);
     imex_append(
         stepper->report,
-        "further than a tile can overlap; take a shorter step or a coarser grid, or %d registers",
-        stepper->recipe.depth);
+        "further than a tile %scan overlap; take a shorter step or a coarser grid, or %d registers",
+        stepper->team ? "or a rank " : "", stepper->recipe.depth);
     return status;
 }
 
 imex_status imex_check_whole_step(const imex_stepper *stepper, double dt) {
     const imex_chain_size size = size_of(stepper, stepper->factors);
-    if (stepper->backend->chain_fit(stepper->system, size) >=
-        (stepper->is_whole_by_choice ? IMEX_CHAIN_FITS : IMEX_CHAIN_PAYS))
+    if (fit_of(stepper, size) >= (stepper->is_whole_by_choice ? IMEX_CHAIN_FITS : IMEX_CHAIN_PAYS))
         return IMEX_OK;
     return refuse(stepper, IMEX_STEP_TOO_LONG, dt, size.reach);
 }
 
 /* From the interior of a constant band, on a line just long enough for any reach that could fit. */
 static imex_chain_size foresee_size(imex_stepper *stepper, double dt) {
-    imex_system interior = *stepper->system;
+    imex_system interior = stepper->system;
     imex_factors factors[IMEX_MAX_STAGES + 1];
     imex_report ignored;
     interior.grid = (imex_grid){imex_min(interior.grid.slices, 1 << 14), 1, false};
@@ -94,6 +102,9 @@ static const char *obstacle(const imex_integrator *rk, const imex_stepper *stepp
         return "a banded stiff matrix as data, and g on blocks, not a whole-array term";
     if (stepper->recipe.dense_terms > 0)
         return "a run without dense output or events";
+    const imex_stage_matrix matrix = imex_stage_matrix_of(system, 0);
+    if (stepper->team && imex_stage_varies(&matrix))
+        return "constant coefficients, if ranks share the grid";
     return stepper->backend->chain_obstacle
                ? stepper->backend->chain_obstacle(system, &rk->placement, stepper->recipe.depth)
                : NULL;
@@ -101,10 +112,9 @@ static const char *obstacle(const imex_integrator *rk, const imex_stepper *stepp
 
 /* If even a step of no reach would not pay, nothing need be factorised to find that out. */
 static bool will_pay(imex_stepper *stepper, double dt) {
-    const imex_backend *backend = stepper->backend;
     const imex_chain_size least = {.registers = imex_recipe_registers(&stepper->recipe)};
-    return backend->chain_fit(stepper->system, least) == IMEX_CHAIN_PAYS &&
-           backend->chain_fit(stepper->system, foresee_size(stepper, dt)) == IMEX_CHAIN_PAYS;
+    return fit_of(stepper, least) == IMEX_CHAIN_PAYS &&
+           fit_of(stepper, foresee_size(stepper, dt)) == IMEX_CHAIN_PAYS;
 }
 
 imex_status imex_choose_whole_step(imex_integrator *rk, imex_stepper *stepper) {
@@ -128,7 +138,6 @@ imex_status imex_choose_whole_step(imex_integrator *rk, imex_stepper *stepper) {
     if (!can_foresee || !is_fixed || control->stability)
         return IMEX_OK;
     const imex_chain_size size = foresee_size(stepper, longest);
-    return stepper->backend->chain_fit(&rk->system, size)
-               ? IMEX_OK
-               : refuse(stepper, IMEX_BAD_ARGUMENT, longest, size.reach);
+    return fit_of(stepper, size) ? IMEX_OK
+                                 : refuse(stepper, IMEX_BAD_ARGUMENT, longest, size.reach);
 }

@@ -1,35 +1,59 @@
-/* HDF5's 1.10 format has checksums on all its structure; the arrays' chunks get Fletcher's. */
+/* HDF5's 1.10 format has checksums on all its structure. The first rank has libhdf5 lay the file
+ * out, and then each rank writes its part of the arrays in place. Their checksum is a sum over the
+ * values, so it does not depend on who holds them. */
 #include "io/checkpoint.h"
 
 #include "io/h5.h"
-#include "io/replace.h"
+#include "io/together.h"
 
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
 
-enum { FORMAT_VERSION = 1, CHUNK_VALUES = 1 << 16 };
+enum { FORMAT_VERSION = 1, BLOCK_VALUES = 1 << 14, VALUE = sizeof(double) };
 
-static void write_array(h5_scope *scope, hid_t root, const checkpoint_array *array) {
-    const hsize_t length = (hsize_t)array->count,
-                  chunk = length < CHUNK_VALUES ? length : CHUNK_VALUES;
-    const hid_t creation = h5_keep(scope, H5Pcreate(H5P_DATASET_CREATE));
-    h5_check(scope, H5Pset_chunk(creation, 1, &chunk));
-    h5_check(scope, H5Pset_fletcher32(creation));
-    const hid_t space = h5_keep(scope, H5Screate_simple(1, &length, NULL));
-    const hid_t dataset = h5_keep(scope, H5Dcreate2(root, array->name, H5T_IEEE_F64LE, space,
-                                                    H5P_DEFAULT, creation, H5P_DEFAULT));
-    h5_check(scope,
-             H5Dwrite(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, array->values));
+/* Each term is a one-to-one function of its value's bits, so any one changed value shows. */
+static uint64_t checksum_of(const double *values, share part) {
+    uint64_t sum = 0;
+    for (int64_t i = 0; i < part.count; i++) {
+        uint64_t bits;
+        memcpy(&bits, values + i, sizeof bits);
+        bits += (uint64_t)(part.first + i + 1) * 0x9e3779b97f4a7c15U;
+        sum += (bits ^ bits >> 32) * 0xbf58476d1ce4e5b9U;
+    }
+    return sum;
 }
 
-static bool write_draft(const char *draft, const checkpoint *saved,
-                        const checkpoint_array *arrays) {
+typedef struct {
+    const checkpoint *saved;
+    const checkpoint_array *arrays;
+    uint64_t checksums[CHECKPOINT_ARRAYS];
+    int64_t offsets[CHECKPOINT_ARRAYS];
+} writing;
+
+static int64_t place_array(h5_scope *scope, hid_t root, const checkpoint_array *array,
+                           uint64_t checksum) {
+    const hsize_t length = (hsize_t)array->total;
+    const hid_t creation = h5_keep(scope, H5Pcreate(H5P_DATASET_CREATE));
+    h5_check(scope, H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY));
+    h5_check(scope, H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER));
+    const hid_t space = h5_keep(scope, H5Screate_simple(1, &length, NULL));
+    const hid_t dataset = h5_keep(scope, H5Dcreate2(root, array->name, H5T_NATIVE_DOUBLE, space,
+                                                    H5P_DEFAULT, creation, H5P_DEFAULT));
+    h5_put(scope, dataset, "checksum", H5T_NATIVE_UINT64, 0, &checksum);
+    const haddr_t offset = H5Dget_offset(dataset);
+    h5_check(scope, offset == HADDR_UNDEF ? -1 : 0);
+    return (int64_t)offset;
+}
+
+static bool lay_out(const replacement *draft, void *job) {
+    writing *file = job;
+    const checkpoint *saved = file->saved;
     h5_scope scope = h5_begin();
     const hid_t access = h5_file_access(&scope);
     h5_check(&scope, H5Pset_libver_bounds(access, H5F_LIBVER_V110, H5F_LIBVER_V110));
 
-    const hid_t root = h5_keep(&scope, H5Fcreate(draft, H5F_ACC_TRUNC, H5P_DEFAULT, access));
+    const hid_t root = h5_keep(&scope, H5Fcreate(draft->draft, H5F_ACC_TRUNC, H5P_DEFAULT, access));
     h5_put_text(&scope, root, "format", CHECKPOINT_FORMAT);
     h5_put(&scope, root, "format_version", H5T_NATIVE_INT, 0, &(int){FORMAT_VERSION});
     h5_put_text(&scope, root, "imexrk_version", imex_version());
@@ -41,23 +65,30 @@ static bool write_draft(const char *draft, const checkpoint *saved,
         h5_keep(&scope, H5Gcreate2(root, "options", H5P_DEFAULT, in_header, H5P_DEFAULT));
     for (int k = 0; k < saved->option_count; k++)
         h5_put_text(&scope, options, saved->options[k].name, saved->options[k].value);
-    for (; arrays->name; arrays++)
-        write_array(&scope, root, arrays);
+    for (int k = 0; file->arrays[k].name; k++)
+        file->offsets[k] = place_array(&scope, root, &file->arrays[k], file->checksums[k]);
     h5_check(&scope, H5Fflush(root, H5F_SCOPE_LOCAL));
     return h5_end(&scope);
 }
 
+static bool write_parts(const io_sink *sink, const void *job) {
+    const writing *file = job;
+    for (int k = 0; file->arrays[k].name; k++) {
+        const share own = file->arrays[k].own;
+        if (!sink_write(sink, file->arrays[k].values, VALUE * own.count,
+                        file->offsets[k] + VALUE * own.first))
+            return false;
+    }
+    return true;
+}
+
 bool checkpoint_write(const char *path, const checkpoint *saved, const checkpoint_array *arrays,
                       io_error *error) {
-    replacement file;
-    if (!replacement_open(&file, path, error))
-        return false;
-    errno = 0;
-    if (write_draft(file.draft, saved, arrays))
-        return replacement_commit(&file, error);
-    cannot_write(error, path, errno ? errno : EIO);
-    replacement_discard(&file);
-    return false;
+    writing file = {saved, arrays};
+    for (int k = 0; arrays[k].name; k++)
+        file.checksums[k] = ranks_sum_wrapping(checksum_of(arrays[k].values, arrays[k].own));
+    return replace_together(
+        path, (file_recipe){lay_out, write_parts, file.offsets, sizeof file.offsets}, &file, error);
 }
 
 static bool damaged(const char *path, io_error *error) {
@@ -111,14 +142,44 @@ bool checkpoint_read(const char *path, checkpoint *saved, io_error *error) {
     return read;
 }
 
+static void read_part(h5_scope *scope, hid_t dataset, share part, double *values) {
+    const hsize_t start = (hsize_t)part.first, count = (hsize_t)part.count;
+    if (count == 0)
+        return;
+    h5_scope local = h5_begin();
+    const hid_t space = h5_keep(&local, H5Dget_space(dataset));
+    h5_check(&local, H5Sselect_hyperslab(space, H5S_SELECT_SET, &start, NULL, &count, NULL));
+    h5_check(&local,
+             H5Dread(dataset, H5T_NATIVE_DOUBLE, h5_keep(&local, H5Screate_simple(1, &count, NULL)),
+                     space, H5P_DEFAULT, values));
+    h5_check(scope, h5_end(&local) ? 0 : -1);
+}
+
+/* The parts that the ranks read may overlap, so each checks an even share instead. */
+static uint64_t checksum_in_file(h5_scope *scope, hid_t dataset, int64_t total) {
+    const share own = ranks_even_share(total);
+    double block[BLOCK_VALUES] = {0};
+    uint64_t sum = 0;
+    for (int64_t done = 0; done < own.count && !scope->failed; done += BLOCK_VALUES) {
+        const share part = {own.first + done,
+                            own.count - done < BLOCK_VALUES ? own.count - done : BLOCK_VALUES};
+        read_part(scope, dataset, part, block);
+        sum += checksum_of(block, part);
+    }
+    return ranks_sum_wrapping(sum);
+}
+
 bool checkpoint_read_array(const char *path, const checkpoint_array *array, io_error *error) {
     h5_scope scope = h5_begin();
+    uint64_t expected = 0;
     const hid_t dataset =
         h5_keep(&scope, H5Dopen2(h5_open(&scope, path), array->name, H5P_DEFAULT));
+    const hid_t checksum = h5_keep(&scope, H5Aopen(dataset, "checksum", H5P_DEFAULT));
     const bool fits =
-        H5Sget_simple_extent_npoints(h5_keep(&scope, H5Dget_space(dataset))) == array->count;
-    h5_check(&scope, fits ? H5Dread(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT,
-                                    array->values)
-                          : -1);
-    return h5_end(&scope) || damaged(path, error);
+        H5Sget_simple_extent_npoints(h5_keep(&scope, H5Dget_space(dataset))) == array->total &&
+        H5Sget_simple_extent_npoints(h5_keep(&scope, H5Aget_space(checksum))) == 1;
+    h5_check(&scope, fits ? H5Aread(checksum, H5T_NATIVE_UINT64, &expected) : -1);
+    const bool is_whole = checksum_in_file(&scope, dataset, array->total) == expected;
+    read_part(&scope, dataset, array->own, array->values);
+    return all_succeed((h5_end(&scope) && is_whole) || damaged(path, error), error);
 }

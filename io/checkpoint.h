@@ -3,10 +3,14 @@
 #define IMEXRK_IO_CHECKPOINT_H
 
 #include "io/error.h"
+#include "ranks/ranks.h"
 
-#include <imexrk/imexrk.h>
-
-enum { CHECKPOINT_OPTIONS = 72, CHECKPOINT_NAME_BYTES = 32, CHECKPOINT_VALUE_BYTES = 4100 };
+enum {
+    CHECKPOINT_ARRAYS = 2,
+    CHECKPOINT_OPTIONS = 72,
+    CHECKPOINT_NAME_BYTES = 32,
+    CHECKPOINT_VALUE_BYTES = 4100
+};
 
 typedef struct {
     int option_count;
@@ -19,15 +23,19 @@ typedef struct {
 
 typedef struct {
     const char *name;
-    double *values;
-    int64_t count;
+    double *values; /* this rank's */
+    share own;
+    int64_t total;
 } checkpoint_array;
 
-/* The list of arrays ends with a NULL name. Replaces the file only once the new one is on disk. */
+/* Collective. The list of arrays ends with a NULL name, and between them the ranks hold each value
+ * once. Replaces the file only once the new one is on disk. */
 bool checkpoint_write(const char *path, const checkpoint *saved, const checkpoint_array *arrays,
                       io_error *error);
 
 bool checkpoint_read(const char *path, checkpoint *saved, io_error *error);
+
+/* Collective. A rank may read any part. */
 bool checkpoint_read_array(const char *path, const checkpoint_array *array, io_error *error);
 
 #endif

@@ -32,7 +32,7 @@ static bool read_into(const char *path, field_target *target, io_error *error) {
         return io_fail(error, "cannot read '%s': %s", path, strerror(errno));
     io_error cause = {"it changed while it was read"};
     const bool read = read_any_format(path, stream, target, &cause) && !ferror(stream) &&
-                      (!target->u || target->count == target->length);
+                      (!target->u || target->count >= target->length - target->after);
     if (!read)
         io_fail(error, "cannot read '%s': %s", path,
                 ferror(stream) ? strerror(errno) : cause.message);
@@ -47,6 +47,7 @@ bool field_length(const char *path, int64_t *count, io_error *error) {
     return read;
 }
 
-bool field_read(const char *path, const field_grid *grid, double *u, io_error *error) {
-    return read_into(path, &(field_target){grid, u}, error);
+bool field_read(const char *path, const field_grid *grid, share own, double *u, io_error *error) {
+    return read_into(path, &(field_target){grid, u, own.first, grid->count - own.first - own.count},
+                     error);
 }

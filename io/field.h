@@ -3,6 +3,7 @@
 #define IMEXRK_IO_FIELD_H
 
 #include "io/error.h"
+#include "ranks/ranks.h"
 
 #include <stdint.h>
 
@@ -26,9 +27,9 @@ static inline double field_position(const field_grid *grid, int64_t index) {
 /* The format is told by the contents: .npy, HDF5 or text. */
 bool field_length(const char *path, int64_t *count, io_error *error);
 
-/* Fails unless the file holds a finite value for each point, and any x that it gives is the grid's.
- */
-bool field_read(const char *path, const field_grid *grid, double *u, io_error *error);
+/* Reads this rank's points. Fails unless the file holds a value for each point of the grid, these
+ * are finite, and any x that it gives is the grid's. */
+bool field_read(const char *path, const field_grid *grid, share own, double *u, io_error *error);
 
 bool has_extension(const char *path, const char *extension);
 
@@ -37,7 +38,8 @@ bool has_extension(const char *path, const char *extension);
 typedef struct {
     const field_grid *grid;
     double *u;
-    int64_t length, count; /* in the file, and taken so far */
+    int64_t before, after; /* values that are other ranks', which a reader may skip */
+    int64_t length, count; /* in the file, and passed so far */
 } field_target;
 
 bool field_expect(field_target *target, int64_t length, io_error *error);

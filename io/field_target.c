@@ -18,7 +18,9 @@ bool field_add(field_target *target, double value, io_error *error) {
     if (!isfinite(value))
         return io_fail(error, "the value at index %lld is not finite: it is NaN, Inf or missing",
                        (long long)target->count);
-    target->u[target->count++] = value;
+    if (target->count >= target->before && target->count < target->length - target->after)
+        target->u[target->count - target->before] = value;
+    target->count++;
     return true;
 }
 

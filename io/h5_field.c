@@ -55,9 +55,10 @@ static bool open_line(h5_scope *scope, hid_t file, const char *name, bool last_r
 /* As values of the field, or as positions to be checked. */
 static bool read_line(line from, field_target *target, bool positions, io_error *error) {
     double block[BLOCK_VALUES];
-    for (int64_t done = 0; done < target->length; done += BLOCK_VALUES) {
-        const int64_t count =
-            target->length - done < BLOCK_VALUES ? target->length - done : BLOCK_VALUES;
+    const int64_t end = target->length - target->after;
+    target->count = target->before;
+    for (int64_t done = target->before; done < end; done += BLOCK_VALUES) {
+        const int64_t count = end - done < BLOCK_VALUES ? end - done : BLOCK_VALUES;
         const hsize_t row = from.start[from.axis];
         from.start[from.axis] += (hsize_t)done;
         from.shape[from.axis] = (hsize_t)count;

@@ -1,6 +1,6 @@
 #include "io/log.h"
 
-#include "io/replace.h"
+#include "io/together.h"
 
 #include <errno.h>
 #include <math.h>
@@ -14,6 +14,8 @@ static bool flush(const csv_log *file, io_error *error) {
 
 bool log_create(csv_log *file, io_error *error) {
     file->last_time = -INFINITY;
+    if (ranks.own > 0)
+        return true;
     file->stream = fopen(file->path, "w");
     if (!file->stream)
         return cannot_write(error, file->path, errno);
@@ -21,7 +23,7 @@ bool log_create(csv_log *file, io_error *error) {
     return flush(file, error);
 }
 
-bool log_resume(csv_log *file, double t, io_error *error) {
+static bool cut_back(csv_log *file, double t, io_error *error) {
     char line[1024];
     file->last_time = -INFINITY;
     file->stream = fopen(file->path, "r+");
@@ -41,8 +43,16 @@ bool log_resume(csv_log *file, double t, io_error *error) {
            cannot_write(error, file->path, errno);
 }
 
+bool log_resume(csv_log *file, double t, io_error *error) {
+    const bool resumed = all_succeed(ranks.own > 0 || cut_back(file, t, error), error);
+    ranks_broadcast(0, &file->last_time, sizeof file->last_time);
+    return resumed;
+}
+
 bool log_append(csv_log *file, const double *row, io_error *error) {
     file->last_time = row[0];
+    if (ranks.own > 0)
+        return true;
     for (const char *next = file->header; *next; next++)
         if (*next == ',' || *next == '\n')
             fprintf(file->stream, "%.17g%c", *row++, *next);

@@ -1,4 +1,5 @@
-/* A CSV file that gains a row at a time. Its first column is the time. */
+/* A CSV file that gains a row at a time. Its first column is the time. Only the first rank writes
+ * it. */
 #ifndef IMEXRK_IO_LOG_H
 #define IMEXRK_IO_LOG_H
 
@@ -15,7 +16,7 @@ typedef struct {
 
 bool log_create(csv_log *file, io_error *error);
 
-/* Opens an existing log, and drops the rows after time t and any that is incomplete. */
+/* Collective. Opens an existing log, and drops the rows after time t and any that is incomplete. */
 bool log_resume(csv_log *file, double t, io_error *error);
 
 /* The row has a number for each name in the header. */

@@ -152,9 +152,11 @@ bool npy_read(FILE *stream, field_target *target, io_error *error) {
     if (!target->u)
         return true;
     unsigned char block[BLOCK_ITEMS * LARGEST_ITEM];
-    for (int64_t done = 0; done < expected;) {
-        const size_t wanted =
-            expected - done < BLOCK_ITEMS ? (size_t)(expected - done) : BLOCK_ITEMS;
+    const int64_t end = expected - target->after;
+    target->count = target->before;
+    fseek(stream, target->before * type.size, SEEK_CUR);
+    for (int64_t done = target->before; done < end;) {
+        const size_t wanted = end - done < BLOCK_ITEMS ? (size_t)(end - done) : BLOCK_ITEMS;
         const size_t items = fread(block, (size_t)type.size, wanted, stream);
         for (size_t k = 0; k < items; k++, done++)
             if (!field_add(target, decode(block + k * (size_t)type.size, type), error))
@@ -163,7 +165,7 @@ bool npy_read(FILE *stream, field_target *target, io_error *error) {
             return io_fail(error, "it is cut short, after %lld of %lld values", (long long)done,
                            (long long)expected);
     }
-    return fgetc(stream) == EOF ||
+    return target->after > 0 || fgetc(stream) == EOF ||
            io_fail(error, "it goes on after its array; save one array to a file");
 }
 

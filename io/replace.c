@@ -1,5 +1,7 @@
 #include "io/replace.h"
 
+#include "ranks/ranks.h"
+
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -79,6 +81,8 @@ void replacement_discard(replacement *file) {
 }
 
 bool can_replace(const char *path, io_error *error) {
+    if (ranks.own > 0)
+        return true;
     replacement trial;
     if (!replacement_open(&trial, path, error))
         return false;
@@ -88,7 +92,7 @@ bool can_replace(const char *path, io_error *error) {
 
 void remove_stale_drafts(const char *path) {
     char target[PATH_MAX], prefix[PATH_MAX + 16];
-    if (!path || !realpath(path, target))
+    if (ranks.own > 0 || !path || !realpath(path, target))
         return;
     const int length = snprintf(prefix, sizeof prefix, "%s" DRAFT_MARK, strrchr(target, '/') + 1);
     DIR *folder = opendir(dirname(target));

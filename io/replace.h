@@ -25,7 +25,8 @@ void remove_stale_drafts(const char *path);
 /* Fails with the reason that goes with this errno. */
 bool cannot_write(io_error *error, const char *path, int cause);
 
-/* Whether a replacement could be made, found out without changing anything. */
+/* Whether a replacement could be made, found out without changing anything. This and
+ * remove_stale_drafts are left to the first rank. */
 bool can_replace(const char *path, io_error *error);
 
 #endif

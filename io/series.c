@@ -2,8 +2,8 @@
  * that were already there. So here the arrays lie whole, at fixed places, with u last and free to
  * grow. A snapshot is written past the ends of t and u, and synced. Then libhdf5 lays out a file
  * with one more row, in a sparse draft, and its header is copied over the old one in a single
- * write. */
-#include "io/replace.h"
+ * write. Each rank writes its part of u, and the first does all the rest. */
+
 #include "io/series_layout.h"
 
 #include <errno.h>
@@ -37,10 +37,15 @@ static bool write_header(const series *file, int descriptor, int64_t snapshots, 
            cannot_write(error, file->path, errno);
 }
 
-static bool write_snapshot(const series *file, int descriptor, double t, io_error *error) {
+static bool write_field(const io_sink *sink, const void *job) {
+    const series *file = job;
     const series_layout layout = series_lay_out(file);
-    bool written = source_write_at(descriptor, &file->field, field_offset(&layout, file->count)) &&
-                   write_at(descriptor, &t, VALUE, time_offset(&layout, file->count));
+    return source_write_at(sink, &file->field, field_offset(&layout, file->count));
+}
+
+static bool complete_snapshot(const series *file, int descriptor, double t, io_error *error) {
+    const series_layout layout = series_lay_out(file);
+    bool written = write_at(descriptor, &t, VALUE, time_offset(&layout, file->count));
     for (const series_array *array = layout.arrays; array < layout.arrays + layout.count; array++)
         if (written && array->values)
             written = write_at(descriptor, array->values, array->bytes, array->offset);
@@ -49,41 +54,55 @@ static bool write_snapshot(const series *file, int descriptor, double t, io_erro
     return write_header(file, descriptor, file->count + 1, error);
 }
 
+static bool write_snapshot(const series *file, const char *actual, int descriptor, double t,
+                           io_error *error) {
+    return write_together(file->path, actual, descriptor, write_field, file, error) &&
+           all_succeed(ranks.own > 0 || complete_snapshot(file, descriptor, t, error), error);
+}
+
 static bool open_to_append(series *file, io_error *error) {
     file->descriptor = open(file->path, O_RDWR);
     file->is_open = file->descriptor >= 0;
     return file->is_open || cannot_write(error, file->path, errno);
 }
 
-static bool create(series *file, double t, io_error *error) {
+static bool begin_file(const series *file, replacement *fresh, io_error *error) {
     const series_layout layout = series_lay_out(file);
-    replacement fresh;
-    if (!replacement_open(&fresh, file->path, error))
+    if (!replacement_open(fresh, file->path, error))
         return false;
-    fseek(fresh.stream, layout.arrays[0].offset, SEEK_SET);
+    fseek(fresh->stream, layout.arrays[0].offset, SEEK_SET);
     for (const series_array *array = layout.arrays; array->axis; array++)
         for (int64_t i = 0; i < array->axis->count; i++)
-            fwrite(&(double){field_position(array->axis, i)}, VALUE, 1, fresh.stream);
-    if (!write_snapshot(file, fileno(fresh.stream), t, error)) {
-        replacement_discard(&fresh);
+            fwrite(&(double){field_position(array->axis, i)}, VALUE, 1, fresh->stream);
+    return true;
+}
+
+static bool create(series *file, double t, io_error *error) {
+    const bool is_first = ranks.own == 0;
+    replacement fresh = {0};
+    if (!all_succeed(!is_first || begin_file(file, &fresh, error), error))
         return false;
-    }
-    return replacement_commit(&fresh, error) && open_to_append(file, error);
+    if (write_snapshot(file, fresh.draft, is_first ? fileno(fresh.stream) : -1, t, error))
+        return all_succeed(
+            !is_first || (replacement_commit(&fresh, error) && open_to_append(file, error)), error);
+    if (is_first)
+        replacement_discard(&fresh);
+    return false;
 }
 
 bool series_append(series *file, double t, io_error *error) {
     if (file->count == SERIES_MOST_SNAPSHOTS)
         return io_fail(error, "'%s' is full: a series holds %d snapshots", file->path,
                        SERIES_MOST_SNAPSHOTS);
-    if (!(file->is_open ? write_snapshot(file, file->descriptor, t, error)
-                        : create(file, t, error)))
+    if (!(file->count > 0 ? write_snapshot(file, file->path, file->descriptor, t, error)
+                          : create(file, t, error)))
         return false;
     file->count++;
     file->last_time = t;
     return true;
 }
 
-bool series_resume(series *file, double t, io_error *error) {
+static bool cut_back(series *file, double t, io_error *error) {
     const series_layout layout = series_lay_out(file);
     const int64_t held = series_count_snapshots(file);
     if (held > 0 && !open_to_append(file, error))
@@ -103,6 +122,13 @@ bool series_resume(series *file, double t, io_error *error) {
         return false;
     return ftruncate(file->descriptor, field_offset(&layout, file->count)) == 0 ||
            cannot_write(error, file->path, errno);
+}
+
+bool series_resume(series *file, double t, io_error *error) {
+    const bool resumed = all_succeed(ranks.own > 0 || cut_back(file, t, error), error);
+    ranks_broadcast(0, &file->count, sizeof file->count);
+    ranks_broadcast(0, &file->last_time, sizeof file->last_time);
+    return resumed;
 }
 
 void series_close(series *file) {

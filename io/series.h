@@ -1,4 +1,5 @@
-/* A time series in one HDF5 file, which is whole at every moment. See docs/formats.md. */
+/* A time series in one HDF5 file, which is whole at every moment. See docs/formats.md.
+ * The functions are collective. */
 #ifndef IMEXRK_IO_SERIES_H
 #define IMEXRK_IO_SERIES_H
 
@@ -29,7 +30,7 @@ typedef struct {
     series_table tables[SERIES_TABLES + 1];
     field_grid table_axes[TABLE_AXES + 1];
 
-    bool is_open;
+    bool is_open; /* on the first rank */
     int descriptor;
     int64_t count;
     double last_time;
@@ -38,8 +39,7 @@ typedef struct {
 /* Opens an existing series of this problem and grid, and drops the snapshots after time t. */
 bool series_resume(series *file, double t, io_error *error);
 
-/* Adds the field as it is now. The first snapshot of a series that is not open replaces the file.
- */
+/* Adds the field as it is now. The first snapshot replaces the file, unless it was resumed. */
 bool series_append(series *file, double t, io_error *error);
 
 void series_close(series *file);

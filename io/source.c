@@ -1,10 +1,8 @@
 #include "io/source.h"
 
 #include "io/npy.h"
-#include "io/replace.h"
 
 #include <errno.h>
-#include <unistd.h>
 
 enum { VALUE = sizeof(double) };
 
@@ -19,22 +17,15 @@ int64_t source_values(const field_source *field) {
     return product(field, 0, field->rank);
 }
 
-bool write_at(int descriptor, const void *data, int64_t bytes, int64_t offset) {
-    for (ssize_t done; bytes > 0; bytes -= done, offset += done, data = (const char *)data + done)
-        if ((done = pwrite(descriptor, data, (size_t)bytes, offset)) <= 0)
-            return false;
-    return true;
-}
-
 /* Takes `count` values that lie together in the field, from index `first`. */
-typedef bool run_fn(const void *target, const double *values, int64_t first, int64_t count);
+typedef bool run_fn(void *target, const double *values, int64_t first, int64_t count);
 
-static bool for_each_run(const field_source *field, run_fn *take, const void *target) {
-    if (field->values)
-        return take(target, field->values, 0, source_values(field));
+static bool for_each_run(const field_source *field, run_fn *take, void *target) {
     const int axis = field->sliced_axis;
     const int64_t slices = field->axes[axis].count, length = product(field, axis + 1, field->rank);
-    for (int64_t index = 0; index < slices; index++) {
+    if (field->values)
+        return take(target, field->values, field->own.first * length, field->own.count * length);
+    for (int64_t index = field->own.first; share_holds(field->own, index); index++) {
         const double *slice = field->slice(field->user, index);
         errno = EIO;
         for (int64_t run = 0; run < product(field, 0, axis); run++)
@@ -46,63 +37,106 @@ static bool for_each_run(const field_source *field, run_fn *take, const void *ta
 }
 
 typedef struct {
-    int descriptor;
+    const io_sink *sink;
     int64_t offset;
 } raw_target;
 
-static bool take_raw(const void *target, const double *values, int64_t first, int64_t count) {
+static bool take_raw(void *target, const double *values, int64_t first, int64_t count) {
     const raw_target *to = target;
-    return write_at(to->descriptor, values, VALUE * count, to->offset + VALUE * first);
+    return sink_write(to->sink, values, VALUE * count, to->offset + VALUE * first);
 }
 
-bool source_write_at(int descriptor, const field_source *field, int64_t offset) {
-    return for_each_run(field, take_raw, &(raw_target){descriptor, offset});
+bool source_write_at(const io_sink *sink, const field_source *field, int64_t offset) {
+    return for_each_run(field, take_raw, &(raw_target){sink, offset});
 }
 
-typedef struct {
-    FILE *stream;
-    const field_source *field;
-    int spatial_axes;
-} text_target;
-
-/* A row for each point: its position, fastest axis first, and its components. */
-static bool take_text(const void *target, const double *values, int64_t first, int64_t count) {
-    const text_target *to = target;
-    const int64_t components = product(to->field, to->spatial_axes, to->field->rank);
-    for (int64_t i = 0; i < count && !ferror(to->stream); i += components) {
-        int64_t rest = (first + i) / components;
-        for (int axis = to->spatial_axes - 1; axis >= 0; rest /= to->field->axes[axis--].count)
-            fprintf(to->stream, "%.17g,",
-                    field_position(&to->field->axes[axis], rest % to->field->axes[axis].count));
-        for (int64_t k = 0; k < components; k++)
-            fprintf(to->stream, "%.17g%c", values[i + k], k + 1 < components ? ',' : '\n');
-    }
-    return !ferror(to->stream);
-}
-
-static bool write_csv(FILE *stream, const field_source *field) {
-    const text_target target = {stream, field, field->rank - (field->components != NULL)};
-    for (int axis = target.spatial_axes - 1; axis >= 0; axis--)
-        fprintf(stream, "%s,", field->axes[axis].name);
-    fprintf(stream, "%s\n", field->components ? field->components : "u");
-    return for_each_run(field, take_text, &target);
-}
-
-static bool write_npy(FILE *stream, const field_source *field) {
+static bool begin_npy(const replacement *draft, void *job) {
+    const field_source *field = job;
     int64_t shape[SOURCE_AXES];
     for (int axis = 0; axis < field->rank; axis++)
         shape[axis] = field->axes[axis].count;
-    npy_write_header(stream, field->rank, shape);
-    return fflush(stream) == 0 && source_write_at(fileno(stream), field, NPY_HEADER_BYTES);
+    npy_write_header(draft->stream, field->rank, shape);
+    return true;
+}
+
+static bool write_npy(const io_sink *sink, const void *field) {
+    return source_write_at(sink, field, NPY_HEADER_BYTES);
+}
+
+enum { TEXT_BYTES = 1 << 16, NUMBER_BYTES = 32 };
+
+typedef struct {
+    const field_source *field;
+    const io_sink *sink; /* NULL to count the bytes */
+    int64_t offset;      /* of the text */
+    int used;
+    char text[TEXT_BYTES];
+} text_target;
+
+static int spatial_axes(const field_source *field) {
+    return field->rank - (field->components != NULL);
+}
+
+static bool flush_text(text_target *to) {
+    const bool written = !to->sink || sink_write(to->sink, to->text, to->used, to->offset);
+    to->offset += to->used;
+    to->used = 0;
+    return written;
+}
+
+static bool put_number(text_target *to, double number, char after) {
+    to->used += snprintf(to->text + to->used, NUMBER_BYTES, "%.17g%c", number, after);
+    return to->used <= TEXT_BYTES - NUMBER_BYTES || flush_text(to);
+}
+
+/* A row for each point: its position, fastest axis first, and its components. */
+static bool take_text(void *target, const double *values, int64_t first, int64_t count) {
+    text_target *to = target;
+    const field_grid *axes = to->field->axes;
+    const int64_t components = product(to->field, spatial_axes(to->field), to->field->rank);
+    bool written = true;
+    for (int64_t i = 0; i < count && written; i += components) {
+        int64_t rest = (first + i) / components;
+        for (int axis = spatial_axes(to->field) - 1; axis >= 0; rest /= axes[axis--].count)
+            written = written &&
+                      put_number(to, field_position(&axes[axis], rest % axes[axis].count), ',');
+        for (int64_t k = 0; k < components; k++)
+            written = written && put_number(to, values[i + k], k + 1 < components ? ',' : '\n');
+    }
+    return written;
+}
+
+typedef struct {
+    const field_source *field;
+    int64_t header_bytes;
+} csv_job;
+
+static bool begin_csv(const replacement *draft, void *job) {
+    csv_job *csv = job;
+    for (int axis = spatial_axes(csv->field) - 1; axis >= 0; axis--)
+        fprintf(draft->stream, "%s,", csv->field->axes[axis].name);
+    fprintf(draft->stream, "%s\n", csv->field->components ? csv->field->components : "u");
+    csv->header_bytes = ftell(draft->stream);
+    return true;
+}
+
+/* A rank's rows follow those of the ranks before, so all but the last count their bytes first. */
+static bool write_csv(const io_sink *sink, const void *job) {
+    const csv_job *csv = job;
+    text_target to = {csv->field};
+    const bool counted = ranks.own + 1 == ranks.count ||
+                         (for_each_run(csv->field, take_text, &to) && flush_text(&to));
+    to = (text_target){csv->field, sink, csv->header_bytes + ranks_sum_before(to.offset)};
+    errno = EIO;
+    return counted && for_each_run(csv->field, take_text, &to) && flush_text(&to);
 }
 
 bool source_write(const char *path, const field_source *field, io_error *error) {
-    replacement file;
-    if (!replacement_open(&file, path, error))
-        return false;
-    if (has_extension(path, ".csv") ? write_csv(file.stream, field) : write_npy(file.stream, field))
-        return replacement_commit(&file, error);
-    cannot_write(error, path, errno);
-    replacement_discard(&file);
-    return false;
+    field_source for_npy = *field;
+    csv_job csv = {field};
+    if (!has_extension(path, ".csv"))
+        return replace_together(path, (file_recipe){begin_npy, write_npy}, &for_npy, error);
+    return replace_together(
+        path, (file_recipe){begin_csv, write_csv, &csv.header_bytes, sizeof csv.header_bytes}, &csv,
+        error);
 }

@@ -47,9 +47,13 @@ typedef struct {
     imex_update updates[IMEX_MAX_UPDATES]; /* last, so that they need not be cleared */
 } imex_pass;
 
+static inline int imex_pass_halo(const imex_pass *pass) {
+    return (int)imex_max(pass->matrix ? pass->matrix->halo : 0,
+                         pass->nonstiff ? pass->nonstiff->halo : 0);
+}
+
 static inline bool imex_pass_reads_neighbours(const imex_pass *pass) {
-    return pass->solve_first || (pass->matrix && pass->matrix->halo > 0) ||
-           (pass->nonstiff && pass->nonstiff->halo > 0);
+    return pass->solve_first || imex_pass_halo(pass) > 0;
 }
 
 static inline bool imex_pass_overwrites_source(const imex_pass *pass) {
@@ -72,6 +76,7 @@ typedef struct {
 
 typedef struct {
     const imex_system *system;
+    imex_grid part; /* that the registers hold: the system's grid, unless ranks share a chain */
     const imex_placement *placement;
     int factor_slots;
     int chain_registers;     /* 0 unless steps are taken as chains */
@@ -86,6 +91,13 @@ static inline int64_t imex_block_slices(const imex_layout *layout, int64_t by_de
     return imex_round_up(chosen > 0 ? chosen : by_default, grid->width % 2 ? 2 : 1);
 }
 
+/* `rows` runs of `length` values, which lie `pitch` apart, are put one after another. */
+typedef struct {
+    double *to;
+    const double *from;
+    int64_t length, pitch, rows;
+} imex_copy_task;
+
 /* A back end with its own memory, whose work is queued and done later. */
 typedef struct {
     imex_status (*allocate)(int64_t bytes, void **memory, imex_report *report);
@@ -97,6 +109,8 @@ typedef struct {
     imex_status (*adopt)(void *context, const imex_factors *factors);
     /* Reports the failure of any queued work that is done; with `wait`, all of it is. */
     imex_status (*poll)(void *context, bool wait);
+    /* Between any two memories, after all queued work. It waits. */
+    imex_status (*copy)(void *context, imex_copy_task task);
 } imex_device;
 
 /* Of a step as one chain of passes; see chain.h. The reach is that of all its solves. */

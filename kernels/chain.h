@@ -11,8 +11,9 @@ enum { IMEX_MOST_LINKS = IMEX_MAX_STAGES + 6 }; /* a mass matrix adds up to six 
 
 typedef struct imex_chain {
     double *state;
-    double
-        names[IMEX_MAX_UPDATES]; /* the passes point at entry k for register k, but for the state */
+    imex_walls neighbours; /* the state beyond this rank's slices, in host memory */
+    /* The passes point at entry k for register k, but for the state. */
+    double names[IMEX_MAX_UPDATES];
     int count;
     imex_pass links[IMEX_MOST_LINKS];
 } imex_chain;
@@ -20,11 +21,6 @@ typedef struct imex_chain {
 /* Which register a pass points at; -1 for none. */
 static inline int imex_register_in(const imex_chain *chain, const double *array) {
     return !array ? -1 : array == chain->state ? 0 : (int)(array - chain->names);
-}
-
-static inline int imex_pass_halo(const imex_pass *pass) {
-    return (int)imex_max(pass->matrix ? pass->matrix->halo : 0,
-                         pass->nonstiff ? pass->nonstiff->halo : 0);
 }
 
 #endif

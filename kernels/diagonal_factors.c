@@ -31,7 +31,8 @@ imex_status imex_check_diagonal(const imex_system *system, double gamma, imex_re
         if (!(size > 4 * DBL_EPSILON * (fabs(m.re) + fabs(m.im))))
             return imex_fail(report, IMEX_SINGULAR,
                              "M - gamma A, with gamma = %.6g, is singular at entry %lld; %s", gamma,
-                             (long long)i,
+                             (long long)(i + imex_diagonal_length(kind, system->grid.origin *
+                                                                            system->grid.width)),
                              gamma > 0 ? "take a smaller step" : "check the mass matrix");
     }
     return IMEX_OK;

@@ -20,7 +20,6 @@ typedef struct {
 } imex_affine;
 
 typedef struct {
-
     imex_affine w[2];            /* the last two eliminated right-hand sides, nearest first */
     imex_affine seam[IMEX_SEAM]; /* y[n-2], y[n-1], y[0], y[1] */
 } imex_ring;
@@ -33,7 +32,6 @@ IMEX_FORMULA imex_affine imex_affine_unit(int term) {
 }
 
 IMEX_FORMULA void imex_ring_open(imex_ring *ring) {
-
     ring->w[0] = imex_affine_unit(1);
     ring->w[1] = imex_affine_unit(0);
     ring->seam[0] = imex_affine_unit(1); /* these two stand only if the ring has one row */

@@ -49,6 +49,12 @@ const char *failure(cudaError_t error) {
     return error == cudaSuccess ? nullptr : cudaGetErrorString(error);
 }
 
+const char *choose_gpu(int rank_on_node) {
+    int count = 0;
+    const cudaError_t error = cudaGetDeviceCount(&count);
+    return failure(error != cudaSuccess ? error : cudaSetDevice(rank_on_node % count));
+}
+
 const char *memory_free(int64_t *bytes) {
     size_t available = 0, total = 0;
     const cudaError_t error = cudaMemGetInfo(&available, &total);
@@ -92,7 +98,8 @@ const char *largest_magnitude(const double *u, int64_t n, double *slot, double *
 
 } // namespace
 
-extern "C" IMEX_API const problem_kernels imexrk_problem_kernels = {memory_free,
+extern "C" IMEX_API const problem_kernels imexrk_problem_kernels = {choose_gpu,
+                                                                    memory_free,
                                                                     allocate,
                                                                     release,
                                                                     copy,

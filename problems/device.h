@@ -6,6 +6,7 @@
 
 /* Functions that can fail return NULL, or why they did. All work is on the default stream. */
 typedef struct problem_kernels {
+    const char *(*choose_gpu)(int rank_on_node);
     const char *(*memory_free)(int64_t *bytes);
     const char *(*allocate)(double **array, int64_t values);
     void (*release)(double *array);

@@ -1,13 +1,23 @@
-/* The state is the Fourier coefficients, A is diagonal, and g = -(u^2/2)_x is found by transforms
- * in the register that receives it. */
+/* On one rank the transforms are the library's, wherever the state lies. */
 #include "problems/fourier.h"
 #include "problems/device.h"
 
-#include <stddef.h>
+#include <string.h>
 
 IMEX_VECTORIZED static void square(double *u, int64_t n) {
     for (int64_t i = 0; i < n; i++)
         u[i] *= u[i];
+}
+
+void fourier_square(double *u, int64_t n) {
+    square(u, n);
+}
+
+static const char *plan(model *m) {
+    m->fft = imex_fft_create();
+    const bool failed = imex_fft_set_device(m->fft, m->state.gpu ? "cuda" : "cpu", NULL) ||
+                        imex_fft_plan(m->fft, 1, &m->n, &m->length, m->threads);
+    return failed ? imex_fft_message(m->fft) : NULL;
 }
 
 static int advection(double t, const double *u, double *out, void *user) {
@@ -23,23 +33,22 @@ static int advection(double t, const double *u, double *out, void *user) {
            imex_fft_dealias(m->fft, out, out);
 }
 
-imex_status fourier_describe(model *m, imex_integrator *rk) {
-    static const double stand_in; /* imex_bytes reads no entries */
-    const imex_status status =
-        imex_set_diagonal(rk, IMEX_STIFF, IMEX_REAL_ON_COMPLEX, m->symbol ? m->symbol : &stand_in);
-    return status != IMEX_OK ? status : imex_set_explicit_array(rk, advection, m);
+static const char *to_state(const model *m) {
+    const char *failure = state_send(&m->state);
+    if (!failure && imex_fft_forward(m->fft, m->state.marched) != IMEX_OK)
+        return imex_fft_message(m->fft);
+    return failure;
 }
 
-const char *fourier_prepare(model *m, imex_integrator *rk) {
-    const int64_t modes = model_values(m) / 2;
-    m->fft = imex_fft_create();
-    if (imex_fft_set_device(m->fft, m->state.gpu ? "cuda" : "cpu", NULL) ||
-        imex_fft_plan(m->fft, 1, &m->n, &m->length, m->threads))
-        return imex_fft_message(m->fft);
-    m->symbol = imex_allocate(modes);
-    if (!m->symbol)
-        return "out of memory for the stiff matrix";
-    for (int64_t mode = 0; mode < modes; mode++)
-        m->symbol[mode] = m->problem->symbol(m, imex_fft_wavenumber(m->fft, 0, mode));
-    return fourier_describe(m, rk) ? imex_message(rk) : NULL;
+static const char *to_values(const model *m, const double *u, bool dealiased, double *scratch,
+                             const double **values) {
+    const char *failure = dealiased ? NULL : state_copy(&m->state, scratch, u, m->state.values);
+    *values = scratch;
+    if (failure)
+        return failure;
+    const bool failed =
+        (dealiased && imex_fft_dealias(m->fft, u, scratch)) || imex_fft_backward(m->fft, scratch);
+    return failed ? imex_fft_message(m->fft) : NULL;
 }
+
+const fourier_transforms fourier_on_one_rank = {plan, advection, to_state, to_values};

@@ -2,7 +2,8 @@
 #include "problems/device.h"
 #include "problems/fourier.h"
 
-#include <string.h>
+#include <math.h>
+#include <stddef.h>
 
 static const problem *const problems[] = {&ks_problem, &burgers_problem};
 
@@ -23,12 +24,8 @@ double model_position(const model *m, int64_t index) {
     return (double)(m->spectral ? index : index + 1) * model_spacing(m);
 }
 
-int64_t model_values(const model *m) {
-    return m->spectral ? 2 * (m->n / 2 + 1) : m->n;
-}
-
 int64_t model_bytes(const model *m) {
-    const int64_t array = model_values(m) * (int64_t)sizeof(double);
+    const int64_t array = m->state.values * (int64_t)sizeof(double);
     return (m->spectral ? array / 2 + imex_fft_bytes(m->fft) : 0) + (m->state.gpu ? array : 0);
 }
 
@@ -36,48 +33,77 @@ int64_t model_device_bytes(const model *m) {
     return m->state.gpu ? imex_fft_bytes(m->fft) : 0;
 }
 
+const char *model_lay_out(model *m) {
+    const int64_t modes = m->n / 2 + 1;
+    m->layout = (line_fft_layout){ranks_even_share(m->n), {0, modes}, 2 * modes};
+    return m->spectral && ranks.count > 1 ? line_fft_lay_out(m->n, &m->layout) : NULL;
+}
+
+static imex_status set_symbol(const model *m, imex_integrator *rk) {
+    static const double stand_in; /* imex_bytes reads no entries */
+    return imex_set_diagonal(rk, IMEX_STIFF, IMEX_REAL_ON_COMPLEX,
+                             m->symbol ? m->symbol : &stand_in);
+}
+
+/* The integrator marches any padding too, as zeros. */
+static imex_status describe_modes(model *m, imex_integrator *rk) {
+    const int64_t values = m->state.values = m->layout.values;
+    const share own = {ranks_sum_before(values), values};
+    m->state.stored = (share){2 * m->layout.modes.first, 2 * m->layout.modes.count};
+    m->state.total = 2 * (m->n / 2 + 1);
+    m->marched_values = (int64_t)ranks_sum_wrapping((uint64_t)values);
+    const bool refused = imex_set_grid(rk, m->marched_values, 1, IMEX_WALLS) ||
+                         ranks_distribute(rk, own) || set_symbol(m, rk) ||
+                         imex_set_explicit_array(rk, fourier()->advection, m);
+    return refused ? IMEX_BAD_ARGUMENT : IMEX_OK;
+}
+
 imex_status model_describe(model *m, imex_integrator *rk) {
-    m->state.values = model_values(m);
     m->stencil = (model_stencil){1 / model_spacing(m), m->n};
-    imex_status status = imex_set_grid(rk, model_values(m), 1, IMEX_WALLS);
-    if (status == IMEX_OK)
-        status = imex_set_threads(rk, m->threads);
-    if (status != IMEX_OK)
-        return status;
-    return m->spectral ? fourier_describe(m, rk) : m->problem->describe_differences(m, rk);
+    if (imex_set_threads(rk, m->threads) != IMEX_OK)
+        return IMEX_BAD_ARGUMENT;
+    if (m->spectral)
+        return describe_modes(m, rk);
+    const imex_status status = state_share_out(&m->state, rk, m->n, 1);
+    return status != IMEX_OK ? status : m->problem->describe_differences(m, rk);
 }
 
 const char *model_prepare(model *m, imex_integrator *rk) {
-    return m->spectral ? fourier_prepare(m, rk) : NULL;
+    const char *failure = m->spectral ? fourier()->plan(m) : NULL;
+    if (failure || !m->spectral)
+        return failure;
+    m->symbol = imex_allocate(m->state.values / 2);
+    if (!m->symbol)
+        return "out of memory for the stiff matrix";
+    const share modes = m->layout.modes;
+    for (int64_t i = 0; i < m->state.values / 2; i++) {
+        const double k = 2 * M_PI / m->length * (double)(modes.first + i);
+        m->symbol[i] = i < modes.count ? m->problem->symbol(m, k) : 0;
+    }
+    return set_symbol(m, rk) ? imex_message(rk) : NULL;
 }
 
 void model_release(model *m) {
     state_release(&m->state);
     imex_fft_destroy(m->fft);
+    line_fft_destroy(m->shared_fft);
     imex_free(m->symbol);
     m->fft = NULL;
+    m->shared_fft = NULL;
     m->symbol = NULL;
 }
 
 const char *model_to_state(const model *m) {
-    const char *failure = state_send(&m->state);
-    if (!failure && m->spectral && imex_fft_forward(m->fft, m->state.marched) != IMEX_OK)
-        return imex_fft_message(m->fft);
-    return failure;
+    return m->spectral ? fourier()->to_state(m) : state_send(&m->state);
 }
 
 const char *model_view(const model *m, double *scratch, const double **field) {
-    const problem_kernels *gpu = m->state.gpu;
-    const double *values = m->spectral ? scratch : m->state.marched;
-    *field = gpu ? m->state.host : values;
-    if (m->spectral) {
-        const char *failure = gpu ? gpu->copy(scratch, m->state.marched, m->state.values) : NULL;
-        if (failure)
-            return failure;
-        if (!gpu)
-            memcpy(scratch, m->state.marched, (size_t)m->state.values * sizeof *scratch);
-        if (imex_fft_backward(m->fft, scratch) != IMEX_OK)
-            return imex_fft_message(m->fft);
-    }
-    return gpu ? gpu->copy(m->state.host, values, m->n) : NULL;
+    const problem_state *state = &m->state;
+    const double *values = state->marched;
+    const char *failure =
+        m->spectral ? fourier()->to_values(m, values, false, scratch, &values) : NULL;
+    *field = state->gpu ? state->host : values;
+    return failure || *field == values
+               ? failure
+               : state_copy(state, state->host, values, m->layout.points.count);
 }

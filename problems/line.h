@@ -4,6 +4,7 @@
 #define IMEXRK_PROBLEMS_LINE_H
 
 #include "problems/state.h"
+#include "ranks/line_fft.h"
 
 #include <imexrk/spectral.h>
 #include <stdbool.h>
@@ -29,8 +30,11 @@ typedef struct model {
 
     problem_state state;
     model_stencil stencil;
+    line_fft_layout layout; /* this rank's points, and modes if there are any */
     imex_fft *fft;
-    double *symbol; /* the diagonal of A, in Fourier space */
+    line_fft *shared_fft;   /* instead, across ranks */
+    int64_t marched_values; /* on all ranks, if it is spectral */
+    double *symbol;         /* the diagonal of A, in Fourier space */
 } model;
 
 typedef struct problem {
@@ -56,13 +60,14 @@ int64_t model_intervals(const model *m);
 double model_spacing(const model *m);
 double model_position(const model *m, int64_t index);
 
-/* Doubles in the state, and bytes that the model holds, or will hold, besides: in all, and on a
- * GPU. */
-int64_t model_values(const model *m);
+/* Bytes that the model holds, or will hold, besides the state: in all, and on a GPU. */
 int64_t model_bytes(const model *m);
 int64_t model_device_bytes(const model *m);
 
-/* Describes the system without allocating, which is enough for imex_bytes. */
+/* Finds this rank's points and modes. */
+const char *model_lay_out(model *m);
+
+/* Then describes the system without allocating, which is enough for imex_bytes. */
 imex_status model_describe(model *m, imex_integrator *rk);
 
 /* Allocates all but the state. model_release frees that too. */
@@ -70,7 +75,8 @@ const char *model_prepare(model *m, imex_integrator *rk);
 void model_release(model *m);
 
 /* Sets tolerances that are meant for the field's values, whatever the state holds. */
-imex_status model_set_tolerances(const model *m, imex_integrator *rk, double rtol, double atol);
+imex_status model_set_tolerances(const model *m, imex_integrator *rk, imex_norm norm, double rtol,
+                                 double atol);
 
 /* A stability hook, whose user pointer is the model: dt = cfl dx / max |u|. */
 imex_stability_fn model_limit_step;
@@ -78,11 +84,11 @@ imex_stability_fn model_limit_step;
 /* Turns the field, in the state's host array, into the state. */
 const char *model_to_state(const model *m);
 
-/* Points `field` at the state's values, in host memory. The state is left alone: a transform is
+/* Points `field` at this rank's values, in host memory. The state is left alone: a transform is
  * made in `scratch`, a register. */
 const char *model_view(const model *m, double *scratch, const double **field);
 
-/* Fills u with the field "random" or "sine"; false for any other name. */
+/* Fills u with this rank's points of the field "random" or "sine"; false for any other name. */
 bool model_named_field(const model *m, const char *name, uint64_t seed, double *u);
 
 #ifdef __cplusplus

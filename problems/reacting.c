@@ -67,7 +67,8 @@ static int fresh_fuel(double t, double *below, double *above, void *user) {
 /* Burnt kernels at even intervals, in balance. */
 static void ignite(const stiff_model *m, double *u) {
     const double spacing = fmin(kernel_spacing, m->dx * (double)(m->cells + 1));
-    for (int64_t cell = 0; cell < m->cells; cell++, u += SPECIES) {
+    const share own = ranks_even_share(m->cells);
+    for (int64_t cell = own.first; cell < own.first + own.count; cell++, u += SPECIES) {
         const double distance = fmod(m->dx * (double)(cell + 1), spacing) - spacing / 2;
         const double burnt = exp(-pow(distance / kernel_width, 2));
         u[FUEL] = 1 - burnt;

@@ -3,31 +3,54 @@
 #include "problems/device.h"
 
 #include <dlfcn.h>
-#include <stddef.h>
+#include <string.h>
 
 const char *state_use_gpu(problem_state *state, imex_integrator *rk) {
     if (imex_set_device(rk, "cuda", NULL) != IMEX_OK)
         return imex_message(rk);
     void *module = dlopen("libimexrk_problems_cuda.so", RTLD_NOW | RTLD_LOCAL);
     state->gpu = module ? dlsym(module, "imexrk_problem_kernels") : NULL;
-    return state->gpu ? NULL : dlerror();
+    return state->gpu ? state->gpu->choose_gpu(ranks.node_rank) : dlerror();
 }
 
+imex_status state_share_out(problem_state *state, imex_integrator *rk, int64_t slices,
+                            int64_t width) {
+    const share own = ranks_even_share(slices);
+    const imex_status status = imex_set_grid(rk, slices, width, IMEX_WALLS);
+    state->values = own.count * width;
+    state->stored = (share){own.first * width, state->values};
+    state->total = slices * width;
+    return status != IMEX_OK ? status : ranks_distribute(rk, own);
+}
+
+/* What a checkpoint leaves out is zero. */
 const char *state_allocate(problem_state *state) {
-    state->marched = state->host = imex_allocate(state->values);
-    if (!state->host)
+    const int64_t ghosts = state->ghosts, values = state->values + 2 * ghosts;
+    double *memory = imex_allocate(values);
+    if (!memory)
         return "out of memory for the state";
-    if (!state->gpu)
-        return NULL;
-    state->marched = NULL;
-    return state->gpu->allocate(&state->marched, state->values + 1);
+    state->host = memory + ghosts;
+    memset(memory, 0, (size_t)ghosts * sizeof *memory);
+    memset(state->host + state->stored.count, 0,
+           (size_t)(values - ghosts - state->stored.count) * sizeof *memory);
+    const char *failure = state->gpu ? state->gpu->allocate(&memory, values + 1) : NULL;
+    state->marched = failure ? NULL : memory + ghosts;
+    return failure;
 }
 
 void state_release(problem_state *state) {
-    if (state->gpu)
-        state->gpu->release(state->marched);
-    imex_free(state->host);
+    if (state->gpu && state->marched)
+        state->gpu->release(state->marched - state->ghosts);
+    if (state->host)
+        imex_free(state->host - state->ghosts);
     state->marched = state->host = NULL;
+}
+
+const char *state_copy(const problem_state *state, double *to, const double *from, int64_t values) {
+    if (state->gpu && values > 0)
+        return state->gpu->copy(to, from, values);
+    memcpy(to, from, (size_t)values * sizeof *to);
+    return NULL;
 }
 
 const char *state_send(const problem_state *state) {

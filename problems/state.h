@@ -2,7 +2,7 @@
 #ifndef IMEXRK_PROBLEMS_STATE_H
 #define IMEXRK_PROBLEMS_STATE_H
 
-#include <imexrk/imexrk.h>
+#include "ranks/ranks.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -11,18 +11,28 @@ extern "C" {
 /* Zero it first. */
 typedef struct {
     const struct problem_kernels *gpu; /* NULL on the CPU */
-    int64_t values;
+    int64_t values;                    /* that this rank marches */
+    int64_t ghosts;                    /* more are allocated on each side */
+    share stored; /* its first so many, within the whole state as a checkpoint holds it */
+    int64_t total;
     double *host;
     double *marched; /* the same array; or one on the GPU, with a value to spare after it */
 } problem_state;
 
 /* Here and in the problems, functions that return text return NULL, or why they failed. */
 
-/* Moves the state, not yet allocated, and the integrator to the GPU. */
+/* Moves the state, not yet allocated, and the integrator to this rank's GPU. */
 const char *state_use_gpu(problem_state *state, imex_integrator *rk);
+
+/* Sets the sizes above, and the integrator's grid, for even shares of these slices. */
+imex_status state_share_out(problem_state *state, imex_integrator *rk, int64_t slices,
+                            int64_t width);
 
 const char *state_allocate(problem_state *state);
 void state_release(problem_state *state);
+
+/* Between any two of the host's memory and the GPU's. */
+const char *state_copy(const problem_state *state, double *to, const double *from, int64_t values);
 
 /* Copy `host` to `marched`, and back, if they differ. */
 const char *state_send(const problem_state *state);

@@ -1,13 +1,16 @@
 /* What a problem knows about the size of its steps. */
 #include "problems/device.h"
+#include "problems/fourier.h"
 
 #include <math.h>
 #include <string.h>
 
 /* By Parseval's theorem the field's mean square is the sum, not the mean, of the coefficients'
- * squares, each counted twice. */
-imex_status model_set_tolerances(const model *m, imex_integrator *rk, double rtol, double atol) {
-    const double scale = m->spectral ? 1 / sqrt(2 * (double)model_values(m)) : 1;
+ * squares, each counted twice. The integrator's mean counts any padding too. */
+imex_status model_set_tolerances(const model *m, imex_integrator *rk, imex_norm norm, double rtol,
+                                 double atol) {
+    const int64_t values = norm == IMEX_RMS_NORM ? m->marched_values : m->state.total;
+    const double scale = m->spectral ? 1 / sqrt(2 * (double)values) : 1;
     return imex_set_tolerances(rk, scale * rtol, scale * atol);
 }
 
@@ -28,13 +31,14 @@ IMEX_VECTORIZED static double largest_magnitude(const double *u, int64_t n) {
 int model_limit_step(double t, const double *u, double *scratch, double *dt, void *user) {
     (void)t;
     const model *m = user;
-    if (m->spectral && (imex_fft_dealias(m->fft, u, scratch) || imex_fft_backward(m->fft, scratch)))
+    const int64_t points = m->layout.points.count;
+    const double *field = u;
+    if (m->spectral && fourier()->to_values(m, u, true, scratch, &field))
         return 1;
-    const double *field = m->spectral ? scratch : u;
     double speed = 0;
-    if (!m->state.gpu)
-        speed = largest_magnitude(field, m->n);
-    else if (m->state.gpu->largest_magnitude(field, m->n, m->state.marched + m->state.values,
+    if (!m->state.gpu || field == m->state.host)
+        speed = largest_magnitude(field, points);
+    else if (m->state.gpu->largest_magnitude(field, points, m->state.marched + m->state.values,
                                              &speed))
         return 1;
     *dt = m->cfl * model_spacing(m) / speed;

@@ -14,9 +14,9 @@ const stiff_problem *stiff_problem_at(int index) {
 imex_status stiff_describe(stiff_model *m, imex_integrator *rk) {
     const stiff_problem *p = m->problem;
     const int halo = p->walls != NULL;
-    m->state.values = m->cells * p->species;
+
     const bool refused =
-        imex_set_grid(rk, m->cells, p->species, IMEX_WALLS) ||
+        state_share_out(&m->state, rk, m->cells, p->species) ||
         imex_set_walls(rk, halo, p->walls, m) ||
         imex_set_stiff_cells(rk, p->species, p->f, m->estimates_jacobian ? NULL : p->jacobian, m) ||
         imex_set_explicit_blocks(rk, halo, p->g, m);

@@ -23,11 +23,14 @@ add_library(backend_tests OBJECT backend/adaptive_test.cpp backend/faults_test.c
   backend/reference_test.cpp backend/spectral_test.cpp)
 target_link_libraries(backend_tests PUBLIC test_support)
 
-add_executable(library_tests support/cpu_targets.cpp
+add_library(cpu_targets OBJECT support/cpu_targets.cpp)
+target_link_libraries(cpu_targets PUBLIC test_support)
+
+add_executable(library_tests
   library/arguments_test.cpp library/control_test.cpp library/factors_test.cpp
   library/newton_test.cpp library/nonlinear_schemes_test.cpp library/one_register_test.cpp
   library/scheme_test.cpp library/storage_test.cpp library/time_test.cpp)
-target_link_libraries(library_tests PRIVATE backend_tests test_support)
+target_link_libraries(library_tests PRIVATE backend_tests cpu_targets test_support)
 gtest_discover_tests(library_tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
                      PROPERTIES LABELS cpu ENVIRONMENT OMP_WAIT_POLICY=passive)
 
@@ -50,9 +53,9 @@ if(NOT test_python)
   message(FATAL_ERROR "The tests need a Python with h5py, matplotlib, xarray and netCDF4.")
 endif()
 function(add_python_test name script)
-  add_test(NAME ${name} COMMAND ${test_python} -B ${CMAKE_CURRENT_SOURCE_DIR}/${script})
+  add_test(NAME ${name} COMMAND ${test_python} -B ${PROJECT_SOURCE_DIR}/tests/${script} ${ARGN})
   set_tests_properties(${name} PROPERTIES LABELS cpu ENVIRONMENT
-    "IMEXRK=$<TARGET_FILE:imexrk_program>;PYTHONPATH=${PROJECT_SOURCE_DIR}/plot:${CMAKE_CURRENT_SOURCE_DIR}/support")
+    "IMEXRK=$<TARGET_FILE:imexrk_program>;PYTHONPATH=${PROJECT_SOURCE_DIR}/plot:${PROJECT_SOURCE_DIR}/tests/support")
 endfunction()
 add_python_test(Files.AsOtherSoftwareSeesThem program/files_test.py)
 add_python_test(Channel.FilesAgainstNumPy channel/files_test.py)
@@ -66,3 +69,6 @@ add_test(NAME Examples.First COMMAND example_first)
 set_tests_properties(Examples.First PROPERTIES LABELS cpu PASS_REGULAR_EXPRESSION "u = 0.45085 ")
 
 add_subdirectory(cuda)
+if(TARGET imexrk_mpi)
+  add_subdirectory(mpi)
+endif()

@@ -4,7 +4,6 @@
  * them in reverse, so it factors them again from checkpoints. A single constant line varies only
  * near its ends, and hands the rows between to toeplitz.c. */
 #include "kernels/cpu/vector.h"
-#include "kernels/periodic.h"
 
 /* Factors lie row after row, as `lines` values of each member of imex_lu_row in turn. The two rows
  * that precede a range are all that is needed to factor it; they are called its seed. */
@@ -19,6 +18,7 @@ typedef struct {
     double *buffer;         /* a seed, then up to budget.rows rows */
     const double *carry[2]; /* the last two results, nearest first */
     imex_ring *rings;
+    imex_lu_row limit;
 } sweep;
 
 INLINE imex_lu_row get_row(const double *row, int lines, int line) {
@@ -212,35 +212,48 @@ static void solve_settled(sweep *s, const imex_factors *factors, int64_t begin, 
     carry_on(s, out, count, -1);
 }
 
+/* With no rows, the factors are the limit. */
 static void probe(sweep *s, int64_t begin, int64_t end, const double *rows) {
-    const imex_grid *grid = s->matrix->grid;
-    for (int64_t i = begin; i < end; i++, rows += s->row_size)
-        for (int line = 0; line < s->strip->lines; line++)
-            imex_ring_eliminate(&s->rings[line], get_row(rows, s->strip->lines, line),
-                                s->strip->in[i * grid->width + line], grid->slices - i);
+    const imex_strip *strip = s->strip;
+    const int64_t stride = strip->fetch ? strip->lines : s->matrix->grid->width,
+                  last = strip->first + strip->count;
+    const double *in = strip->fetch ? strip->fetch(strip, begin, end) : strip->in + begin * stride;
+    for (int64_t i = begin; i < end; i++, in += stride)
+        for (int line = 0; line < strip->lines; line++)
+            imex_ring_eliminate(&s->rings[line],
+                                rows ? get_row(rows + (i - begin) * s->row_size, strip->lines, line)
+                                     : s->limit,
+                                in[line], last - i);
 }
 
-/* Finds the wall values that close each line into a ring. `head` is NULL unless factored already.
- */
+/* `head` is NULL unless factored already. */
+static void probe_strip(sweep s, const imex_factors *factors, int64_t varying_end,
+                        const double *head, imex_ring *rings) {
+    const int64_t begin = s.strip->first, end = begin + s.strip->count;
+    s.rings = rings;
+    s.limit = factors->limit;
+    for (int line = 0; line < s.strip->lines; line++)
+        imex_ring_open(&rings[line]);
+    if (head) {
+        probe(&s, begin, varying_end, head);
+    } else {
+        walk(&s, begin, varying_end, probe);
+        clear_seed(&s);
+    }
+    if (varying_end == end)
+        return;
+    const int64_t tail = imex_min(end, s.matrix->grid->slices - IMEX_BOUNDARY_ROWS);
+    tail_buffer buffer;
+    for (int64_t i = varying_end; i < tail; i += s.budget.rows)
+        probe(&s, i, imex_min(i + s.budget.rows, tail), NULL);
+    probe(&s, tail, end, factor_tail(&s, factors, tail, end, &buffer));
+}
+
+/* Finds the wall values that close each line into a ring. */
 static void close_rings(sweep s, const imex_factors *factors, int64_t varying_end,
                         const double *head, imex_strip *strip) {
     imex_ring rings[IMEX_STRIP_LINES] = {0};
-    s.rings = rings;
-    for (int line = 0; line < strip->lines; line++)
-        imex_ring_open(&rings[line]);
-    if (head) {
-        probe(&s, 0, varying_end, head);
-    } else {
-        walk(&s, 0, varying_end, probe);
-        clear_seed(&s);
-    }
-    if (varying_end < strip->count) {
-        const int64_t tail = strip->count - IMEX_BOUNDARY_ROWS;
-        tail_buffer buffer;
-        for (int64_t i = varying_end; i < tail; i++)
-            imex_ring_eliminate(rings, factors->limit, strip->in[i], strip->count - i);
-        probe(&s, tail, strip->count, factor_tail(&s, factors, tail, strip->count, &buffer));
-    }
+    probe_strip(s, factors, varying_end, head, rings);
     for (int line = 0; line < strip->lines; line++) {
         double walls[IMEX_SEAM];
         imex_ring_close(&rings[line], walls);
@@ -272,6 +285,10 @@ void PER_ISA(solve_strip)(const imex_stage_matrix *matrix, const imex_factors *f
     else if (varying_end - begin <= s.budget.rows)
         rows = factor(&s, begin, varying_end, s.buffer);
 
+    if (strip->tips) {
+        probe_strip(s, factors, varying_end, rows, strip->tips);
+        return;
+    }
     if (matrix->grid->periodic && !strip->window_of_ring)
         close_rings(s, factors, varying_end, rows, strip);
 

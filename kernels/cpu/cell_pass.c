@@ -32,13 +32,25 @@ bool imex_solve_cell_window(const imex_cpu *cpu, const imex_stage_equation *stag
             memcpy(worker->solved + at, rhs + at, (size_t)(count * width) * sizeof *rhs);
         else
             mix(rhs + at, stage->guess_weight, guess + at, count * width, worker->solved + at);
-        const imex_cell_run run = {own * cells, count * cells, rhs + at,
+        const imex_cell_run run = {(grid->origin + own) * cells, count * cells, rhs + at,
                                    stage->point ? stage->point + own * width : NULL,
                                    worker->solved + at};
         if (!at_wall && !solve_run(worker, stage, run))
             return false;
     }
     return true;
+}
+
+imex_status imex_cpu_solve_cells(void *context, const imex_pass *pass, int64_t first, int64_t count,
+                                 double *out) {
+    const imex_cpu *cpu = context;
+    const int64_t width = cpu->system->grid.width;
+    const double *guess = pass->equation->guess;
+    imex_begin_share(cpu->workers);
+    imex_solve_cell_window(cpu, pass->equation, 0, first, first + count,
+                           pass->source + first * width, guess ? guess + first * width : NULL);
+    imex_copy(out, cpu->workers->solved, count * width);
+    return imex_share_status(cpu, cpu->workers, pass);
 }
 
 IMEX_VECTORIZED static void begin_stage(imex_sirk_update stage, const double *restrict u,
@@ -61,7 +73,8 @@ bool imex_sirk_block(const imex_cpu *cpu, const imex_pass *pass, const imex_bloc
     double *k = stage.k + first, *y = worker->solved;
     begin_stage(stage, block->u, g, count, k, y, worker->f);
     if (!solve_run(worker, pass->equation,
-                   (imex_cell_run){first / species, count / species, worker->f, NULL, y}))
+                   (imex_cell_run){(cpu->system->grid.origin * block->width + first) / species,
+                                   count / species, worker->f, NULL, y}))
         return false;
     for (int64_t i = 0; i < count; i++) {
         k[i] += y[i] / stage.c;

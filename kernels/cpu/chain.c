@@ -26,7 +26,7 @@ static int64_t tile_for(const imex_grid *grid, int64_t margin) {
 
 /* Between walls, a grid that is one tile is solved exactly, however far the solves reach. */
 static bool is_one_tile(const imex_grid *grid) {
-    return !grid->periodic && grid->slices <= tile_for(grid, 0);
+    return !grid->periodic && !grid->is_shared && grid->slices <= tile_for(grid, 0);
 }
 
 /* By how much a link's input is wider than its output. */
@@ -84,15 +84,21 @@ typedef struct {
     const double *wanted; /* the next tile, until a solve has prefetched it */
 } tile;
 
+/* Counted in the whole grid, as the tiles are. */
 static int64_t share_start(const imex_cpu *cpu, const job *task, int share) {
-    return imex_share_start(cpu, cpu->system->grid.slices, task->tiling.tile, share);
+    return cpu->part.origin + imex_share_start(cpu, cpu->part.slices, task->tiling.tile, share);
+}
+
+static double *state_at(const imex_cpu *cpu, const job *task, int64_t slice) {
+    return task->chain->state + (slice - cpu->part.origin) * cpu->part.width;
 }
 
 static void save_margins(const imex_cpu *cpu, const void *argument, int share) {
     const job *task = argument;
-    imex_save_margins(&cpu->system->grid, &(imex_walls){0}, task->chain->state,
-                      share_start(cpu, task, share), share_start(cpu, task, share + 1),
-                      task->tiling.margin, cpu->workers[share].source);
+    imex_save_margins(&cpu->part, &task->chain->neighbours, task->chain->state,
+                      share_start(cpu, task, share) - cpu->part.origin,
+                      share_start(cpu, task, share + 1) - cpu->part.origin, task->tiling.margin,
+                      cpu->workers[share].source);
 }
 
 static void load_tile(const imex_cpu *cpu, const job *task, const tile *at) {
@@ -103,7 +109,7 @@ static void load_tile(const imex_cpu *cpu, const job *task, const tile *at) {
                                  (share_start(cpu, task, at->share + 1) - at->begin) * width);
     double *x = worker->registers[0] + margin;
     imex_copy(x - margin, worker->source.values, margin);
-    imex_copy(x, task->chain->state + at->begin * width, own);
+    imex_copy(x, state_at(cpu, task, at->begin), own);
     imex_copy(x + own, worker->source.far_margin, count + margin - own);
     imex_copy(worker->source.values, x + count - margin, margin);
 }
@@ -177,14 +183,14 @@ static void sweep_share(const imex_cpu *cpu, const void *argument, int share) {
     for (int64_t begin = share_start(cpu, task, share); begin < share_end;
          begin += task->tiling.tile) {
         tile at = {share, begin, imex_min(begin + task->tiling.tile, share_end), begin - margin};
-        if (at.end + task->tiling.tile + 3 * margin <= grid->slices && grid->width == 1)
-            at.wanted = chain->state + at.end;
+        if (at.end + task->tiling.tile + 3 * margin <= share_end && grid->width == 1)
+            at.wanted = state_at(cpu, task, at.end);
         load_tile(cpu, task, &at);
         int64_t kept = margin;
         for (const imex_pass *link = chain->links; link < chain->links + chain->count; link++)
             if (!make_link(cpu, chain, link, kept -= loss_of(grid, link), &at))
                 return;
-        imex_copy(chain->state + begin * grid->width,
+        imex_copy(state_at(cpu, task, begin),
                   cpu->workers[share].registers[0] + margin * grid->width,
                   (at.end - begin) * grid->width);
     }

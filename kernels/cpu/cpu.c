@@ -67,8 +67,9 @@ static void *lay_out(const imex_layout *layout) {
     imex_arena *arena = layout->host;
     const int64_t allowed = placement->threads ? placement->threads : omp_get_max_threads();
     const int64_t useful =
-        imex_min(imex_values(&system->grid) / IMEX_THREAD_VALUES, system->grid.slices);
+        imex_min(imex_values(&layout->part) / IMEX_THREAD_VALUES, layout->part.slices);
     imex_cpu cpu = {.system = system,
+                    .part = layout->part,
                     .loops = placement->loops,
                     .report = layout->report,
                     .threads = (int)imex_max(1, imex_min(allowed, useful)),

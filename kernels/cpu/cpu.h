@@ -38,6 +38,7 @@ typedef struct {
 
 typedef struct {
     const imex_system *system;
+    imex_grid part;
     const imex_loops *loops;
     imex_report *report;
     int threads;
@@ -101,8 +102,10 @@ void imex_solve_range(const imex_cpu *cpu, const imex_pass *pass, int share, int
 bool imex_update_block(const imex_cpu *cpu, const imex_pass *pass, imex_block block, int64_t first,
                        const double *rhs);
 
-/* The second gathers what all the shares found. */
+/* The last gathers what all the shares found. */
 void imex_begin_share(imex_worker *worker);
+imex_status imex_share_status(const imex_cpu *cpu, const imex_worker *worker,
+                              const imex_pass *pass);
 imex_status imex_end_shares(const imex_cpu *cpu, const imex_pass *pass);
 
 int64_t imex_chain_window(const imex_system *system); /* the most slices in a local register */
@@ -117,6 +120,10 @@ bool imex_solve_cell_window(const imex_cpu *cpu, const imex_stage_equation *stag
                             int64_t begin, int64_t end, const double *rhs, const double *guess);
 bool imex_sirk_block(const imex_cpu *cpu, const imex_pass *pass, const imex_block *block,
                      const double *g);
+
+/* The pass's stage values in `count` slices from `first`, which are at most a halo. */
+imex_status imex_cpu_solve_cells(void *context, const imex_pass *pass, int64_t first, int64_t count,
+                                 double *out);
 
 bool imex_cpu_fuses(const void *context, const imex_factors *factors);
 imex_status imex_cpu_pass(void *context, const imex_pass *pass);

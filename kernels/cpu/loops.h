@@ -3,6 +3,7 @@
 #define IMEXRK_KERNELS_CPU_LOOPS_H
 
 #include "kernels/cpu/cells.h"
+#include "kernels/periodic.h"
 
 enum {
     IMEX_BLOCK_VALUES = 512, /* f, g and the updates are made this many at a time, in L1 */
@@ -17,18 +18,24 @@ typedef struct {
 
 /* Rows [first, first + count) of some neighbouring lines. `in` and `out` point at the first row
  * and line, and may be the same. On a periodic grid the rows may run past the ends. */
-typedef struct {
+typedef struct imex_strip {
     int64_t first, count;
     int64_t first_line;
     int lines;
     const double *in;
     double *out;
     double before[2][IMEX_STRIP_LINES], after[2][IMEX_STRIP_LINES]; /* nearest first */
-    bool window_of_ring; /* else the rows of a periodic grid are all of it, and find their own walls
-                          */
+    /* Else the rows of a periodic grid are all of it, and find their own walls. */
+    bool window_of_ring;
     /* Arrays to fetch into the cache meanwhile, as the solve itself leaves the memory bus idle. */
     const double *wanted[IMEX_PREFETCHED];
     double *scratch; /* imex_strip_scratch values */
+
+    /* If set, nothing is solved: these receive how each line's ends depend on its walls. The
+     * right-hand sides then come from `fetch`, without gaps, a budget's rows at a time. */
+    imex_ring *tips;
+    const double *(*fetch)(const struct imex_strip *strip, int64_t begin, int64_t end);
+    const void *source;
 } imex_strip;
 
 /* How a strip's factors are held: so many rows at a time, found again from `levels` levels of

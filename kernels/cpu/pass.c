@@ -20,7 +20,7 @@ typedef struct {
 } job;
 
 static int64_t share_start(const imex_cpu *cpu, const job *task, int share) {
-    return imex_share_start(cpu, cpu->system->grid.slices, task->tiling.tile, share);
+    return imex_share_start(cpu, cpu->part.slices, task->tiling.tile, share);
 }
 
 static void save_margins(const imex_cpu *cpu, const void *argument, int share) {

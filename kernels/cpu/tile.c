@@ -81,8 +81,10 @@ static bool evaluate(const imex_cpu *cpu, const imex_term *term, const imex_bloc
         cpu->loops->multiply_diagonal(term, block->first * grid->width, block->count * grid->width,
                                       block->u, block->out);
     } else {
-        const imex_block given =
-            term->kind == IMEX_TERM_CELLS ? in_cells(*block, term->species) : *block;
+        imex_block given = *block;
+        given.first += grid->origin;
+        if (term->kind == IMEX_TERM_CELLS)
+            given = in_cells(given, term->species);
         const int returned = term->on_block(&given, term->user);
         if (returned != 0) {
             worker->returned = returned;
@@ -138,16 +140,22 @@ void imex_begin_share(imex_worker *worker) {
     worker->sums = (imex_error_sums){0};
 }
 
+imex_status imex_share_status(const imex_cpu *cpu, const imex_worker *worker,
+                              const imex_pass *pass) {
+    if (!worker->failed_term)
+        return IMEX_OK;
+    if (worker->returned == 0)
+        return imex_no_convergence(cpu->report, pass->equation, worker->cells.failed_cell);
+    return imex_callback_status(cpu->report, worker->returned, worker->failed_term->name,
+                                worker->failed_time);
+}
+
 imex_status imex_end_shares(const imex_cpu *cpu, const imex_pass *pass) {
     bool finite = true;
     imex_error_sums sums = {0};
     imex_newton_work work = {0};
     for (const imex_worker *worker = cpu->workers; worker < cpu->workers + cpu->threads; worker++) {
-        if (worker->failed_term && worker->returned == 0)
-            return imex_no_convergence(cpu->report, pass->equation, worker->cells.failed_cell);
-        if (worker->failed_term)
-            return imex_callback_status(cpu->report, worker->returned, worker->failed_term->name,
-                                        worker->failed_time);
+        IMEX_TRY(imex_share_status(cpu, worker, pass));
         work = imex_most_work(work, worker->cells.work);
         finite = finite && worker->finite;
         sums.squares += worker->sums.squares;

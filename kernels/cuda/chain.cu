@@ -9,7 +9,7 @@ namespace {
 constexpr int64_t one_tile = 256;
 
 bool is_one_tile(const imex_grid &grid) {
-    return !grid.periodic && grid.slices <= one_tile;
+    return !grid.periodic && !grid.is_shared && grid.slices <= one_tile;
 }
 
 // The most values that each register can have in shared memory; 0 if the GPU does not say.
@@ -53,6 +53,15 @@ Link link_of(const Gpu &gpu, const imex_chain &given, const imex_pass &pass) {
     return link;
 }
 
+imex_status upload_neighbours(const Gpu &gpu, const imex_walls &given, Chain &chain) {
+    const int depth = static_cast<int>(imex_min(given.depth, chain.margin));
+    chain.walls = {gpu.chain_neighbours, gpu.chain_neighbours + depth, depth};
+    if (depth == 0)
+        return IMEX_OK;
+    IMEX_TRY(gpu.upload(chain.walls.below, given.below, sizeof(double) * depth));
+    return gpu.upload(chain.walls.above, given.above, sizeof(double) * depth);
+}
+
 } // namespace
 
 const char *chain_obstacle(const imex_system *system, const imex_placement *placement, int depth) {
@@ -79,6 +88,7 @@ void lay_out_chain(Gpu &gpu, const imex_layout &layout) {
     gpu.chain_registers = layout.chain_registers;
     gpu.chain_bands = static_cast<imex_band *>(imex_take_bytes(layout.grid, 2 * sizeof(imex_band)));
     gpu.chain_walls = imex_take(layout.grid, 2 * most_links * gpu.system->wall_depth);
+    gpu.chain_neighbours = imex_take(layout.grid, gpu.grid().is_shared ? 2 * longest_margin : 0);
 }
 
 imex_status open_chain(Gpu &gpu) {
@@ -105,11 +115,14 @@ imex_status chain_pass(const Gpu &gpu, const imex_chain &given) {
     }
     chain.bands = gpu.chain_bands;
     chain.link_walls = gpu.chain_walls;
+    chain.wall_depth = gpu.walls.depth;
+    chain.whole = gpu.grid();
     chain.has_gauge = last.gauge.state != nullptr;
     chain.error = numbered(given, last.gauge.error);
     chain.tolerance = last.gauge.tolerance;
     chain.verdict = {gpu.block_sums, last.step, gpu.alarm};
     cut_line(gpu, gpu.chain_window, chain);
+    IMEX_TRY(upload_neighbours(gpu, given.neighbours, chain));
     if (const int depth = gpu.walls.depth; depth > 0)
         IMEX_TRY(gpu.upload(gpu.chain_walls, given.links[0].walls.below,
                             sizeof(double) * 2 * depth * given.count));

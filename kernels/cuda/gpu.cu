@@ -58,6 +58,7 @@ void *lay_out(const imex_layout *layout) {
     const imex_placement &placement = *layout->placement;
     Gpu gpu = {};
     gpu.system = &system;
+    gpu.part = layout->part;
     gpu.report = layout->report;
     gpu.stream = static_cast<cudaStream_t>(placement.stream);
     gpu.unfused = placement.unfused;
@@ -147,6 +148,21 @@ imex_status poll(void *context, bool wait) {
     return gpu.alarm->number == 0 ? IMEX_OK : imex_not_finite(gpu.report, *gpu.alarm);
 }
 
+imex_status copy(void *context, imex_copy_task task) {
+    const Gpu &gpu = *static_cast<Gpu *>(context);
+    const char *doing = "copying a rank's edges";
+    const size_t length = task.length * sizeof(double), pitch = task.pitch * sizeof(double);
+    if (task.rows == 0)
+        return IMEX_OK;
+    IMEX_TRY(check(gpu.report,
+                   length == pitch ? cudaMemcpyAsync(task.to, task.from, length * task.rows,
+                                                     cudaMemcpyDefault, gpu.stream)
+                                   : cudaMemcpy2DAsync(task.to, length, task.from, pitch, length,
+                                                       task.rows, cudaMemcpyDefault, gpu.stream),
+                   doing));
+    return check(gpu.report, cudaStreamSynchronize(gpu.stream), doing);
+}
+
 bool fuses(const void *context, const imex_factors *factors) {
     const Gpu &gpu = *static_cast<const Gpu *>(context);
     const imex_term *g = in_passes(gpu.system->nonstiff);
@@ -167,7 +183,7 @@ imex_status route(const Gpu &gpu, const imex_pass &pass) {
         IMEX_TRY(upload_walls(gpu, pass.walls));
     if (!pass.solve_first && is_pointwise(gpu, pass.matrix, pass.nonstiff))
         return pointwise_pass(gpu, pass,
-                              {0, imex_values(&gpu.grid()), pass.source, nullptr, nullptr});
+                              {0, imex_values(&gpu.part), pass.source, nullptr, nullptr});
     if (!tiles_serve(gpu, pass.matrix, pass.nonstiff))
         return slab_pass(gpu, pass);
     IMEX_TRY(tile_pass(gpu, pass));
@@ -221,7 +237,7 @@ int host_threads(const void *) {
     return 1;
 }
 
-const imex_device device = {allocate, release, open, close, adopt, poll};
+const imex_device device = {allocate, release, open, close, adopt, poll, copy};
 
 } // namespace
 } // namespace imex::detail

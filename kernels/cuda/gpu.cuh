@@ -53,6 +53,7 @@ struct Sparse {
 
 struct Gpu {
     const imex_system *system;
+    imex_grid part;
     imex_report *report;
     cudaStream_t stream;
     bool unfused, fused_solver, uses_slabs;
@@ -70,7 +71,7 @@ struct Gpu {
 
     int chain_registers, chain_window;
     imex_band *chain_bands;
-    double *chain_walls;
+    double *chain_walls, *chain_neighbours;
 
     int64_t slab_slices;
     Window slab;
@@ -92,7 +93,7 @@ struct Gpu {
     }
     // The host's array can be reused at once, as CUDA stages pageable memory before it returns.
     imex_status upload(void *to, const void *from, int64_t bytes) const {
-        return check(report, cudaMemcpyAsync(to, from, bytes, cudaMemcpyHostToDevice, stream),
+        return check(report, cudaMemcpyAsync(to, from, bytes, cudaMemcpyDefault, stream),
                      "copying coefficients to the device");
     }
 };

@@ -23,7 +23,9 @@ imex_status evaluate(const Gpu &gpu, const imex_term &term, const imex_block &bl
     if (term.kind == IMEX_TERM_BAND)
         return gpu.run(band_kernel, blocks_for(block.count * block.width), 0, term.band, gpu.grid(),
                        block);
-    const int returned = term.on_block(&block, term.user);
+    imex_block given = block;
+    given.first += gpu.grid().origin;
+    const int returned = term.on_block(&given, term.user);
     if (term.launch_stage)
         return check(gpu.report, static_cast<cudaError_t>(returned), "launching the explicit term");
     return imex_callback_status(gpu.report, returned, term.name, block.t);

@@ -25,10 +25,10 @@ int margin_for_solve(const Gpu &gpu, const imex_factors &factors, int halo) {
 // Blocks take several tiles each only if their edges would not fit otherwise.
 void cut_line(const Gpu &gpu, int window, Partition &cut) {
     cut.stream = gpu.stream;
-    cut.grid = gpu.grid();
+    cut.grid = gpu.part;
     cut.walls = gpu.walls;
     cut.tile = window - 2 * cut.margin;
-    const int64_t tiles = imex_divide_up(gpu.grid().slices, cut.tile);
+    const int64_t tiles = imex_divide_up(gpu.part.slices, cut.tile);
     const int64_t blocks = imex_min(most_blocks, gpu.edge_capacity / (2 * imex_max(cut.margin, 1)));
     cut.share = cut.tile * imex_divide_up(tiles, blocks);
 }
@@ -43,11 +43,11 @@ void lay_out_tiles(Gpu &gpu, const imex_layout &layout) {
     if (gpu.grid().width > 1)
         return;
     gpu.edge_capacity =
-        imex_min(slices / 32, 2 * longest_margin * most_blocks) + 2 * longest_margin;
+        imex_min(gpu.part.slices / 32, 2 * longest_margin * most_blocks) + 2 * longest_margin;
     gpu.edges = imex_take(layout.grid, gpu.edge_capacity);
     if (!gpu.fused_solver)
         return;
-    const int64_t tiles = imex_divide_up(slices, window_size);
+    const int64_t tiles = imex_divide_up(gpu.part.slices, window_size);
     gpu.tile_maps = static_cast<TileMaps *>(imex_take_bytes(layout.grid, tiles * sizeof(TileMaps)));
     gpu.tile_carries =
         static_cast<TileCarries *>(imex_take_bytes(layout.grid, tiles * sizeof(TileCarries)));

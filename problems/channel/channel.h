@@ -19,15 +19,35 @@ typedef struct {
     int threads;          /* at most; 0 asks OpenMP */
 
     problem_state state;
+    share planes;         /* this rank's */
     channel_grid grid;    /* with its tables in host memory, */
     channel_grid working; /* and where the state is marched */
     const struct channel_kernels *kernels;
     int64_t batch; /* planes that are transformed at once */
     struct channel_worker *workers;
     double *tables, *storage;
+    double *pipeline, *messages; /* for the solve across ranks; the second in host memory */
+    int64_t strips_in_group;
     void *solver;
     double last_rate; /* as channel_limit_step found it */
 } channel;
+
+/* That which is held, if it is. */
+static inline double channel_bulk_velocity(const channel *flow) {
+    return 2 * flow->centreline / 3;
+}
+
+/* Slice j of the host's state, which may be a neighbour's once the edges are swapped. */
+static inline double *channel_slice(const channel *flow, int64_t j) {
+    return flow->state.host + (j - flow->planes.first) * channel_width(&flow->grid);
+}
+
+/* Its mean velocities, U and W. */
+static inline double *channel_mean(const channel *flow, int64_t j) {
+    return channel_slice(flow, j) + channel_mean_at(&flow->grid, 0);
+}
+
+/* All below are collective, but for the two that count bytes and the last. */
 
 /* Describes the system without allocating, which is enough for imex_bytes. */
 imex_status channel_describe(channel *flow, imex_integrator *rk);
@@ -51,7 +71,14 @@ imex_stability_fn channel_limit_step;
 void channel_start_laminar(const channel *flow, double noise, uint64_t seed);
 void channel_start_turbulent(const channel *flow, double noise, uint64_t seed);
 double channel_turbulent_noise(const channel *flow); /* enough to trip the flow */
-const char *channel_refine(const channel *flow, const channel_shape *shape, const double *state);
+
+/* From the state of a coarser grid, of which this rank has the planes that it needs. */
+share channel_coarse_planes(const channel *flow, const channel_shape *shape);
+const char *channel_refine(const channel *flow, const channel_shape *shape, const double *planes);
+
+/* Beside the host's state, up to CHANNEL_HALO planes each way; or beside the marched one. */
+void channel_swap_host_edges(const channel *flow, int planes);
+const char *channel_fetch_plane_above(const channel *flow);
 
 /* Scales the host's mean profile to the flow rate, if that is held. */
 void channel_match_flow_rate(const channel *flow);
@@ -60,8 +87,9 @@ void channel_match_flow_rate(const channel *flow);
 const char *channel_advection_rate(const channel *flow, double *rate);
 const char *channel_largest_divergence(const channel *flow, double *largest);
 
-/* (u, v, w) at each point of the plane through the centres of cells j. The planes must be asked for
- * in order from 0. NULL if a GPU failed. */
+/* (u, v, w) at each point of the plane through the centres of cells j. After
+ * channel_fetch_plane_above, this rank's planes must be asked for in order. NULL if a GPU failed.
+ */
 const double *channel_velocity_plane(const channel *flow, int64_t j);
 
 #ifdef __cplusplus

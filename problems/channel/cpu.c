@@ -55,7 +55,8 @@ IMEX_VECTORIZED static int largest(const size_task *given, int64_t planes, doubl
 }
 
 static int hold(const solve_task *task, double bulk) {
-    hold_flow_rate(&task->grid, task->matrix, bulk, task->state, task->scratch);
+    hold_flow_rate(&task->grid, task->matrix, bulk, task->state + channel_mean_at(&task->grid, 0),
+                   channel_width(&task->grid), task->scratch);
     return 0;
 }
 
@@ -72,4 +73,6 @@ const channel_kernels channel_cpu_kernels = {
     .solve_scratch = channel_cpu_solve_scratch,
     .solve = channel_cpu_solve,
     .hold_flow_rate = hold,
+    .eliminate = channel_cpu_eliminate,
+    .substitute = channel_cpu_substitute,
 };

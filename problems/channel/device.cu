@@ -125,9 +125,59 @@ int solve(const solve_task *task) {
     return !solve_field<true>(task) || (task->matrix.viscous != 0 && !solve_field<false>(task));
 }
 
+// Across ranks each line takes one thread, as cuSPARSE cannot go on from a neighbour's elimination.
+__device__ double &carried(const solve_task *task, int row, int64_t i) {
+    return task->carries[row * task->count + i];
+}
+
+__device__ double &factor(const solve_task *task, int array, int64_t j, int64_t i) {
+    return task->scratch[(array * task->planes.count + j) * task->count + i];
+}
+
+__device__ void eliminate_line(const solve_task *task, int64_t, int64_t i) {
+    const auto in = [&](int row) -> double & { return carried(task, row, i); };
+    eliminated_row one_up = {in(NEAR_1), in(FAR_1), in(FACE_1)},
+                   two_up = {in(NEAR_2), in(FAR_2), in(FACE_2)};
+    eliminated_row centre = {in(CENTRE_NEAR), 0, in(CENTRE_1)};
+    const double k2 = task->grid.k2[task->first + i];
+    for (int64_t j = 0; j < task->planes.count; j++) {
+        const channel_row *row = &task->grid.rows[task->planes.first + j];
+        double &v = state_at<true>(task, j, i), &omega = state_at<false>(task, j, i);
+        const eliminated_row face =
+            eliminate_five(face_band(task->matrix, row, k2), v, one_up, two_up);
+        centre = eliminate_three(centre_band(task->matrix, row, k2), omega, centre);
+        two_up = one_up;
+        one_up = face;
+        factor(task, 0, j, i) = face.near, factor(task, 1, j, i) = face.far, v = face.r;
+        factor(task, 2, j, i) = centre.near, omega = centre.r;
+    }
+    in(NEAR_1) = one_up.near, in(FAR_1) = one_up.far, in(FACE_1) = one_up.r;
+    in(NEAR_2) = two_up.near, in(FAR_2) = two_up.far, in(FACE_2) = two_up.r;
+    in(CENTRE_NEAR) = centre.near, in(CENTRE_1) = centre.r;
+}
+
+__device__ void substitute_line(const solve_task *task, int64_t, int64_t i) {
+    const auto in = [&](int row) -> double & { return carried(task, row, i); };
+    double one_down = in(FACE_ABOVE), two_down = in(FACE_2_ABOVE), centre = in(CENTRE_ABOVE);
+    for (int64_t j = task->planes.count - 1; j >= 0; j--) {
+        const double v = state_at<true>(task, j, i) -=
+            factor(task, 0, j, i) * one_down + factor(task, 1, j, i) * two_down;
+        centre = state_at<false>(task, j, i) -= factor(task, 2, j, i) * centre;
+        two_down = one_down;
+        one_down = v;
+    }
+    in(FACE_ABOVE) = one_down, in(FACE_2_ABOVE) = two_down, in(CENTRE_ABOVE) = centre;
+}
+
+template <void (*sweep)(const solve_task *, int64_t, int64_t)>
+int over_lines(const solve_task *task) {
+    return over_planes<solve_task, sweep>(task, 1, task->count);
+}
+
 __global__ void hold_kernel(const __grid_constant__ solve_task task, double bulk) {
     if (first_index() == 0)
-        hold_flow_rate(&task.grid, task.matrix, bulk, task.state, task.scratch);
+        hold_flow_rate(&task.grid, task.matrix, bulk, task.state + channel_mean_at(&task.grid, 0),
+                       channel_width(&task.grid), task.scratch);
 }
 
 int hold(const solve_task *task, double bulk) {
@@ -170,5 +220,7 @@ extern "C" const channel_kernels channel_gpu_kernels = {velocities,
                                                         solve_scratch,
                                                         solve,
                                                         hold,
+                                                        over_lines<eliminate_line>,
+                                                        over_lines<substitute_line>,
                                                         open_solver,
                                                         close_solver};

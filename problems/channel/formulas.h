@@ -224,6 +224,27 @@ FORMULA band_row centre_band(channel_matrix matrix, const channel_row *row, doub
     return band;
 }
 
+/* A row after elimination: x[j] + near x[j+1] + far x[j+2] = r. The matrices are definite, so need
+ * no pivoting. */
+typedef struct {
+    double near, far, r;
+} eliminated_row;
+
+FORMULA eliminated_row eliminate_five(band_row band, double r, eliminated_row one_up,
+                                      eliminated_row two_up) {
+    const double lower = band.below - band.below2 * two_up.near;
+    const double scale = 1 / (band.diagonal - band.below2 * two_up.far - lower * one_up.near);
+    const eliminated_row row = {scale * (band.above - lower * one_up.far), scale * band.above2,
+                                scale * (r - band.below2 * two_up.r - lower * one_up.r)};
+    return row;
+}
+
+FORMULA eliminated_row eliminate_three(band_row band, double r, eliminated_row one_up) {
+    const double scale = 1 / (band.diagonal - band.below * one_up.near);
+    const eliminated_row row = {scale * band.above, 0, scale * (r - band.below * one_up.r)};
+    return row;
+}
+
 typedef struct {
     channel_grid grid;
     channel_matrix matrix;
@@ -263,9 +284,10 @@ FORMULA double size_at(const size_task *task, int64_t p, int64_t i) {
 
 /* Adds to U the response of the matrix to the uniform force that brings the bulk velocity to
  * `bulk`. The force is a Lagrange multiplier of each stage, so the scheme keeps its order; and as
- * each solve finds it anew, neither A nor g needs it. `scratch` has room for 2 ny values. */
+ * each solve finds it anew, neither A nor g needs it. U lies `stride` apart, and `scratch` has room
+ * for 2 ny values. */
 FORMULA void hold_flow_rate(const channel_grid *grid, channel_matrix matrix, double bulk,
-                            double *state, double *scratch) {
+                            double *mean, int64_t stride, double *scratch) {
     double *response = scratch, *upper = scratch + grid->ny, flow = 0, flow_of_response = 0;
     for (int64_t j = 0; j < grid->ny; j++) {
         const band_row band = centre_band(matrix, &grid->rows[j], 0);
@@ -276,12 +298,12 @@ FORMULA void hold_flow_rate(const channel_grid *grid, channel_matrix matrix, dou
     }
     for (int64_t j = grid->ny - 1; j >= 0; j--) {
         response[j] -= j + 1 < grid->ny ? upper[j] * response[j + 1] : 0;
-        flow += grid->rows[j].height * state[channel_mean_at(grid, j)];
+        flow += grid->rows[j].height * mean[j * stride];
         flow_of_response += grid->rows[j].height * response[j];
     }
     const double force = (2 * bulk - flow) / flow_of_response;
     for (int64_t j = 0; j < grid->ny; j++)
-        state[channel_mean_at(grid, j)] += force * response[j];
+        mean[j * stride] += force * response[j];
 }
 
 #endif

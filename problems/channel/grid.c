@@ -45,12 +45,15 @@ static void fill_wavenumbers(const channel_shape *shape, const channel_grid *gri
     }
 }
 
+double channel_face(const channel_shape *shape, int64_t j) {
+    const double s = (double)(2 * j - shape->ny) / (double)shape->ny;
+    return shape->stretch < 1e-8 ? s : tanh(shape->stretch * s) / tanh(shape->stretch);
+}
+
 static void place_rows(const channel_shape *shape, channel_row *rows) {
     const int64_t ny = shape->ny;
-    for (int64_t j = 0; j <= ny; j++) {
-        const double s = (double)(2 * j - ny) / (double)ny;
-        rows[j].face = shape->stretch < 1e-8 ? s : tanh(shape->stretch * s) / tanh(shape->stretch);
-    }
+    for (int64_t j = 0; j <= ny; j++)
+        rows[j].face = channel_face(shape, j);
     for (int64_t j = 0; j < ny; j++) {
         rows[j].centre = (rows[j].face + rows[j + 1].face) / 2;
         rows[j].height = rows[j + 1].face - rows[j].face;

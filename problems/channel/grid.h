@@ -48,6 +48,9 @@ typedef struct {
     const double *k2;      /* for each value, so twice for each mode */
 } channel_grid;
 
+/* Where the face below cell j lies. */
+double channel_face(const channel_shape *shape, int64_t j);
+
 /* A grid without tables. */
 channel_grid channel_measure_grid(const channel_shape *shape);
 

@@ -3,6 +3,7 @@
 #define IMEXRK_PROBLEMS_CHANNEL_KERNELS_H
 
 #include "problems/channel/formulas.h"
+#include "ranks/ranks.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -13,10 +14,19 @@ extern "C" {
 typedef struct {
     channel_grid grid;
     channel_matrix matrix;
+    share planes;
     int64_t first, count;
     double *state, *scratch;
-    void *library; /* from `open` */
+    double *carries; /* across ranks: rows of `count`, which come in and are replaced by those that
+                        go on */
+    void *library;   /* from `open` */
 } solve_task;
+
+/* What is carried up: the last two rows of v's elimination, and the last of the vorticity's. What
+ * is carried down is the nearest results. */
+enum { NEAR_2, NEAR_1, FAR_2, FAR_1, FACE_2, FACE_1, CENTRE_NEAR, CENTRE_1, CARRIED_UP };
+enum { FACE_ABOVE, FACE_2_ABOVE, CENTRE_ABOVE, CARRIED_DOWN };
+enum { FACTOR_ARRAYS = 3 }; /* in the scratch, each with two rows more than the planes */
 
 /* Those that return an int return 0, unless a GPU failed. */
 typedef struct channel_kernels {
@@ -36,6 +46,10 @@ typedef struct channel_kernels {
     int (*solve)(const solve_task *task);
     int (*hold_flow_rate)(const solve_task *task, double bulk);
 
+    /* The two halves of a solve, on one rank's planes. */
+    int (*eliminate)(const solve_task *task);
+    int (*substitute)(const solve_task *task);
+
     /* NULL on the CPU. */
     const char *(*open)(const channel_grid *grid, const double *scratch, void **library);
     void (*close)(void *library);
@@ -46,6 +60,8 @@ extern const channel_kernels channel_cpu_kernels, channel_gpu_kernels;
 int64_t channel_cpu_lines_at_once(const channel_grid *grid);
 int64_t channel_cpu_solve_scratch(const channel_grid *grid);
 int channel_cpu_solve(const solve_task *task);
+int channel_cpu_eliminate(const solve_task *task);
+int channel_cpu_substitute(const solve_task *task);
 
 #ifdef __cplusplus
 }

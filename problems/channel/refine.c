@@ -29,12 +29,13 @@ static void add_modes(const channel_grid *coarse, const channel_grid *fine, doub
     }
 }
 
-static void interpolate(const channel_grid *coarse, const double *state, const channel *flow,
-                        bool on_centres) {
+static void interpolate(const channel_grid *coarse, const double *planes, int64_t first_plane,
+                        const channel *flow, bool on_centres) {
     const channel_grid *fine = &flow->grid;
     const int64_t last = last_node(coarse, on_centres);
     int64_t first = 0;
-    for (int64_t j = on_centres ? 0 : 1; j < fine->ny; j++) {
+    for (int64_t j = flow->planes.first + (!on_centres && flow->planes.first == 0);
+         share_holds(flow->planes, j); j++) {
         const double y = on_centres ? fine->rows[j].centre : fine->rows[j].face;
         while (first + NODES <= last && node_position(coarse, on_centres, first + 2) < y)
             first++;
@@ -48,24 +49,42 @@ static void interpolate(const channel_grid *coarse, const double *state, const c
             }
             if (node > 0 && node < last)
                 add_modes(coarse, fine, weight,
-                          state + (on_centres ? channel_mean_at(coarse, node - 1)
-                                              : node * channel_width(coarse)),
-                          flow->state.host +
-                              (on_centres ? channel_mean_at(fine, j) : j * channel_width(fine)));
+                          planes + (on_centres ? channel_mean_at(coarse, node - 1 - first_plane)
+                                               : (node - first_plane) * channel_width(coarse)),
+                          on_centres ? channel_mean(flow, j) : channel_slice(flow, j));
         }
     }
 }
 
-const char *channel_refine(const channel *flow, const channel_shape *shape, const double *state) {
+/* The cell that holds y. */
+static int64_t cell_at(const channel_shape *shape, double y) {
+    int64_t j = 0;
+    while (j + 1 < shape->ny && channel_face(shape, j + 1) <= y)
+        j++;
+    return j;
+}
+
+share channel_coarse_planes(const channel *flow, const channel_shape *shape) {
+    const channel_row *rows = flow->grid.rows + flow->planes.first;
+    const int64_t first = cell_at(shape, rows[0].face) - NODES,
+                  end = cell_at(shape, rows[flow->planes.count].face) + NODES + 1;
+    const int64_t begin = first > 0 ? first : 0;
+    return (share){begin, (end < shape->ny ? end : shape->ny) - begin};
+}
+
+const char *channel_refine(const channel *flow, const channel_shape *shape, const double *planes) {
+    const int64_t first_plane = channel_coarse_planes(flow, shape).first;
     channel_grid coarse = channel_measure_grid(shape);
     double *tables = imex_allocate(channel_table_values(&coarse));
-    if (!tables)
+    if (ranks_first_with(!tables) != NO_RANK) {
+        imex_free(tables);
         return "out of memory for the checkpoint's grid";
+    }
     channel_fill_tables(shape, tables);
     channel_point_at_tables(&coarse, tables);
     memset(flow->state.host, 0, (size_t)flow->state.values * sizeof(double));
-    interpolate(&coarse, state, flow, false);
-    interpolate(&coarse, state, flow, true);
+    interpolate(&coarse, planes, first_plane, flow, false);
+    interpolate(&coarse, planes, first_plane, flow, true);
     imex_free(tables);
     channel_match_flow_rate(flow);
     return NULL;

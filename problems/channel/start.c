@@ -47,9 +47,9 @@ static void draw_mode(const channel *flow, uint64_t seed, bandwidth waves, int64
     const double k = sqrt(grid->k2[2 * i]);
     pair drawn[2][SHAPES];
     draw_coefficients(seed, x_waves, z_waves, drawn);
-    for (int64_t j = 0; j < grid->ny && size > 1e-16; j++) {
+    for (int64_t j = flow->planes.first; share_holds(flow->planes, j) && size > 1e-16; j++) {
         const double face = grid->rows[j].face, centre = grid->rows[j].centre;
-        double *slice = flow->state.host + j * channel_width(grid);
+        double *slice = channel_slice(flow, j);
         store_pair(slice, i,
                    polynomial(drawn[0], face, size * k / hypot(k, 3) * pow(1 - face * face, 2)));
         store_pair(slice, grid->modes + i,
@@ -69,18 +69,17 @@ static void disturb(const channel *flow, double noise, uint64_t seed, bandwidth 
 }
 
 void channel_match_flow_rate(const channel *flow) {
-    const double scale = 2 * flow->centreline / 3 / channel_find_totals(flow).bulk_velocity;
-    for (int64_t j = 0; flow->holds_flow_rate && j < flow->grid.ny; j++)
-        flow->state.host[channel_mean_at(&flow->grid, j)] *= scale;
+    const double scale = channel_bulk_velocity(flow) / channel_find_totals(flow).bulk_velocity;
+    for (int64_t j = flow->planes.first; flow->holds_flow_rate && share_holds(flow->planes, j); j++)
+        *channel_mean(flow, j) *= scale;
 }
 
 /* 1 - y^2, in the form that is exactly steady on the grid. */
 void channel_start_laminar(const channel *flow, double noise, uint64_t seed) {
     const channel_row *rows = flow->grid.rows;
     disturb(flow, noise, seed, (bandwidth){4, 4});
-    for (int64_t j = 0; j < flow->grid.ny; j++)
-        flow->state.host[channel_mean_at(&flow->grid, j)] =
-            flow->centreline * (1 - rows[j].face * rows[j + 1].face);
+    for (int64_t j = flow->planes.first; share_holds(flow->planes, j); j++)
+        *channel_mean(flow, j) = flow->centreline * (1 - rows[j].face * rows[j + 1].face);
     channel_match_flow_rate(flow);
 }
 
@@ -100,9 +99,9 @@ void channel_start_turbulent(const channel *flow, double noise, uint64_t seed) {
     disturb(flow, noise, seed,
             (bandwidth){fmax(2, flow->shape.lx * re_tau / 600),
                         fmax(2, flow->shape.lz * re_tau / 150)});
-    for (int64_t j = 0; j < flow->grid.ny; j++) {
+    for (int64_t j = flow->planes.first; share_holds(flow->planes, j); j++) {
         const double y = (1 - fabs(flow->grid.rows[j].centre)) * re_tau;
-        flow->state.host[channel_mean_at(&flow->grid, j)] =
+        *channel_mean(flow, j) =
             re_tau * flow->nu *
             (log1p(0.41 * y) / 0.41 + 7.8 * (1 - exp(-y / 11) - y / 11 * exp(-y / 3)));
     }

@@ -33,19 +33,24 @@ IMEX_VECTORIZED static double slice_energy(const channel_grid *given, const doub
 
 channel_totals channel_find_totals(const channel *flow) {
     const channel_grid *grid = &flow->grid;
-    const double *state = flow->state.host;
-    const double shear =
-        (state[channel_mean_at(grid, 0)] * grid->rows[0].per_gap +
-         state[channel_mean_at(grid, grid->ny - 1)] * grid->rows[grid->ny].per_gap) /
-        2;
-    channel_totals totals = {.re_tau = sqrt(fabs(shear) / flow->nu)};
-    for (int64_t j = 0; j < grid->ny; j++) {
-        const pair mean = load_pair(state + channel_mean_at(grid, j), 0);
-        totals.bulk_velocity += grid->rows[j].height * mean.re / 2;
-        totals.mean_energy += grid->rows[j].height * dot(mean, mean) / 4;
-        totals.fluctuation_energy += slice_energy(grid, state + j * channel_width(grid), j);
+    enum { SHEAR, BULK, MEAN_ENERGY, FLUCTUATIONS, SUMS };
+    double sums[SUMS] = {0};
+    channel_swap_host_edges(flow, 1);
+    for (int64_t j = flow->planes.first; share_holds(flow->planes, j); j++) {
+        const channel_row *row = &grid->rows[j];
+        const pair mean = load_pair(channel_mean(flow, j), 0);
+        sums[SHEAR] += mean.re *
+                       (j == 0              ? row->per_gap
+                        : j + 1 == grid->ny ? row[1].per_gap
+                                            : 0) /
+                       2;
+        sums[BULK] += row->height * mean.re / 2;
+        sums[MEAN_ENERGY] += row->height * dot(mean, mean) / 4;
+        sums[FLUCTUATIONS] += slice_energy(grid, channel_slice(flow, j), j);
     }
-    return totals;
+    ranks_sum(sums, SUMS);
+    return (channel_totals){sums[BULK], sqrt(fabs(sums[SHEAR]) / flow->nu), sums[MEAN_ENERGY],
+                            sums[FLUCTUATIONS]};
 }
 
 int64_t channel_table_columns(const channel_grid *grid, channel_table table) {
@@ -62,33 +67,33 @@ int64_t channel_table_start(const channel_grid *grid, channel_table table) {
 }
 
 /* Adds `weight` times cell j's share of each table to that table's row. */
-static void add_cell(const channel_grid *grid, const double *state, int64_t j, double weight,
+static void add_cell(const channel *flow, int64_t j, double weight,
                      double *const rows[CHANNEL_TABLES]) {
-    const int64_t width = channel_width(grid), lower = j > 0 ? j - 1 : j,
-                  upper = j + 1 < grid->ny ? j + 1 : j;
-    const double *slice = state + j * width;
-    *rows[MEAN_U] += weight * state[channel_mean_at(grid, j)];
-    *rows[MEAN_W] += weight * state[channel_mean_at(grid, j) + 1];
+    const channel_grid *grid = &flow->grid;
+    const int64_t lower = j > 0 ? j - 1 : j, upper = j + 1 < grid->ny ? j + 1 : j;
+    const double *slice = channel_slice(flow, j);
+    *rows[MEAN_U] += weight * channel_mean(flow, j)[0];
+    *rows[MEAN_W] += weight * channel_mean(flow, j)[1];
     for (int64_t i = 1; i < grid->modes; i++) {
         /* At a wall v is zero, so the cell stands in for its missing neighbour. */
         const mode_velocity own = velocity_of(grid, slice, j, 0, i),
-                            under = velocity_of(grid, state + lower * width, lower, 0, i),
-                            over = velocity_of(grid, state + upper * width, upper, 0, i);
+                            under = velocity_of(grid, channel_slice(flow, lower), lower, 0, i),
+                            over = velocity_of(grid, channel_slice(flow, upper), upper, 0, i);
         const pair v_over = velocity_of(grid, slice, j, 1, i).v;
-        const double share = weight * multiplicity(grid, i);
+        const double part = weight * multiplicity(grid, i);
         const double variances[] = {
             dot(own.u, own.u), (dot(own.v, own.v) + dot(v_over, v_over)) / 2, dot(own.w, own.w)};
         for (int k = 0; k < 3; k++) {
-            *rows[STRESS_UU + k] += share * variances[k];
-            rows[SPECTRUM_UU_X + k][i % grid->columns] += share * variances[k];
-            rows[SPECTRUM_UU_Z + k][llabs(channel_spanwise_waves(grid, i))] += share * variances[k];
+            *rows[STRESS_UU + k] += part * variances[k];
+            rows[SPECTRUM_UU_X + k][i % grid->columns] += part * variances[k];
+            rows[SPECTRUM_UU_Z + k][llabs(channel_spanwise_waves(grid, i))] += part * variances[k];
         }
-        *rows[STRESS_UW] += share * dot(own.u, own.w);
+        *rows[STRESS_UW] += part * dot(own.u, own.w);
         *rows[STRESS_UV] +=
-            share / 4 *
+            part / 4 *
             (dot(combine(1, own.u, 1, under.u), own.v) + dot(combine(1, own.u, 1, over.u), v_over));
         *rows[STRESS_VW] +=
-            share / 4 *
+            part / 4 *
             (dot(combine(1, own.w, 1, under.w), own.v) + dot(combine(1, own.w, 1, over.w), v_over));
     }
 }
@@ -103,14 +108,20 @@ void channel_sample(const channel *flow, double t, double *record) {
     record[STATISTICS_SAMPLES]++;
     record[STATISTICS_FROM] = is_first ? t : record[STATISTICS_FROM];
     record[STATISTICS_TO] = t;
-    for (int64_t i = STATISTICS_HEAD; i < channel_table_start(grid, CHANNEL_TABLES); i++)
-        record[i] *= 1 - weight;
+    channel_swap_host_edges(flow, CHANNEL_HALO);
 #pragma omp parallel for num_threads(flow->threads) if (flow->threads > 1)
     for (int64_t j = 0; j < grid->ny; j++) {
+        const bool is_own = share_holds(flow->planes, j);
         double *rows[CHANNEL_TABLES];
-        for (channel_table table = MEAN_U; table < CHANNEL_TABLES; table++)
-            rows[table] =
-                record + channel_table_start(grid, table) + j * channel_table_columns(grid, table);
-        add_cell(grid, flow->state.host, j, weight, rows);
+        for (channel_table table = MEAN_U; table < CHANNEL_TABLES; table++) {
+            const int64_t columns = channel_table_columns(grid, table);
+            rows[table] = record + channel_table_start(grid, table) + j * columns;
+            for (int64_t i = 0; i < columns; i++)
+                rows[table][i] *= is_own ? 1 - weight : 0;
+        }
+        if (is_own)
+            add_cell(flow, j, weight, rows);
     }
+    ranks_sum(record + STATISTICS_HEAD,
+              channel_table_start(grid, CHANNEL_TABLES) - STATISTICS_HEAD);
 }

@@ -1,4 +1,5 @@
-/* Averages over planes, from the modes of the host's state, and their running means over time. */
+/* Averages over planes, from the modes of the host's state, and their running means over time.
+ * They are collective, and every rank gets them whole. */
 #ifndef IMEXRK_PROBLEMS_CHANNEL_STATISTICS_H
 #define IMEXRK_PROBLEMS_CHANNEL_STATISTICS_H
 

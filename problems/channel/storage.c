@@ -30,28 +30,37 @@ static void lay_out_worker(const channel *flow, pool *from, channel_worker *work
     worker->flux = take(from, values);
     for (int k = 0; k < FLUXES; k++)
         worker->ring[k] = take(from, channel_ring_planes(flow) * modes);
-    worker->solve_scratch = take(from, flow->kernels->solve_scratch(&flow->grid));
+    worker->solve_scratch =
+        take(from, ranks.count > 1 ? 1 : flow->kernels->solve_scratch(&flow->grid));
 }
 
 /* The tables come first, if they need a copy on a GPU. */
-static int64_t lay_out(const channel *flow, double *memory) {
+static int64_t lay_out(const channel *flow, double *memory, double **pipeline) {
     pool from = {memory, 0};
     channel_worker measured;
     take(&from, flow->state.gpu ? channel_table_values(&flow->grid) : 0);
     for (int k = 0; k < flow->threads; k++)
         lay_out_worker(flow, &from, memory ? &flow->workers[k] : &measured);
+    *pipeline = take(&from, ranks.count > 1 ? channel_pipeline_values(flow) : 0);
     return from.used;
 }
 
-/* The tables, a plane of vectors for output, and room to fetch a plane of values from a GPU. */
+static int64_t working_values(const channel *flow) {
+    return lay_out(flow, NULL, &(double *){NULL});
+}
+
+/* The tables, a plane of vectors for output, room to fetch a plane from a GPU, and messages. */
 static int64_t host_values(const channel *flow) {
-    return channel_table_values(&flow->grid) + (COMPONENTS + 1) * channel_plane_values(&flow->grid);
+    return channel_table_values(&flow->grid) +
+           (COMPONENTS + 1) * channel_plane_values(&flow->grid) +
+           (ranks.count > 1 ? channel_pipeline_host_values(flow) : 0);
 }
 
 /* Until the plans are made, each is taken to hold a batch of values. */
 static int64_t working_bytes(const channel *flow) {
     const int64_t batch = flow->batch * channel_plane_values(&flow->grid);
-    int64_t bytes = lay_out(flow, NULL) * (int64_t)sizeof(double);
+    int64_t bytes = (working_values(flow) + (flow->state.gpu ? 2 * flow->state.ghosts : 0)) *
+                    (int64_t)sizeof(double);
     for (int k = 0; k < flow->threads; k++)
         bytes +=
             flow->workers ? imex_fft_bytes(flow->workers[k].fft) : batch * (int64_t)sizeof(double);
@@ -59,7 +68,8 @@ static int64_t working_bytes(const channel *flow) {
 }
 
 int64_t channel_bytes(const channel *flow) {
-    const int64_t values = host_values(flow) + (flow->state.gpu ? flow->state.values : 0);
+    const int64_t values =
+        host_values(flow) + 2 * flow->state.ghosts + (flow->state.gpu ? flow->state.values : 0);
     return working_bytes(flow) + values * (int64_t)sizeof(double);
 }
 
@@ -70,7 +80,7 @@ int64_t channel_device_bytes(const channel *flow) {
 /* The scratch starts as zeros, as the unused planes of a batch are transformed with the rest. */
 static const char *allocate_storage(channel *flow) {
     const problem_kernels *gpu = flow->state.gpu;
-    const int64_t values = lay_out(flow, NULL);
+    const int64_t values = working_values(flow);
     if (!gpu) {
         flow->storage = imex_allocate(values);
         if (flow->storage)
@@ -81,7 +91,9 @@ static const char *allocate_storage(channel *flow) {
     failure = failure ? failure : gpu->clear(flow->storage, values);
     failure = failure ? failure
                       : gpu->copy(flow->storage, flow->tables, channel_table_values(&flow->grid));
-    return failure ? failure : flow->kernels->open(&flow->grid, flow->storage, &flow->solver);
+    return failure || ranks.count > 1
+               ? failure
+               : flow->kernels->open(&flow->grid, flow->storage, &flow->solver);
 }
 
 const char *channel_prepare(channel *flow) {
@@ -95,8 +107,9 @@ const char *channel_prepare(channel *flow) {
     if (failure)
         return failure;
     channel_point_at_tables(&flow->working, flow->state.gpu ? flow->storage : flow->tables);
-    lay_out(flow, flow->storage);
+    lay_out(flow, flow->storage, &flow->pipeline);
     flow->workers[0].plane = flow->tables + channel_table_values(&flow->grid);
+    flow->messages = flow->workers[0].plane + (COMPONENTS + 1) * channel_plane_values(&flow->grid);
     for (int k = 0; k < flow->threads; k++) {
         imex_fft *fft = flow->workers[k].fft = imex_fft_create();
         if (imex_fft_set_device(fft, flow->state.gpu ? "cuda" : "cpu", NULL) ||

@@ -31,21 +31,23 @@ static int solve(double t, double gamma, double *u, void *user) {
     const int64_t lines = 2 * flow->grid.modes, at_once = flow->kernels->lines_at_once(&flow->grid);
     solve_task task = {flow->working,
                        {1, -gamma * flow->nu},
+                       flow->planes,
                        .state = u,
                        .scratch = flow->workers[0].solve_scratch,
                        .library = flow->solver};
+    if (ranks.count > 1)
+        return channel_solve_across_ranks(flow, &task);
     int failure = 0;
 #pragma omp parallel for num_threads(flow->threads) if (flow->threads > 1) firstprivate(task)      \
-    reduction(|                                                                                    \
-              : failure)
+    reduction(+ : failure)
     for (int64_t first = 0; first < lines; first += at_once) {
         task.first = first;
         task.count = lines - first < at_once ? lines - first : at_once;
         task.scratch = flow->workers[omp_get_thread_num()].solve_scratch;
-        failure |= flow->kernels->solve(&task);
+        failure += flow->kernels->solve(&task);
     }
     return failure || (flow->holds_flow_rate &&
-                       flow->kernels->hold_flow_rate(&task, 2 * flow->centreline / 3));
+                       flow->kernels->hold_flow_rate(&task, channel_bulk_velocity(flow)));
 }
 
 static int64_t between_one_and(int64_t most, int64_t value) {
@@ -53,14 +55,14 @@ static int64_t between_one_and(int64_t most, int64_t value) {
 }
 
 static void share_out(channel *flow) {
-    const int64_t ny = flow->shape.ny, plane = flow->shape.nx * flow->shape.nz;
+    const int64_t ny = flow->planes.count, plane = flow->shape.nx * flow->shape.nz;
     const int64_t allowed = flow->state.gpu ? 1
                             : flow->threads ? flow->threads
                                             : omp_get_max_threads();
     flow->threads = (int)between_one_and(between_one_and(allowed, ny / THREAD_PLANES),
                                          flow->state.values / THREAD_VALUES);
-    /* A batch's scratch is about twelve times its planes, so a batch is a small part of the grid.
-     */
+    flow->strips_in_group = (int64_t)ranks_largest(flow->threads);
+    /* A batch's scratch is about twelve times its planes, so it takes few of them. */
     const int64_t most = between_one_and(ny, ny / (flow->state.gpu ? 32 : 8));
     flow->batch =
         between_one_and(most, (flow->state.gpu ? GPU_BATCH_POINTS : CPU_BATCH_POINTS) / plane);
@@ -69,15 +71,19 @@ static void share_out(channel *flow) {
 imex_status channel_describe(channel *flow, imex_integrator *rk) {
     flow->grid = flow->working = channel_measure_grid(&flow->shape);
     flow->kernels = flow->state.gpu ? flow->state.gpu->channel : &channel_cpu_kernels;
-    flow->state.values = flow->shape.ny * channel_width(&flow->grid);
+    flow->planes = ranks_even_share(flow->shape.ny);
+    flow->state.ghosts = ranks.count > 1 ? CHANNEL_HALO * channel_width(&flow->grid) : 0;
+    const imex_status status =
+        state_share_out(&flow->state, rk, flow->shape.ny, channel_width(&flow->grid));
+    if (status != IMEX_OK)
+        return status;
     share_out(flow);
-    const bool refused =
-        imex_set_grid(rk, flow->shape.ny, channel_width(&flow->grid), IMEX_WALLS) ||
-        imex_set_threads(rk, flow->threads) || imex_set_block_slices(rk, flow->batch) ||
-        imex_set_matrix_blocks(rk, IMEX_MASS, CHANNEL_HALO, mass, flow) ||
-        imex_set_matrix_blocks(rk, IMEX_STIFF, CHANNEL_HALO, viscosity, flow) ||
-        imex_set_explicit_blocks(rk, CHANNEL_HALO, channel_advection, flow) ||
-        imex_set_solver(rk, solve, flow);
+    const bool refused = imex_set_threads(rk, flow->threads) ||
+                         imex_set_block_slices(rk, flow->batch) ||
+                         imex_set_matrix_blocks(rk, IMEX_MASS, CHANNEL_HALO, mass, flow) ||
+                         imex_set_matrix_blocks(rk, IMEX_STIFF, CHANNEL_HALO, viscosity, flow) ||
+                         imex_set_explicit_blocks(rk, CHANNEL_HALO, channel_advection, flow) ||
+                         imex_set_solver(rk, solve, flow);
     return refused ? IMEX_BAD_ARGUMENT : IMEX_OK;
 }
 

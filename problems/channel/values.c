@@ -6,19 +6,20 @@
 #include <stddef.h>
 
 static channel_batch batch_from(const channel *flow, int64_t first) {
-    const int64_t left = flow->shape.ny - first;
-    return (channel_batch){flow->state.marched + first * channel_width(&flow->grid), first, 0,
+    const int64_t own = first - flow->planes.first, left = flow->planes.count - own;
+    return (channel_batch){flow->state.marched + own * channel_width(&flow->grid), first, 0,
                            left < flow->batch ? left : flow->batch, .upper = 0.5};
 }
 
 static const char *find_largest(const channel *flow, bool is_rate, double *largest) {
-    int failure = 0, not_a_number = 0;
+    const share own = flow->planes;
+    int failure = channel_fetch_plane_above(flow) != NULL, not_a_number = 0;
     double most = 0;
-#pragma omp parallel for num_threads(flow->threads) if (flow->threads > 1)                         \
-    reduction(|                                                                                    \
-              : failure, not_a_number) reduction(max                                               \
-                                                 : most)
-    for (int64_t first = 0; first < flow->shape.ny; first += flow->batch) {
+    /* clang-format off */
+#pragma omp parallel for num_threads(flow->threads) if (flow->threads > 1) \
+    reduction(| : failure, not_a_number) reduction(max : most)
+    /* clang-format on */
+    for (int64_t first = own.first; first < own.first + own.count; first += flow->batch) {
         const channel_worker *worker = &flow->workers[omp_get_thread_num()];
         double *const *values = worker->values[0], size = 0;
         const size_task task = {flow->working,   first,           values[ALONG_X],
@@ -30,7 +31,7 @@ static const char *find_largest(const channel *flow, bool is_rate, double *large
         not_a_number |= isnan(size);
         most = fmax(most, size);
     }
-    *largest = not_a_number ? NAN : most;
+    *largest = ranks_largest(not_a_number ? NAN : most);
     return failure ? "the GPU failed while the velocity was transformed" : NULL;
 }
 
@@ -47,11 +48,11 @@ const double *channel_velocity_plane(const channel *flow, int64_t j) {
     const channel_grid *grid = &flow->grid;
     const int64_t plane = channel_plane_values(grid);
     double *fetched = worker->plane + COMPONENTS * plane;
-    if (j % flow->batch == 0 &&
-        channel_find_values(flow, worker, batch_from(flow, j), worker->values[0]))
+    const int64_t in_batch = (j - flow->planes.first) % flow->batch;
+    if (in_batch == 0 && channel_find_values(flow, worker, batch_from(flow, j), worker->values[0]))
         return NULL;
     for (int k = 0; k < COMPONENTS; k++) {
-        const double *values = worker->values[0][k] + j % flow->batch * plane;
+        const double *values = worker->values[0][k] + in_batch * plane;
         if (flow->state.gpu && flow->state.gpu->copy(fetched, values, plane))
             return NULL;
         values = flow->state.gpu ? fetched : values;

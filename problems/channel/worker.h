@@ -45,6 +45,11 @@ int channel_find_values(const channel *flow, const channel_worker *worker, chann
 
 imex_block_fn channel_advection;
 
+/* The room that the solve across ranks needs where the state is marched, and on the host. */
+int64_t channel_pipeline_values(const channel *flow);
+int64_t channel_pipeline_host_values(const channel *flow);
+int channel_solve_across_ranks(const channel *flow, const solve_task *task);
+
 #ifdef __cplusplus
 }
 #endif

@@ -1,11 +1,11 @@
 # The back-end tests twice more: on the real module (label gpu), and on the same sources compiled as
 # C++ against tests/cuda/emulation (label cuda-emulated). The library finds whichever module comes
 # first on LD_LIBRARY_PATH.
-set(shared_sources program_test.cpp targets.cpp)
-
 if(TARGET imexrk_cuda)
-  add_executable(gpu_tests ${shared_sources} functor.cu)
-  target_link_libraries(gpu_tests PRIVATE backend_tests test_support test_program CUDA::cudart_static)
+  add_library(gpu_targets OBJECT targets.cpp functor.cu)
+  target_link_libraries(gpu_targets PUBLIC test_support CUDA::cudart_static)
+  add_executable(gpu_tests program_test.cpp)
+  target_link_libraries(gpu_tests PRIVATE backend_tests gpu_targets test_support test_program)
   target_compile_definitions(gpu_tests PRIVATE EXAMPLE="$<TARGET_FILE:example_gpu>")
   add_dependencies(gpu_tests example_gpu)
   gtest_discover_tests(gpu_tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60 TEST_PREFIX gpu.
@@ -55,9 +55,12 @@ add_executable(emulated_example)
 add_emulated_sources(emulated_example examples/gpu.cu)
 target_link_libraries(emulated_example PRIVATE imexrk)
 
-add_executable(emulated_tests ${shared_sources} emulated_test.cpp)
-add_emulated_sources(emulated_tests tests/cuda/functor.cu)
-target_link_libraries(emulated_tests PRIVATE backend_tests test_support test_program)
+add_library(emulated_targets OBJECT targets.cpp)
+add_emulated_sources(emulated_targets tests/cuda/functor.cu)
+target_link_libraries(emulated_targets PUBLIC cuda_emulation test_support)
+
+add_executable(emulated_tests program_test.cpp emulated_test.cpp)
+target_link_libraries(emulated_tests PRIVATE backend_tests emulated_targets test_support test_program)
 target_compile_definitions(emulated_tests PRIVATE EXAMPLE="$<TARGET_FILE:emulated_example>"
                            WATCHES_ACCESSES=${watches_accesses})
 add_dependencies(emulated_tests emulated_backend emulated_cublas emulated_example emulated_problems)

@@ -62,3 +62,9 @@ void Cuda::copy(double *to, const double *from, int64_t count) const {
               cudaSuccess);
     EXPECT_EQ(cudaStreamSynchronize(stream()), cudaSuccess);
 }
+
+bool Cuda::is_on_device(const void *address) const {
+    cudaPointerAttributes where = {};
+    EXPECT_EQ(cudaPointerGetAttributes(&where, address), cudaSuccess);
+    return where.type == cudaMemoryTypeDevice;
+}

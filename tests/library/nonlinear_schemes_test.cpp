@@ -1,4 +1,5 @@
 // Every scheme on a nonlinear system: against the textbook formulas, and for its order.
+#include "tests/support/cpu.h"
 #include "tests/support/kinetics.h"
 
 namespace {

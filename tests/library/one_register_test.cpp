@@ -1,4 +1,5 @@
 // A whole step in one register: when it is chosen, refused and outgrown, and under error control.
+#include "tests/support/cpu.h"
 #include "tests/support/run.h"
 
 namespace {

@@ -1,4 +1,5 @@
 // The tables against their order conditions, and the orders that they show in use.
+#include "tests/support/cpu.h"
 #include "tests/support/run.h"
 
 #include <cmath>

@@ -1,4 +1,5 @@
 // What is held, and grids past 2^31 points.
+#include "tests/support/cpu.h"
 #include "tests/support/heap.h"
 #include "tests/support/run.h"
 

@@ -1,4 +1,5 @@
 // The step loop: landing on times, the hook and the counters.
+#include "tests/support/cpu.h"
 #include "tests/support/run.h"
 
 #include <cmath>

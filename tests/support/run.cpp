@@ -36,29 +36,26 @@ template <imex_matrix matrix> int product_on_block(const imex_block *block, void
 
 int g_on_array(double t, const double *u, double *out, void *user) {
     const Trial &trial = trial_of(user);
-    const int64_t values = trial.equation.values();
-    EXPECT_FALSE(overlap(u, out, values));
-    trial.target.write(out, trial.equation.g(t, t, trial.target.read(u, values)));
+    EXPECT_FALSE(overlap(u, out, trial.own.count));
+    trial.write_own(out, trial.equation.g(t, t, trial.read_whole(u)));
     return trial.spy("g", t);
 }
 
 template <imex_matrix matrix>
 int add_product(double t, double alpha, const double *u, double *out, void *user) {
     const Trial &trial = trial_of(user);
-    const int64_t values = trial.equation.values();
-    EXPECT_FALSE(overlap(u, out, values));
-    const Field product = trial.equation.multiply(matrix, t, trial.target.read(u, values));
-    Field sum = trial.target.read(out, values);
-    for (int64_t i = 0; i < values; i++)
+    EXPECT_FALSE(overlap(u, out, trial.own.count));
+    const Field product = trial.equation.multiply(matrix, t, trial.read_whole(u));
+    Field sum = trial.read_whole(out);
+    for (size_t i = 0; i < sum.size(); i++)
         sum[i] += alpha * product[i];
-    trial.target.write(out, sum);
+    trial.write_own(out, sum);
     return trial.spy(matrix == IMEX_MASS ? "mass" : "stiff", t);
 }
 
 int solve(double t, double gamma, double *u, void *user) {
     const Trial &trial = trial_of(user);
-    const Field rhs = trial.target.read(u, trial.equation.values());
-    trial.target.write(u, trial.equation.solve(t, gamma, rhs));
+    trial.write_own(u, trial.equation.solve(t, gamma, trial.read_whole(u)));
     return trial.spy("solve", t);
 }
 
@@ -103,7 +100,9 @@ std::vector<Form> forms_of(const std::string &scheme) {
 }
 
 Trial::Trial(const Target &where, const Equation &what, const Form &form)
-    : target(where), equation(what), memory(where.allocate(what.values())) {
+    : target(where), equation(what), own{where.own_slices(what.slices).first * what.width,
+                                         where.own_slices(what.slices).count * what.width},
+      memory(where.allocate(own.count)) {
     target.configure(rk, equation);
     EXPECT_TRUE(ok(rk, imex_set_grid(rk, equation.slices, equation.width,
                                      equation.periodic ? IMEX_PERIODIC : IMEX_WALLS)));
@@ -154,7 +153,7 @@ void Trial::describe_band(imex_matrix matrix) {
     std::array<const double *, 5> diagonals{};
     for (int j = 0; j < 5; j++) {
         std::vector<double> &diagonal = coefficients_.at(matrix).at(j);
-        for (int64_t i = 0; i < equation.values(); i += per_value ? 1 : equation.width)
+        for (int64_t i = own.first; i < own.first + own.count; i += per_value ? 1 : equation.width)
             diagonal.push_back(equation.row(matrix, i / equation.width, i % equation.width).at(j));
         diagonals.at(j) = diagonal.data();
     }
@@ -167,7 +166,8 @@ void Trial::describe_diagonal(imex_matrix matrix) {
                                     : equation.kind == Operator::Complex ? IMEX_COMPLEX
                                                                          : IMEX_REAL_ON_COMPLEX;
     std::vector<double> &entries = coefficients_.at(matrix)[0];
-    for (int64_t i = 0; i < equation.values(); i += kind == IMEX_REAL_ON_COMPLEX ? 2 : 1)
+    for (int64_t i = own.first; i < own.first + own.count;
+         i += kind == IMEX_REAL_ON_COMPLEX ? 2 : 1)
         entries.push_back(equation.entry(matrix, i).at(kind == IMEX_COMPLEX ? i % 2 : 0));
     imex_set_diagonal(rk, matrix, kind, entries.data());
 }

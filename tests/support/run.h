@@ -41,11 +41,20 @@ class Trial {
     Trial &operator=(const Trial &) = delete;
 
     imex_status start(double t, double dt, const Field &u);
-    Field state() const { return target.read(memory.get(), equation.values()); }
-    void set_state(const Field &u) const { target.write(memory.get(), u); }
+    Field state() const { return read_whole(memory.get()); }
+    void set_state(const Field &u) const { write_own(memory.get(), u); }
+
+    // Between a whole field, and an array of this process's slices.
+    Field read_whole(const double *array) const {
+        return target.gather(target.read(array, own.count));
+    }
+    void write_own(double *array, const Field &whole) const {
+        target.write(array, {whole.begin() + own.first, whole.begin() + own.first + own.count});
+    }
 
     const Target &target;
     const Equation equation;
+    const Target::Share own; // in values
     const std::shared_ptr<double> memory;
     const Integrator rk;
     bool g_is_compiled() const { return compiled_g_ != nullptr; }

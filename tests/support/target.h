@@ -25,6 +25,15 @@ class Target {
     virtual std::shared_ptr<double> allocate(int64_t count) const = 0;
     virtual void copy(double *to, const double *from, int64_t count) const = 0;
 
+    virtual bool is_on_device(const void * /*address*/) const { return false; }
+
+    // The slices that this process holds, and a whole field from each one's part.
+    struct Share {
+        int64_t first, count;
+    };
+    virtual Share own_slices(int64_t slices) const { return {0, slices}; }
+    virtual Field gather(const Field &own) const { return own; }
+
     // Sizes at which the work is cut differently, and how many random cases there is time for.
     virtual std::vector<int64_t> edges() const = 0;
     virtual int random_cases() const = 0;
@@ -41,9 +50,6 @@ class Target {
 };
 
 const std::vector<const Target *> &targets();
-
-// For tests that one CPU thread is enough for.
-const Target &plain_cpu();
 
 class OnTarget : public testing::TestWithParam<const Target *> {
   protected:

@@ -27,9 +27,11 @@ struct Link {
     LinkUpdate updates[most_link_updates];
 };
 
+// The partition is of this rank's slices, and its walls are the other ranks' state.
 struct Chain : Partition {
+    imex_grid whole;
     double *state;
-    int registers, count;
+    int registers, count, wall_depth;
     Link links[most_links];
     Line lines[most_chain_lines];
     const imex_band *bands;   // in device memory, as are
@@ -46,19 +48,21 @@ struct Chain : Partition {
     __device__ double *local(int number) const {
         return reinterpret_cast<double *>(&shared() + 1) + number * window();
     }
-    __device__ bool holds(int64_t i) const { return grid.periodic || (i >= 0 && i < grid.slices); }
+    __device__ bool holds(int64_t i) const {
+        return whole.periodic || (i >= 0 && i < whole.slices);
+    }
 };
 
 // Fills the solve's window with `size` values of the link's source, from place `first` of the
 // registers.
 __device__ inline void open_link(const Chain &chain, int index, int64_t origin, int first,
                                  int size) {
-    double *below = const_cast<double *>(chain.link_walls) + 2 * chain.walls.depth * index;
-    const imex_walls walls = {below, below + chain.walls.depth, chain.walls.depth};
+    double *below = const_cast<double *>(chain.link_walls) + 2 * chain.wall_depth * index;
+    const imex_walls walls = {below, below + chain.wall_depth, chain.wall_depth};
     for (int k = thread_index(); k < size; k += threads) {
         const int64_t i = origin + first + k;
         const double *value = chain.holds(i) ? chain.local(chain.links[index].source) + first + k
-                                             : imex_find_slice(&chain.grid, &walls, nullptr, i);
+                                             : imex_find_slice(&chain.whole, &walls, nullptr, i);
         shared().window()[k] = value ? *value : 0;
     }
     __syncthreads();
@@ -86,11 +90,11 @@ __device__ void make_link(const Chain &chain, int index, int64_t origin, int cou
         const int place = first + k;
         if (!chain.holds(origin + place))
             continue;
-        const int64_t i = imex_wrap(origin + place, chain.grid.slices);
+        const int64_t i = imex_wrap(origin + place, chain.whole.slices);
         const double *y = shared().window() + k;
         const double f = link.recovers_f ? *y - chain.local(link.source)[place]
                          : link.band != no_register
-                             ? band_product(chain.bands[link.band], chain.grid, i, y)
+                             ? band_product(chain.bands[link.band], chain.whole, i, y)
                              : 0;
         const double slope = link.has_g                     ? g(link.t, i, y)
                              : link.stored_g != no_register ? chain.local(link.stored_g)[place]
@@ -103,7 +107,7 @@ __device__ void make_link(const Chain &chain, int index, int64_t origin, int cou
                 combine(chain, link.updates[j], place, f, slope);
         if (index + 1 < chain.count)
             continue;
-        const double x = chain.state[i] = chain.local(0)[place];
+        const double x = chain.state[i - chain.grid.origin] = chain.local(0)[place];
         if (chain.has_gauge)
             findings.add_error(imex_scaled_error(chain.tolerance,
                                                  combine(chain, chain.error, place, f, slope), x));
@@ -129,7 +133,7 @@ __global__ void __launch_bounds__(threads, 1)
             chain.near_edge()[k] = x[count + k];
 #pragma unroll 1
         for (int index = 0; index < chain.count; index++)
-            make_link(chain, index, begin - chain.margin, count, g, findings);
+            make_link(chain, index, chain.grid.origin + begin - chain.margin, count, g, findings);
     }
     chain.verdict.give(findings, chain.has_gauge);
 }

@@ -11,6 +11,8 @@ enum { IMEX_BAND = 5, IMEX_HALF_BAND = 2 }; /* tridiagonals are kept as pentadia
 typedef struct {
     int64_t slices, width;
     bool periodic;
+    bool is_shared; /* other ranks hold some of its slices */
+    int64_t origin; /* if it is one rank's part, what callbacks call its first slice */
 } imex_grid;
 
 /* Entry j of a row comes from diagonals[j] if there is one, else from its stencil. */

@@ -150,7 +150,8 @@ __global__ void __launch_bounds__(threads)
                                      : 0;
                 const Fetched known = stage.early_base ? Fetched{stage.early_base, own.base[j]}
                                                        : Fetched{stage.source, own.source[j]};
-                stage.updates.make(findings, begin + k, *y, f, g(stage.t, begin + k, y), known);
+                stage.updates.make(findings, begin + k, *y, f,
+                                   g(stage.t, stage.grid.origin + begin + k, y), known);
             }
             own.shift<unrolled>();
         }

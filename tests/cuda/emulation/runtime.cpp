@@ -86,6 +86,11 @@ cudaError_t cudaGetDeviceCount(int *count) {
     return refuses(__func__) ? cudaErrorUnknown : cudaSuccess;
 }
 
+cudaError_t cudaSetDevice(int device) {
+    require(device == 0, "the device is one that cudaGetDeviceCount counted");
+    return refuses(__func__) ? cudaErrorUnknown : cudaSuccess;
+}
+
 cudaError_t cudaMemcpy(void *to, const void *from, size_t bytes, cudaMemcpyKind kind) {
     if (refuses(__func__))
         return cudaErrorUnknown;
@@ -99,6 +104,17 @@ cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, cudaMemcpy
     if (refuses(__func__))
         return cudaErrorUnknown;
     copy(to, from, bytes, kind, stream);
+    return cudaSuccess;
+}
+
+cudaError_t cudaMemcpy2DAsync(void *to, size_t to_pitch, const void *from, size_t from_pitch,
+                              size_t bytes, size_t rows, cudaMemcpyKind kind, cudaStream_t stream) {
+    if (refuses(__func__))
+        return cudaErrorUnknown;
+    require(bytes <= to_pitch && bytes <= from_pitch, "a row fits in each pitch");
+    for (size_t row = 0; row < rows; row++)
+        copy(static_cast<char *>(to) + row * to_pitch,
+             static_cast<const char *>(from) + row * from_pitch, bytes, kind, stream);
     return cudaSuccess;
 }
 

@@ -1,0 +1,26 @@
+# libimexrk_mpi, and imexrk_ranks: how the program's processes work together, with MPI or without.
+add_library(imexrk_ranks STATIC ranks/census.c)
+target_link_libraries(imexrk_ranks PUBLIC imexrk_headers PRIVATE imexrk_settings)
+
+if(IMEXRK_MPI)
+  find_package(MPI QUIET COMPONENTS C)
+endif()
+if(IMEXRK_MPI AND MPI_C_FOUND)
+  add_library(imexrk_mpi SHARED distributed/mpi.c)
+  add_library(imexrk_mpi_static STATIC distributed/mpi.c)
+  foreach(kind "" _static)
+    target_compile_definitions(imexrk_mpi${kind} PRIVATE IMEX_VERSION="${PROJECT_VERSION}")
+    target_link_libraries(imexrk_mpi${kind} PUBLIC imexrk${kind} MPI::MPI_C PRIVATE imexrk_settings)
+  endforeach()
+  set_target_properties(imexrk_mpi PROPERTIES VERSION ${PROJECT_VERSION}
+                        SOVERSION ${PROJECT_VERSION_MAJOR} EXPORT_NAME mpi)
+  add_library(imexrk::mpi ALIAS imexrk_mpi)
+endif()
+
+if(TARGET imexrk_mpi AND TARGET FFTW::MPI)
+  target_sources(imexrk_ranks PRIVATE ranks/line_fft.c ranks/mpi.c)
+  target_link_libraries(imexrk_ranks PRIVATE imexrk_mpi FFTW::MPI OpenMP::OpenMP_C)
+  set(program_has_mpi ON)
+else()
+  target_sources(imexrk_ranks PRIVATE ranks/without_mpi.c)
+endif()

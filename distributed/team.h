@@ -1,0 +1,50 @@
+/* The ranks that share a grid, and how they come to one decision.
+ *
+ * A rank that fails in the middle of a step cannot leave, or its neighbours would wait for ever. It
+ * defers the failure, skips its work but not its messages, and all ranks learn of it when they next
+ * agree. Every function here takes a NULL team for a run on one rank. */
+#ifndef IMEXRK_DISTRIBUTED_TEAM_H
+#define IMEXRK_DISTRIBUTED_TEAM_H
+
+#include "distributed/network.h"
+#include "kernels/report.h"
+#include "kernels/system.h"
+
+typedef struct {
+    imex_status status;
+    imex_report report;
+} imex_failure;
+
+typedef struct {
+    imex_network network;
+    imex_report *report;
+    int64_t first, count;  /* this rank's slices */
+    int64_t total, fewest; /* of all the ranks */
+
+    imex_failure deferred;
+    int64_t successes; /* since the last agreement, and before any failure */
+} imex_team;
+
+/* Returns IMEX_OK, and keeps any failure for the next agreement. */
+imex_status imex_defer(imex_team *team, imex_status status);
+
+static inline bool imex_has_deferred(const imex_team *team) {
+    return team->deferred.status != IMEX_OK;
+}
+
+/* Returns the earliest failure of any rank, with its message. */
+imex_status imex_agree(imex_team *team, imex_status status);
+
+/* Likewise, and replaces a few values by their largest over the ranks, or by NaN if any is. */
+enum { IMEX_MOST_AGREED = IMEX_MAX_EVENTS };
+imex_status imex_agree_on_largest(imex_team *team, imex_status status, double *values, int count);
+
+/* The next agreement must be on these sums too, as MPI need not round them alike on all ranks. */
+void imex_add_up(const imex_team *team, double *values, int count);
+
+/* The system as this rank sees it: its own slices, between walls that hold its neighbours' values.
+ */
+imex_system imex_own_part(const imex_team *team, const imex_system *whole);
+imex_status imex_check_shares(const imex_team *team, const imex_system *whole);
+
+#endif

@@ -1,0 +1,36 @@
+/* One grid over the ranks of a communicator. Link with imexrk_mpi.
+ *
+ * Describe the whole grid on every rank, with the same calls, and say which slices each one holds.
+ * The state, arrays of coefficients and the arrays of callbacks are then that rank's slices alone.
+ * Numbers of slices, rows and cells still count from the start of the whole grid.
+ *
+ * imex_start, imex_step, imex_advance, imex_interpolate and imex_destroy become collective, and
+ * return the same status and message on every rank. Whole-array callbacks and hooks are called on
+ * all ranks together, so they may communicate. Block and wall callbacks must not. The step is the
+ * least that any stability hook gives, any step hook can stop the run, and event functions are
+ * summed over the ranks. */
+#ifndef IMEXRK_MPI_H
+#define IMEXRK_MPI_H
+
+#include <imexrk/imexrk.h>
+#include <mpi.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Collective. This rank holds slices [first, first + count), which follow those of the rank before.
+ * The library talks on a copy of `comm`, from the calling thread, and an error of MPI's own is
+ * fatal there. */
+IMEX_API imex_status imex_mpi_distribute(imex_integrator *rk, MPI_Comm comm, int64_t first,
+                                         int64_t count);
+
+/* The same, for a Fortran handle. */
+IMEX_API imex_status imex_mpi_distribute_fortran(imex_integrator *rk, MPI_Fint comm, int64_t first,
+                                                 int64_t count);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
