@@ -6,7 +6,7 @@ MAKEFLAGS += --no-print-directory
 .PHONY: all demo test bench bench-gpu bench-peers bench-huge bench-ranks papers lint sanitize fuzz clean
 
 all:
-	@scripts/install-dependencies build
+	@scripts/install-dependencies build mpi
 	cmake -S . -B build $(CMAKE_FLAGS)
 	cmake --build build -j $(JOBS) --target imexrk_program
 
@@ -19,7 +19,7 @@ demo:
 	build/imexrk-plot build/ks.h5
 
 test:
-	@scripts/install-dependencies build test
+	@scripts/install-dependencies build mpi fortran test
 	cmake -S . -B build -DIMEXRK_TESTS=ON $(CMAKE_FLAGS)
 	cmake --build build -j $(JOBS)
 	ctest --test-dir build -j $(JOBS) --output-on-failure --no-tests=error
@@ -61,13 +61,13 @@ bench-gpu: all
 	build/bench/bench_gpu
 
 lint:
-	@scripts/install-dependencies build test lint peers
+	@scripts/install-dependencies build mpi fortran test lint peers
 	cmake -S . -B build -DIMEXRK_TESTS=ON $(CMAKE_FLAGS)
 	scripts/lint build
 
 # The 17 GB of address space in HugeGrid would need 2 GB of shadow memory, and minutes.
 sanitize:
-	@scripts/install-dependencies build test
+	@scripts/install-dependencies build mpi fortran test
 	cmake -S . -B build-sanitize -DIMEXRK_TESTS=ON -DIMEXRK_SANITIZE=ON -DIMEXRK_CUDA=OFF \
 	    -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS="-O2 -g1" $(CMAKE_FLAGS)
 	cmake --build build-sanitize -j $(JOBS)
