@@ -1,9 +1,11 @@
 # Shortcuts over CMake. Each installs the packages that it needs, if they are missing.
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 CMAKE_FLAGS ?=
+PREFIX ?= /usr/local
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all demo test bench bench-gpu bench-peers bench-huge bench-ranks papers lint sanitize fuzz clean
+.PHONY: all demo test install package test-packages lint sanitize fuzz clean
+.PHONY: bench bench-gpu bench-huge bench-peers bench-ranks papers
 
 all:
 	@scripts/install-dependencies build mpi
@@ -23,6 +25,21 @@ test:
 	cmake -S . -B build -DIMEXRK_TESTS=ON $(CMAKE_FLAGS)
 	cmake --build build -j $(JOBS)
 	ctest --test-dir build -j $(JOBS) --output-on-failure --no-tests=error
+
+install: all
+	cmake --build build -j $(JOBS)
+	cmake --install build --prefix "$(PREFIX)"
+
+package:
+	@scripts/install-dependencies build mpi fortran package
+	cmake -S . -B build -DIMEXRK_PYTHON=/usr/bin/python3 $(CMAKE_FLAGS)
+	cmake --build build -j $(JOBS) --target package package_source
+
+test-packages:
+	@scripts/install-dependencies build mpi fortran plot package
+	cmake -S . -B build $(CMAKE_FLAGS)
+	cmake --build build -j $(JOBS)
+	tests/package/run build
 
 # Tables, CSV files and pictures go to build/results.
 BENCHES := speed operators controllers channel tradeoff
@@ -65,13 +82,15 @@ lint:
 	cmake -S . -B build -DIMEXRK_TESTS=ON $(CMAKE_FLAGS)
 	scripts/lint build
 
-# The 17 GB of address space in HugeGrid would need 2 GB of shadow memory, and minutes.
+# The 17 GB of address space in HugeGrid would need 2 GB of shadow memory, and minutes. Of the runs
+# on many ranks, those on three are enough.
 sanitize:
-	@scripts/install-dependencies build mpi fortran test
+	@scripts/install-dependencies build mpi test
 	cmake -S . -B build-sanitize -DIMEXRK_TESTS=ON -DIMEXRK_SANITIZE=ON -DIMEXRK_CUDA=OFF \
-	    -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS="-O2 -g1" $(CMAKE_FLAGS)
+	    -DIMEXRK_FORTRAN=OFF -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS="-O2 -g1" $(CMAKE_FLAGS)
 	cmake --build build-sanitize -j $(JOBS)
-	ctest --test-dir build-sanitize -j $(JOBS) --output-on-failure --no-tests=error -E HugeGrid
+	ctest --test-dir build-sanitize -j $(JOBS) --output-on-failure --no-tests=error \
+	    -E 'HugeGrid|Examples.mpi|On[125]Ranks|Answers.test_(one|two|five)'
 
 FUZZ_SECONDS ?= 60
 fuzz:

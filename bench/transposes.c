@@ -1,7 +1,6 @@
 /* The channel's solve across ranks, against the least that the other way could cost: a solve of
- * this rank's share of the lines, between two bare all-to-all exchanges of the state. Run it under
- * mpirun.
- */
+ * this rank's share of the lines, between two bare all-to-all exchanges of the state. It needs
+ * mpirun. */
 #include "cli/timing.h"
 #include "problems/channel/worker.h"
 

@@ -1,5 +1,6 @@
 /* Finds, before the run, any reason why its files could not be written. */
 #include "cli/cli.h"
+#include "io/h5_field.h"
 #include "io/replace.h"
 
 #include <libgen.h>
@@ -59,7 +60,11 @@ int check_files(const run *job) {
                         "cannot write '%s': the name must end in .npy, .csv or .h5", given->output);
     for (int written = OUTPUT; written <= CHECKPOINT; written++) {
         io_error error;
-        if (paths[written] && !can_replace(paths[written], &error))
+        const bool is_hdf5 =
+            paths[written] &&
+            (written == CHECKPOINT || (written == OUTPUT && has_extension(paths[written], ".h5")));
+        if ((is_hdf5 && !h5_can_handle(paths[written], &error)) ||
+            (paths[written] && !can_replace(paths[written], &error)))
             return complain(EXIT_WRONG_CALL, "%s", error.message);
         for (int other = written + 1; other < FILES; other++) {
             const bool is_update =

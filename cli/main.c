@@ -1,4 +1,4 @@
-/* The imexrk program: finds the command, and answers --help and --version. */
+/* The imexrk program: starts the ranks, and finds the command. */
 #include "cli/cli.h"
 
 #include <errno.h>
@@ -6,28 +6,6 @@
 
 #include <stdio.h>
 #include <string.h>
-
-void print_help(void) {
-    puts("imexrk marches stiff PDEs with low-storage implicit-explicit Runge-Kutta schemes.\n\n"
-         "Usage:\n"
-         "  imexrk run PROBLEM [options]\n"
-         "  imexrk run --restart FILE | --config FILE [options]\n"
-         "  imexrk schemes [--json]\n"
-         "  imexrk bench [--n N] [--threads K] [--device cpu|cuda] [--json]\n"
-         "  imexrk --help | --version\n\n"
-         "Problems:");
-    for (int k = 0; listed_problem(k).name; k++)
-        printf("  %-22s %s\n", listed_problem(k).name, listed_problem(k).equation);
-    print_options();
-    puts("\nDefaults are in brackets. Whole numbers may be written 1e6 or 2^24.\n"
-         "Exit status: 0, 1 for a failed run, 2 for a wrong call.\n\n"
-         "Examples:\n"
-         "  imexrk run ks --n 2^24 --steps 20\n"
-         "  imexrk run burgers --space spectral --scheme cb4 --t-end 0.3 --output u.npy\n"
-         "  imexrk run ks --rtol 1e-5 --output ks.h5 --output-every 0.5 --checkpoint c.h5\n"
-         "  imexrk run --restart c.h5 --t-end 200 && imexrk-plot ks.h5\n"
-         "  imexrk run channel --re-tau 180 --init turbulent --output flow.h5 --log flow.csv");
-}
 
 static int dispatch(int count, char **arguments) {
     for (int k = 0; k < count; k++)

@@ -1,8 +1,6 @@
 /* The options, and their help. */
 #include "cli/option_table.h"
 
-#include <stdio.h>
-
 #define AT(member) offsetof(options, member)
 #define LINES "ks|burgers"
 #define STIFF "reacting|kaps|vdp|pareschi-russo|prothero-robinson"
@@ -62,8 +60,8 @@ const option option_table[] = {
     {.name = "Time"},
     {TEXT, "scheme", AT(scheme), "NAME", "see 'imexrk schemes' [cb3c]"},
     {FLAG, "implicit", AT(implicit), "", "run the scheme's implicit part alone, on every term"},
-    {CHOICE, "jacobian", AT(jacobian), "exact|differences", "of a nonlinear stiff term [exact]",
-     .only_for = STIFF},
+    {CHOICE, "jacobian", AT(jacobian), "exact|differences",
+     "of a nonlinear stiff term [exact, if g is explicit]", .only_for = STIFF},
     {CHOICE, "predictor", AT(predictor), "last|extrapolation",
      "where a Newton iteration starts [last]"},
     {INTEGER, "registers", AT(registers), "R",
@@ -118,19 +116,3 @@ const option option_table[] = {
 };
 _Static_assert(sizeof option_table / sizeof *option_table < CHECKPOINT_OPTIONS,
                "a file can give them all");
-
-static void print_option(const option *row) {
-    enum { HELP_COLUMN = 25 };
-    const int width = printf("  --%s %s", row->name, row->value);
-    if (width >= HELP_COLUMN)
-        putchar('\n');
-    printf("%*s%s\n", width >= HELP_COLUMN ? HELP_COLUMN : HELP_COLUMN - width, "", row->help);
-}
-
-void print_options(void) {
-    for (const option *row = option_table; row->name; row++)
-        if (row->kind == HEADING)
-            printf("\n%s:\n", row->name);
-        else
-            print_option(row);
-}

@@ -49,7 +49,7 @@ typedef struct { /* NOLINT(clang-analyzer-optin.performance.Padding): in the ord
 
 options no_options(void);
 
-/* These three return an exit status. The first argument may be the problem's name. */
+/* Those that return an int give an exit status. The first argument may be the problem's name. */
 int parse_options(int count, char **arguments, options *given);
 
 /* From a file, which `where` names in messages. The text is borrowed. */
@@ -69,7 +69,5 @@ void inherit_options(options *given, const options *source);
 
 /* Those that a restart inherits, as text that set_option reads back exactly. */
 void list_lasting_options(const options *given, checkpoint *saved);
-
-void print_options(void);
 
 #endif

@@ -71,6 +71,11 @@ static int configure(run *job) {
     imex_integrator *rk = job->rk = imex_create();
     CHECK(check_library(job, imex_set_scheme(rk, given->scheme)));
     CHECK(check_library(job, imex_set_all_implicit(rk, given->implicit)));
+    if (given->jacobian && strcmp(given->jacobian, "exact") == 0 &&
+        isnan(imex_scheme_property(rk, IMEX_REAL_LIMIT)))
+        return complain(EXIT_WRONG_CALL,
+                        "--jacobian exact is of the stiff term alone, but here every term is "
+                        "implicit, so differences are used; leave it out");
     if (given->predictor && strcmp(given->predictor, "extrapolation") == 0)
         CHECK(check_library(job, imex_set_predictor(rk, IMEX_EXTRAPOLATION)));
     if (given->registers != UNSET)
@@ -109,7 +114,6 @@ static int check_memory(const run *job, int64_t on_host, int64_t on_device) {
 }
 
 int plan_run(run *job) {
-
     CHECK(fill_in_defaults(job));
 
     CHECK(configure(job));

@@ -1,9 +1,7 @@
-/* What a finished run prints. All its strings are the program's own names, so none needs escapes.
- */
+/* What a finished run prints. */
 #include "cli/cli.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 
 static long long count(const run *job, imex_counter counter) {
     return imex_count(job->rk, counter);
@@ -23,24 +21,6 @@ static double step_size(const run *job) {
     if (job->steps_are_fixed)
         return job->given.dt;
     return count(job, IMEX_STEPS) > 0 ? imex_time(job->rk) / (double)count(job, IMEX_STEPS) : 0;
-}
-
-void put_text(const char *key, const char *value) {
-    printf(", \"%s\": \"%s\"", key, value);
-}
-
-void put_integer(const char *key, long long value) {
-    printf(", \"%s\": %lld", key, value);
-}
-
-/* With the fewest digits that read back as the same number. */
-void put_real(const char *key, double value) {
-    char text[32];
-    int digits = 15;
-    do
-        snprintf(text, sizeof text, "%.*g", digits++, value);
-    while (digits <= 17 && strtod(text, NULL) != value);
-    printf(", \"%s\": %s", key, text);
 }
 
 static void print_json(const run *job) {

@@ -2,8 +2,7 @@
 # the same sources again under emulation, so they are listed here even where there is no nvcc.
 set(cuda_backend_sources
   kernels/cuda/blas.cu kernels/cuda/chain.cu kernels/cuda/gpu.cu kernels/cuda/line_factors.cu
-  kernels/cuda/long_reach.cu
-  kernels/cuda/pointwise.cu kernels/cuda/runtime.cu kernels/cuda/slabs.cu
+  kernels/cuda/long_reach.cu kernels/cuda/pointwise.cu kernels/cuda/runtime.cu kernels/cuda/slabs.cu
   kernels/cuda/sparse.cu kernels/cuda/tiles.cu kernels/cuda/window.cu spectral/cuda.cu)
 set(cuda_problem_sources problems/channel/device.cu problems/device.cu)
 
@@ -16,15 +15,18 @@ if(NOT IMEXRK_CUDA OR NOT CMAKE_CUDA_COMPILER)
   return()
 endif()
 
-if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
-  # The last also as PTX, for GPUs yet to come.
-  set(CMAKE_CUDA_ARCHITECTURES 75-real 80-real 86-real 89-real 90-real 100-real 120
-      CACHE STRING "GPU architectures")
-endif()
+set(has_architectures $ENV{CUDAARCHS} ${CMAKE_CUDA_ARCHITECTURES})
 enable_language(CUDA)
 if(CMAKE_CUDA_COMPILER_VERSION VERSION_LESS 12.0)
   message(STATUS "imexrk: without CUDA, as nvcc ${CMAKE_CUDA_COMPILER_VERSION} is older than 12.0")
   return()
+endif()
+if(NOT has_architectures) # the last also as PTX, for GPUs yet to come
+  set(architectures 75-real 80-real 86-real 89-real 90)
+  if(CMAKE_CUDA_COMPILER_VERSION VERSION_GREATER_EQUAL 12.8)
+    set(architectures 75-real 80-real 86-real 89-real 90-real 100-real 120)
+  endif()
+  set(CMAKE_CUDA_ARCHITECTURES ${architectures} CACHE STRING "GPU architectures" FORCE)
 endif()
 find_package(CUDAToolkit REQUIRED)
 message(STATUS "imexrk: with CUDA ${CUDAToolkit_VERSION}, for ${CMAKE_CUDA_ARCHITECTURES}")
@@ -32,12 +34,10 @@ message(STATUS "imexrk: with CUDA ${CUDAToolkit_VERSION}, for ${CMAKE_CUDA_ARCHI
 set(CMAKE_CUDA_STANDARD 17)
 set(CMAKE_CUDA_VISIBILITY_PRESET hidden)
 target_compile_options(imexrk_settings INTERFACE
-  "$<$<COMPILE_LANGUAGE:CUDA>:-Xptxas=-warn-spills,-Werror;-Xcompiler=-Wall,-Wextra>"
-  "$<$<AND:$<COMPILE_LANGUAGE:CUDA>,$<BOOL:${IMEXRK_STRICT}>>:-Werror=all-warnings>")
+  "$<$<COMPILE_LANGUAGE:CUDA>:-Xptxas=-warn-spills;-Xcompiler=-Wall,-Wextra>"
+  "$<$<AND:$<COMPILE_LANGUAGE:CUDA>,$<BOOL:${IMEXRK_STRICT}>>:-Werror=all-warnings;-Xptxas=-Werror>")
 
 add_library(imexrk_cuda MODULE ${cuda_backend_sources} $<TARGET_OBJECTS:imexrk_factors>)
 target_link_libraries(imexrk_cuda PRIVATE imexrk_settings CUDA::cusparse CUDA::cufft ${CMAKE_DL_LIBS})
 set_target_properties(imexrk_cuda PROPERTIES SUFFIX .so.${PROJECT_VERSION})
-
-add_library(imexrk_problems_cuda MODULE ${cuda_problem_sources})
-target_link_libraries(imexrk_problems_cuda PRIVATE imexrk imexrk_settings CUDA::cusparse)
+add_dependencies(imexrk imexrk_cuda)

@@ -1,7 +1,9 @@
 # imexrk-plot: the modules in plot/ as a zip archive, behind a first line that names a Python with
 # their packages.
-execute_process(COMMAND ${PROJECT_SOURCE_DIR}/scripts/find-python h5py matplotlib
-                OUTPUT_VARIABLE IMEXRK_PYTHON OUTPUT_STRIP_TRAILING_WHITESPACE)
+if(NOT IMEXRK_PYTHON)
+  execute_process(COMMAND ${PROJECT_SOURCE_DIR}/scripts/find-python h5py matplotlib
+                  OUTPUT_VARIABLE IMEXRK_PYTHON OUTPUT_STRIP_TRAILING_WHITESPACE)
+endif()
 if(NOT IMEXRK_PYTHON)
   message(STATUS "imexrk: imexrk-plot will need h5py and matplotlib, which were not found")
   set(IMEXRK_PYTHON "/usr/bin/env python3")
@@ -18,4 +20,3 @@ execute_process(COMMAND ${CMAKE_COMMAND} -E cat ${plot_parts}.line ${plot_parts}
                 OUTPUT_FILE ${PROJECT_BINARY_DIR}/imexrk-plot COMMAND_ERROR_IS_FATAL ANY)
 file(CHMOD ${PROJECT_BINARY_DIR}/imexrk-plot PERMISSIONS
      OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
-install(PROGRAMS ${PROJECT_BINARY_DIR}/imexrk-plot TYPE BIN)

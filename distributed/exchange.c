@@ -2,24 +2,14 @@
 
 #include "kernels/cpu/cpu.h"
 
-enum {
-    DIRECT_WIDTH = 64, /* narrower slices are quicker through the host, in one copy */
-    CHAIN_SLICES = 2048,
-    CHAIN_VALUES = 65536
-};
+enum { DIRECT_WIDTH = 64 }; /* narrower slices go through the host, in one copy */
 
-/* No back end's chain has wider margins. */
 static int64_t chain_depth(const imex_team *team, const imex_system *system) {
-    return imex_min(team->fewest, imex_min(CHAIN_SLICES, CHAIN_VALUES / system->grid.width));
-}
-
-static int64_t chain_margin(const imex_system *system, int64_t reach, int links) {
-    const int64_t rounding = system->grid.width == 1 ? IMEX_ROW_ALIGNMENT - 1 : 0;
-    return reach + links * (imex_widest_halo(system) + rounding);
+    return imex_min(team->fewest, imex_longest_margin(&system->grid));
 }
 
 bool imex_shares_fit_chain(const imex_team *team, const imex_system *system, imex_chain_size size) {
-    return chain_margin(system, size.reach, size.links) <= chain_depth(team, system);
+    return imex_chain_margin(system, size.reach, size.links) <= chain_depth(team, system);
 }
 
 /* Slices that are never received are still sent to a GPU, so they start as zeros. */
@@ -126,7 +116,7 @@ imex_status imex_shared_chain(imex_exchange *exchange, imex_chain *chain) {
     int64_t reach = 0;
     for (int k = 0; k < chain->count; k++)
         reach += chain->links[k].solve_first ? chain->links[k].solve_first->reach : 0;
-    const int depth = (int)chain_margin(system, reach, chain->count);
+    const int depth = (int)imex_chain_margin(system, reach, chain->count);
     chain->neighbours =
         imex_swap_edges(exchange, &(imex_walls){0}, depth, chain->state,
                         chain->state + (exchange->team->count - depth) * system->grid.width);

@@ -1,6 +1,4 @@
-/* All that the core library asks of MPI. libimexrk_mpi fills this table, so the core never links
- * it.
- */
+/* All that the core library asks of MPI. The core never links it: libimexrk_mpi fills this. */
 #ifndef IMEXRK_DISTRIBUTED_NETWORK_H
 #define IMEXRK_DISTRIBUTED_NETWORK_H
 

@@ -42,8 +42,7 @@ imex_status imex_agree_on_largest(imex_team *team, imex_status status, double *v
 /* The next agreement must be on these sums too, as MPI need not round them alike on all ranks. */
 void imex_add_up(const imex_team *team, double *values, int count);
 
-/* The system as this rank sees it: its own slices, between walls that hold its neighbours' values.
- */
+/* The system as this rank sees it: its slices, between walls that hold its neighbours' values. */
 imex_system imex_own_part(const imex_team *team, const imex_system *whole);
 imex_status imex_check_shares(const imex_team *team, const imex_system *whole);
 

@@ -2,7 +2,7 @@
 #include <imexrk/imexrk.h>
 #include <stdio.h>
 
-IMEX_VECTORIZED static int growth(const imex_block *block, void *user) {
+static int growth(const imex_block *block, void *user) {
     (void)user;
     for (int64_t i = 0; i < block->count; i++)
         block->out[i] = block->u[i] * (1 - block->u[i]);
@@ -10,24 +10,21 @@ IMEX_VECTORIZED static int growth(const imex_block *block, void *user) {
 }
 
 int main(void) {
-    const int64_t n = 1000000;
+    enum { N = 1000000 };
     const double dx = 0.1, diffusion[] = {1 / (dx * dx), -2 / (dx * dx), 1 / (dx * dx)};
-    double *u = imex_allocate(n);
-    if (!u)
-        return 1;
-    for (int64_t i = 0; i < n; i++)
+    static double u[N];
+    for (int i = 0; i < N; i++)
         u[i] = 0.1;
 
     imex_integrator *rk = imex_create();
-    const int failed = imex_set_grid(rk, n, 1, IMEX_WALLS) ||
+    const int failed = imex_set_grid(rk, N, 1, IMEX_WALLS) ||
                        imex_set_band(rk, IMEX_STIFF, 1, diffusion) ||
                        imex_set_explicit_blocks(rk, 0, growth, NULL) || imex_set_step(rk, 0.05) ||
                        imex_start(rk, 0, u) || imex_advance(rk, 2);
     if (failed)
         fprintf(stderr, "%s\n", imex_message(rk));
     else
-        printf("u = %.5f in the middle\n", u[n / 2]);
+        printf("u = %.5f in the middle\n", u[N / 2]);
     imex_destroy(rk);
-    imex_free(u);
     return failed;
 }

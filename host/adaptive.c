@@ -51,8 +51,7 @@ static imex_status choose_first_step(imex_integrator *rk) {
     return IMEX_OK;
 }
 
-/* Returns IMEX_OK with the step's error, or with NaN and a message if a shorter one may do better.
- */
+/* Returns IMEX_OK with the step's error, or with NaN and a message if it should be shorter. */
 static imex_status attempt(imex_integrator *rk, imex_interval step, double *error, bool *moved) {
     imex_error_sums sums = {0};
     *error = NAN;

@@ -59,7 +59,7 @@ imex_status imex_check_system(const imex_system *system, imex_report *report) {
 imex_status imex_check_placement(const imex_system *system, const imex_placement *placement,
                                  imex_report *report) {
     if (!placement->backend->device) {
-        REFUSE_UNLESS(!system->nonstiff.launch_stage,
+        REFUSE_UNLESS(!system->nonstiff.is_device_code,
                       "the explicit term is a device kernel, but the device is the CPU; call "
                       "imex_set_device");
         return IMEX_OK;

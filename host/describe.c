@@ -76,15 +76,11 @@ imex_status imex_set_explicit_blocks(imex_integrator *rk, int halo, imex_block_f
     return set_explicit(rk, __func__, term);
 }
 
-imex_status imex_set_explicit_kernel(imex_integrator *rk, int version, int halo, imex_block_fn *g,
-                                     imex_launch_fn *launch, void *user) {
-    IMEX_REQUIRE(rk, version == IMEX_KERNEL_VERSION,
-                 "the kernel has version %d and the library %d; compile it again with this "
-                 "library's <imexrk/cuda.cuh>",
-                 version, IMEX_KERNEL_VERSION);
-    IMEX_REQUIRE(rk, launch, "launch is NULL");
+imex_status imex_private_set_kernel(imex_integrator *rk, int version, int halo, imex_block_fn *g,
+                                    imex_launch_fn *launch, void *user) {
     IMEX_TRY(imex_set_explicit_blocks(rk, halo, g, user));
-    rk->system.nonstiff.launch_stage = launch;
+    rk->system.nonstiff.is_device_code = true;
+    rk->system.nonstiff.launch_stage = version == IMEX_KERNEL_VERSION ? launch : NULL;
     return IMEX_OK;
 }
 

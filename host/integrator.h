@@ -94,8 +94,7 @@ imex_status imex_check_placement(const imex_system *system, const imex_placement
 imex_status imex_check_coefficients(const imex_system *system, imex_report *report);
 imex_status imex_check_estimate(imex_integrator *rk);
 
-/* Fills in the stepper's route, recipe and registers, once it has its system, back end and report.
- */
+/* Fills in the stepper's route, recipe and registers, once it has its system and back end. */
 imex_status imex_choose_route(imex_integrator *rk, imex_stepper *stepper);
 
 /* Within that, takes the one-register route if it was asked for, or is the best default. */
@@ -123,8 +122,7 @@ static inline imex_status imex_spoil_on_failure(imex_integrator *rk, imex_status
     return status;
 }
 
-/* Before a step and after it. The second moves the run back to the first event, if there was one.
- */
+/* Before a step and after it. The second moves the run back to the first event, if any. */
 imex_status imex_arm_events(imex_integrator *rk);
 imex_status imex_find_events(imex_integrator *rk);
 

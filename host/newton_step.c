@@ -3,8 +3,7 @@
  * what the iteration left. */
 #include "host/stepper.h"
 
-/* The solve, g and the updates in one pass.
- */
+/* The solve, g and the updates in one pass. */
 static void solve_in_pass(imex_stepper *stepper, const imex_stage *stage,
                           imex_stage_equation *equation, imex_pass *pass) {
     if (stage->diagonal == 0) {

@@ -1,5 +1,4 @@
-/* The setters that choose how and where a run is made. None changes its result but for round-off.
- */
+/* The setters that choose how and where a run is made. They change only its round-off. */
 #include "host/integrator.h"
 #include "kernels/cpu/cpu.h"
 #include "kernels/module.h"

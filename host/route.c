@@ -41,6 +41,10 @@ static imex_status check_route(imex_integrator *rk, const imex_stepper *stepper)
                          "%s is semi-implicit: it has no dense output or events, and no implicit "
                          "part to run alone",
                          scheme);
+    if (stepper->route == IMEX_LINEAR_ROUTE && rk->predictor != IMEX_LAST_STAGE)
+        return imex_fail(&rk->report, IMEX_BAD_ARGUMENT,
+                         "there is nothing to predict: a linear stiff term with g explicit takes "
+                         "no Newton iteration");
     if (stepper->newton.extrapolates && rk->tableau.dense_terms == 0)
         return imex_fail(
             &rk->report, IMEX_BAD_ARGUMENT,

@@ -90,8 +90,7 @@ static imex_sirk_update update_of(const imex_stepper *stepper, imex_interval ste
                               i == 0};
 }
 
-/* The low-storage form, with two more registers for a solve that is not pointwise or not in place.
- */
+/* The low-storage form, with two more registers for a solve that needs them. */
 static imex_status short_stage(imex_stepper *stepper, imex_interval step, int i) {
     const imex_sirk_update stage = update_of(stepper, step, i);
     double *z = stepper->newton.value, *rhs = stepper->spare;

@@ -1,6 +1,6 @@
 #include "io/field.h"
 
-#include "io/h5.h"
+#include "io/h5_field.h"
 #include "io/npy.h"
 
 #include "io/text_field.h"

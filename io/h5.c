@@ -26,6 +26,11 @@ bool h5_end(h5_scope *scope) {
     return !scope->failed;
 }
 
+bool h5_can_handle(const char *path, io_error *error) {
+    (void)path, (void)error;
+    return true;
+}
+
 bool h5_is_hdf5(const char *path) {
     h5_begin();
     return H5Fis_hdf5(path) > 0;

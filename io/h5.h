@@ -2,7 +2,7 @@
 #ifndef IMEXRK_IO_H5_H
 #define IMEXRK_IO_H5_H
 
-#include "io/field.h"
+#include "io/h5_field.h"
 
 #include <hdf5.h>
 
@@ -22,8 +22,6 @@ void h5_check(h5_scope *scope, herr_t status);
 /* Closes the objects, last first, and returns whether all went well. */
 bool h5_end(h5_scope *scope);
 
-bool h5_is_hdf5(const char *path);
-
 /* Without locks, which many cluster file systems lack and which would keep watchers out. */
 hid_t h5_file_access(h5_scope *scope);
 hid_t h5_open(h5_scope *scope, const char *path);
@@ -36,9 +34,6 @@ void h5_put_text(h5_scope *scope, hid_t object, const char *name, const char *te
 /* Each returns false if the attribute is absent, of another kind, or too large. */
 bool h5_get_text(hid_t object, const char *name, char *text, size_t room);
 bool h5_get_numbers(hid_t object, const char *name, double *values, int room, int *count);
-
-/* A dataset named u, or the only one; the last row if the file is a series. */
-bool h5_field_read(const char *path, field_target *target, io_error *error);
 
 #define SERIES_FORMAT "imexrk series"
 #define CHECKPOINT_FORMAT "imexrk checkpoint"

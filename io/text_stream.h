@@ -1,5 +1,4 @@
-/* Text as people save it: UTF-8 or UTF-16, with or without a byte-order mark, and any line ending.
- */
+/* Text as people save it: UTF-8 or UTF-16, any line ending, and perhaps a byte-order mark. */
 #ifndef IMEXRK_IO_TEXT_STREAM_H
 #define IMEXRK_IO_TEXT_STREAM_H
 

@@ -8,8 +8,8 @@
 
 /* A stage of a low-storage semi-implicit scheme, for the source u. The first has no old k.
  *
- *   Z = u + c_bar k,     R = Z + c (inside k + dt g),     k <- outside k + (Y - Z) / c,     u <- u
- * + b k */
+ *   Z = u + c_bar k,     R = Z + c (inside k + dt g),
+ *   k <- outside k + (Y - Z) / c,     u <- u + b k */
 typedef struct {
     double *u, *k;
     double dt, inside, outside, b, c, c_bar;
@@ -19,8 +19,7 @@ typedef struct {
 /* One pass over the grid. What is NULL is skipped, and an absent f or g counts as zero. */
 typedef struct {
     const double *source;
-    /* If set, the source is a right-hand side R and Y = (M - gamma A)^-1 R. Else Y is the source.
-     */
+    /* If set, Y = (M - gamma A)^-1 R, where R is the source. Else Y is the source. */
     const imex_factors *solve_first;
     double *solution; /* receives Y */
 

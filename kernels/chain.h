@@ -18,6 +18,17 @@ typedef struct imex_chain {
     imex_pass links[IMEX_MOST_LINKS];
 } imex_chain;
 
+/* The most by which a chain's input is wider than its output. A line's links are aligned. */
+static inline int64_t imex_chain_margin(const imex_system *system, int64_t reach, int links) {
+    const int64_t rounding = system->grid.width == 1 ? IMEX_ROW_ALIGNMENT - 1 : 0;
+    return reach + links * (imex_widest_halo(system) + rounding);
+}
+
+/* No back end takes a wider one: 2048 slices, and 65536 values. */
+static inline int64_t imex_longest_margin(const imex_grid *grid) {
+    return imex_min(2048, 65536 / grid->width);
+}
+
 /* Which register a pass points at; -1 for none. */
 static inline int imex_register_in(const imex_chain *chain, const double *array) {
     return !array ? -1 : array == chain->state ? 0 : (int)(array - chain->names);

@@ -4,6 +4,7 @@
 
 #include <imexrk/detail/formulas.h>
 #include <imexrk/detail/grid.h>
+#include <imexrk/detail/kernel.h>
 
 typedef enum {
     IMEX_TERM_ABSENT,
@@ -24,6 +25,7 @@ typedef struct {
     imex_add_fn *add_product;
     imex_block_fn *on_block, *cell_jacobian;
     int species;
+    bool is_device_code;
     imex_launch_fn *launch_stage; /* a device kernel with this g compiled into it */
     void *user;
     imex_band band;

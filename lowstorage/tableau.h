@@ -45,8 +45,7 @@ extern const imex_tableau imex_low_storage_schemes[], imex_full_storage_schemes[
 /* Built-in scheme 0, 1, ..., then NULL. */
 const imex_tableau *imex_builtin_scheme(int index);
 
-/* Fails unless the parts are finite, lower triangular (the explicit one strictly) and consistent.
- */
+/* Fails unless the parts are finite, lower triangular (g's strictly) and consistent. */
 imex_status imex_check_tableau(const imex_tableau *tableau, imex_report *report);
 
 double imex_abscissa(const imex_part *part, int stage);

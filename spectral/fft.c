@@ -26,7 +26,7 @@ static void forget_plans(imex_fft *fft) {
         imex_fft_forget_pruned(fft);
     }
     fft->forward = fft->backward = NULL;
-    fft->rank = 0;
+    fft->axes = 0;
 }
 
 void imex_fft_destroy(imex_fft *fft) {
@@ -84,10 +84,10 @@ static bool make_plans(imex_fft *fft) {
         {points[0], 2 * plane, plane}, {points[1], 2 * row, row}, {points[2], 1, 1}};
     const fftw_iodim64 backward[] = {
         {points[0], plane, 2 * plane}, {points[1], row, 2 * row}, {points[2], 1, 1}};
-    const int unused = IMEX_AXES - fft->rank, batched = fft->box.of_planes;
-    fft->forward = fftw_plan_guru64_dft_r2c(fft->rank, forward + unused, batched, forward,
+    const int unused = IMEX_AXES - fft->axes, batched = fft->box.of_planes;
+    fft->forward = fftw_plan_guru64_dft_r2c(fft->axes, forward + unused, batched, forward,
                                             stand_in[0], stand_in, FFTW_ESTIMATE);
-    fft->backward = fftw_plan_guru64_dft_c2r(fft->rank, backward + unused, batched, backward,
+    fft->backward = fftw_plan_guru64_dft_c2r(fft->axes, backward + unused, batched, backward,
                                              stand_in, stand_in[0], FFTW_ESTIMATE);
     return fft->forward && fft->backward;
 }
@@ -107,16 +107,16 @@ static bool plan_in_turn(imex_fft *fft) {
     return planned;
 }
 
-static imex_status read_box(imex_report *report, int rank, const int64_t *points,
+static imex_status read_box(imex_report *report, int axes, const int64_t *points,
                             const double *lengths, imex_box *box) {
-    if (rank < 1 || rank > IMEX_AXES || !points || !lengths)
+    if (axes < 1 || axes > IMEX_AXES || !points || !lengths)
         return imex_fail(report, IMEX_BAD_ARGUMENT,
-                         "imex_fft_plan: rank is %d; it must be 1, 2 or 3, with as many points and "
+                         "imex_fft_plan: axes is %d; it must be 1, 2 or 3, with as many points and "
                          "lengths",
-                         rank);
+                         axes);
 
     int64_t room = IMEX_MAX_VALUES;
-    for (int axis = 0; axis < rank; axis++) {
+    for (int axis = 0; axis < axes; axis++) {
         if (points[axis] < 1 || points[axis] > room)
             return imex_fail(report, IMEX_BAD_ARGUMENT,
                              "imex_fft_plan: points[%d] is %lld; it must be from 1 to %lld", axis,
@@ -126,8 +126,8 @@ static imex_status read_box(imex_report *report, int rank, const int64_t *points
                              "imex_fft_plan: lengths[%d] is %g; it must be positive and finite",
                              axis, lengths[axis]);
         room /= points[axis];
-        box->points[IMEX_AXES - rank + axis] = points[axis];
-        box->lengths[IMEX_AXES - rank + axis] = lengths[axis];
+        box->points[IMEX_AXES - axes + axis] = points[axis];
+        box->lengths[IMEX_AXES - axes + axis] = lengths[axis];
     }
     return IMEX_OK;
 }
@@ -141,16 +141,16 @@ static imex_status plan_on_host(imex_fft *fft, int threads) {
                          (long long)array_bytes, (long long)imex_physical_memory());
     fft->threads = (int)imex_max(1, imex_min(threads ? threads : omp_get_max_threads(),
                                              2 * imex_box_modes(&fft->box) / THREAD_POINTS));
-    fft->half_length = fft->rank == 1 && fft->box.points[2] % 2 == 0;
+    fft->half_length = fft->axes == 1 && fft->box.points[2] % 2 == 0;
     imex_fft_make_twiddles(fft);
     if (plan_in_turn(fft))
         return IMEX_OK;
     return imex_fail(&fft->report, IMEX_NO_MEMORY, "imex_fft_plan: FFTW could not make a plan");
 }
 
-static imex_status plan(imex_fft *fft, int rank, imex_box box, int threads) {
+static imex_status plan(imex_fft *fft, int axes, imex_box box, int threads) {
     forget_plans(fft);
-    fft->rank = rank;
+    fft->axes = axes;
     fft->box = box;
     const imex_status status = fft->device ? fft->device->plan(&fft->device_plan, &fft->plan_bytes)
                                            : plan_on_host(fft, threads);
@@ -159,7 +159,7 @@ static imex_status plan(imex_fft *fft, int rank, imex_box box, int threads) {
     return status;
 }
 
-imex_status imex_fft_plan(imex_fft *fft, int rank, const int64_t *points, const double *lengths,
+imex_status imex_fft_plan(imex_fft *fft, int axes, const int64_t *points, const double *lengths,
                           int threads) {
     if (!fft)
         return IMEX_BAD_ARGUMENT;
@@ -168,8 +168,8 @@ imex_status imex_fft_plan(imex_fft *fft, int rank, const int64_t *points, const 
                          "imex_fft_plan: threads is %d; it must be from 0 to %d", threads,
                          IMEX_MAX_THREADS);
     imex_box box = {{1, 1, 1}, {1, 1, 1}};
-    IMEX_TRY(read_box(&fft->report, rank, points, lengths, &box));
-    return plan(fft, rank, box, threads);
+    IMEX_TRY(read_box(&fft->report, axes, points, lengths, &box));
+    return plan(fft, axes, box, threads);
 }
 
 imex_status imex_fft_plan_planes(imex_fft *fft, int64_t count, int64_t rows, int64_t columns) {
@@ -185,17 +185,17 @@ imex_status imex_fft_plan_planes(imex_fft *fft, int64_t count, int64_t rows, int
 }
 
 int64_t imex_fft_values(const imex_fft *fft) {
-    return fft && fft->rank ? 2 * imex_box_modes(&fft->box) : 0;
+    return fft && fft->axes ? 2 * imex_box_modes(&fft->box) : 0;
 }
 
 int64_t imex_fft_bytes(const imex_fft *fft) {
-    return fft && fft->rank ? (int64_t)sizeof *fft + fft->plan_bytes : 0;
+    return fft && fft->axes ? (int64_t)sizeof *fft + fft->plan_bytes : 0;
 }
 
 imex_status imex_fft_check(imex_fft *fft, const char *function, bool of_planes, const double *u) {
     if (!fft)
         return IMEX_BAD_ARGUMENT;
-    if (!fft->rank || fft->box.of_planes != of_planes)
+    if (!fft->axes || fft->box.of_planes != of_planes)
         return imex_fail(&fft->report, IMEX_BAD_ARGUMENT, "%s: call imex_fft_plan%s first",
                          function, of_planes ? "_planes" : "");
     if (!u || (uintptr_t)u % 16 != 0)

@@ -18,7 +18,7 @@ typedef struct {
 
 struct imex_fft {
     imex_report report;
-    int rank; /* 0 until planned */
+    int axes; /* 0 until planned */
     imex_box box;
     int threads;
     int64_t plan_bytes;

@@ -28,9 +28,9 @@ static void for_all_modes(const imex_fft *fft, imex_chunk_fn *work, const void *
 }
 
 double imex_fft_wavenumber(const imex_fft *fft, int axis, int64_t index) {
-    if (!fft || fft->box.of_planes || axis < 0 || axis >= fft->rank)
+    if (!fft || fft->box.of_planes || axis < 0 || axis >= fft->axes)
         return NAN;
-    axis += IMEX_AXES - fft->rank;
+    axis += IMEX_AXES - fft->axes;
     const int64_t modes = axis == 2 ? imex_row_modes(&fft->box) : fft->box.points[axis];
     return index >= 0 && index < modes ? imex_wavenumber(&fft->box, axis, index) : NAN;
 }
@@ -83,11 +83,11 @@ IMEX_VECTORIZED static void differentiate_chunk(const imex_fft *fft, const void 
 
 imex_status imex_fft_differentiate(imex_fft *fft, int axis, int order, double scale, double *u) {
     IMEX_TRY(imex_fft_check(fft, __func__, false, u));
-    if (axis < 0 || axis >= fft->rank || order < 0 || order > 16)
+    if (axis < 0 || axis >= fft->axes || order < 0 || order > 16)
         return imex_fail(&fft->report, IMEX_BAD_ARGUMENT,
                          "%s: axis is %d and order %d; they must be from 0 to %d and from 0 to 16",
-                         __func__, axis, order, fft->rank - 1);
-    const imex_derivative task = {axis + IMEX_AXES - fft->rank, order, scale, u};
+                         __func__, axis, order, fft->axes - 1);
+    const imex_derivative task = {axis + IMEX_AXES - fft->axes, order, scale, u};
     if (fft->device)
         return fft->device->differentiate(&fft->device_plan, task);
     for_all_modes(fft, differentiate_chunk, &task);

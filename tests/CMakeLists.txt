@@ -1,3 +1,6 @@
+if(NOT program_has_hdf5)
+  message(FATAL_ERROR "The tests need the program, and HDF5.")
+endif()
 enable_language(CXX)
 set(CMAKE_CXX_STANDARD 20)
 find_package(GTest REQUIRED)
@@ -64,11 +67,29 @@ add_python_test(Channel.FilesAgainstNumPy channel/files_test.py)
 add_library(fuzz_target OBJECT fuzz/readers.c)
 target_link_libraries(fuzz_target PRIVATE imexrk_settings)
 
-# The logistic curve: 0.1 e^2 / (0.9 + 0.1 e^2).
-add_test(NAME Examples.First COMMAND example_first)
-set_tests_properties(Examples.First PROPERTIES LABELS cpu PASS_REGULAR_EXPRESSION "u = 0.45085 ")
+# The examples, with this project's warnings. tests/package builds them against an installed tree.
+if(TARGET imexrk_cuda)
+  set(imexrk_cuda_FOUND ON)
+endif()
+add_subdirectory(../examples ${PROJECT_BINARY_DIR}/examples)
+get_directory_property(examples DIRECTORY ../examples BUILDSYSTEM_TARGETS)
+foreach(example ${examples})
+  target_link_libraries(${example} PRIVATE imexrk_settings)
+endforeach()
+
+# So that they keep compiling, and the linter sees them.
+get_directory_property(benchmarks DIRECTORY ../bench BUILDSYSTEM_TARGETS)
+add_custom_target(benchmarks ALL DEPENDS ${benchmarks})
+add_library(other_builds OBJECT ../io/without_hdf5.c ../ranks/without_mpi.c package/consumer/ks.c)
+target_link_libraries(other_builds PRIVATE imexrk_settings)
+
+add_python_test(Interface.IsAsRecorded package/interface_test.py)
+add_python_test(Manual.MatchesTheProduct package/manual_test.py)
 
 add_subdirectory(cuda)
 if(TARGET imexrk_mpi)
   add_subdirectory(mpi)
+endif()
+if(TARGET imexrk_fortran)
+  add_subdirectory(fortran)
 endif()

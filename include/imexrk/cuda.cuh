@@ -11,6 +11,7 @@
 #pragma once
 
 #include <imexrk/detail/chain.cuh>
+#include <imexrk/detail/kernel.h>
 
 namespace imex {
 namespace detail {
@@ -37,8 +38,8 @@ template <class G> int launch_fused(const void *stage, void *g) {
 
 // `g` is in host memory and is borrowed. Each launch takes a copy of it.
 template <class G> imex_status set_explicit(imex_integrator *rk, const G *g) {
-    return imex_set_explicit_kernel(rk, IMEX_KERNEL_VERSION, G::halo, detail::evaluate<G>,
-                                    detail::launch_fused<G>, const_cast<G *>(g));
+    return imex_private_set_kernel(rk, IMEX_KERNEL_VERSION, G::halo, detail::evaluate<G>,
+                                   detail::launch_fused<G>, const_cast<G *>(g));
 }
 
 } // namespace imex

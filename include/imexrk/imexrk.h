@@ -13,6 +13,11 @@
 extern "C" {
 #endif
 
+/* Of this header. A later library of the same major version runs programs compiled with it. */
+#define IMEX_VERSION "1.0.0"
+#define IMEX_VERSION_MAJOR 1
+#define IMEX_VERSION_MINOR 0
+
 #define IMEX_API __attribute__((visibility("default")))
 
 /* Put before a callback to compile it once per instruction set and pick one at load time.
@@ -57,6 +62,7 @@ typedef enum {
 
 typedef struct imex_integrator imex_integrator;
 
+/* Of the library that is running. */
 IMEX_API const char *imex_version(void);
 
 /* Returns NULL only if memory is exhausted. */
@@ -110,8 +116,7 @@ IMEX_API imex_status imex_set_explicit_blocks(imex_integrator *rk, int halo, ime
                                               void *user);
 IMEX_API imex_status imex_set_explicit_array(imex_integrator *rk, imex_array_fn *g, void *user);
 
-/* The stiff matrix A, or a nonlinear f, is required. The mass matrix M is the identity unless set.
- */
+/* The stiff matrix A, or a nonlinear f, is required. M is the identity unless set. */
 typedef enum { IMEX_STIFF, IMEX_MASS } imex_matrix;
 
 /* A constant band: half_width is 1 (tridiagonal) or 2 (pentadiagonal), and the stencil has
@@ -246,12 +251,6 @@ IMEX_API imex_status imex_set_device_fusion(imex_integrator *rk, int fused);
 /* The most values that a GPU hands to cuSPARSE or a block callback at once; 2^20 by default. */
 IMEX_API imex_status imex_set_device_slab(imex_integrator *rk, int64_t values);
 
-/* For <imexrk/cuda.cuh> alone: imex_set_explicit_blocks, with a kernel that fuses g. */
-enum { IMEX_KERNEL_VERSION = 1 };
-typedef int imex_launch_fn(const void *stage, void *user);
-IMEX_API imex_status imex_set_explicit_kernel(imex_integrator *rk, int version, int halo,
-                                              imex_block_fn *g, imex_launch_fn *launch, void *user);
-
 /* Error control without the saved state, if `rejects` is 0: one register fewer. A step that misses
  * the tolerance then stands, is counted in IMEX_OVERRUNS, and shortens the next. */
 IMEX_API imex_status imex_set_rejection(imex_integrator *rk, int rejects);
@@ -310,9 +309,8 @@ IMEX_API imex_status imex_device_bytes(imex_integrator *rk, int64_t *bytes);
  * integrator works in it, and between steps you may read and edit it. */
 IMEX_API imex_status imex_start(imex_integrator *rk, double t, double *u);
 
-/* One step; or steps until exactly t_end, the last one shortened if need be. If a step
- * fails midway, a saved state is put back. Without one the state is lost: refill it and start anew.
- */
+/* One step; or steps until exactly t_end, the last one shortened if need be. If a step fails
+ * midway, a saved state is put back. Without one the state is lost: refill it, and start anew. */
 IMEX_API imex_status imex_step(imex_integrator *rk);
 IMEX_API imex_status imex_advance(imex_integrator *rk, double t_end);
 

@@ -23,9 +23,9 @@ IMEX_API const char *imex_fft_message(const imex_fft *fft);
 /* "cpu", the default, or "cuda" for device arrays, transformed by cuFFT on `stream`. Plan after. */
 IMEX_API imex_status imex_fft_set_device(imex_fft *fft, const char *name, void *stream);
 
-/* Plans for `rank` axes of so many points and such lengths. 0 threads asks OpenMP. Plans are
- * estimated, not timed, so that runs repeat to the last bit. */
-IMEX_API imex_status imex_fft_plan(imex_fft *fft, int rank, const int64_t *points,
+/* Plans for 1 to 3 axes of so many points and such lengths, slowest first. 0 threads asks OpenMP.
+ * Plans are estimated, not timed, so that runs repeat to the last bit. */
+IMEX_API imex_status imex_fft_plan(imex_fft *fft, int axes, const int64_t *points,
                                    const double *lengths, int threads);
 
 /* Doubles in an array, padding included. */

@@ -1,6 +1,5 @@
 /* The cells of a batch iterate together, so that each callback serves many, but each stops by its
- * own corrections. A cell's Jacobian is found at its guess, and again only if it converges slowly.
- */
+ * own corrections. A cell's Jacobian is found at its guess, and again if it converges slowly. */
 #include "kernels/cpu/loops.h"
 
 #include <string.h>

@@ -51,7 +51,7 @@ typedef struct {
     int64_t begin, end;
 } imex_cell_span;
 
-/* A cell's result does not depend on the others.  */
+/* A cell's result does not depend on the others. */
 bool imex_solve_cells(imex_cell_solver *solver, const imex_stage_equation *stage,
                       imex_cell_run run);
 

@@ -6,21 +6,16 @@
 #include "kernels/cpu/cpu.h"
 
 enum {
-    LONGEST_MARGIN = 2048, /* in slices; */
-    MARGIN_VALUES = 65536, /* and in values, on a wide grid */
     TILE_PER_MARGIN = 32,
     TILE_VALUES = 4096,
     PAYING_MARGIN = 768,    /* beyond it, the overlap costs more than the traffic that it saves */
     PAYING_VALUES = 1 << 21 /* a smaller grid lies in the cache anyway */
 };
 
-static int64_t longest_margin(const imex_grid *grid) {
-    return imex_min(LONGEST_MARGIN, MARGIN_VALUES / grid->width);
-}
-
 static int64_t tile_for(const imex_grid *grid, int64_t margin) {
-    const int64_t wanted = imex_max(imex_divide_up(TILE_VALUES, grid->width),
-                                    imex_min(TILE_PER_MARGIN * margin, 8 * longest_margin(grid)));
+    const int64_t wanted =
+        imex_max(imex_divide_up(TILE_VALUES, grid->width),
+                 imex_min(TILE_PER_MARGIN * margin, 8 * imex_longest_margin(grid)));
     return imex_round_up(wanted, IMEX_ROW_ALIGNMENT);
 }
 
@@ -36,13 +31,12 @@ static int64_t loss_of(const imex_grid *grid, const imex_pass *link) {
 }
 
 static int64_t most_margin(const imex_system *system, int64_t reach, int links) {
-    const int64_t rounding = system->grid.width == 1 ? IMEX_ROW_ALIGNMENT - 1 : 0;
-    return (is_one_tile(&system->grid) ? 0 : reach) + links * (imex_widest_halo(system) + rounding);
+    return imex_chain_margin(system, is_one_tile(&system->grid) ? 0 : reach, links);
 }
 
 imex_chain_fit imex_cpu_chain_fit(const imex_system *system, imex_chain_size size) {
     const int64_t margin = most_margin(system, size.reach, size.links);
-    if (margin > longest_margin(&system->grid))
+    if (margin > imex_longest_margin(&system->grid))
         return IMEX_CHAIN_TOO_WIDE;
     const bool pays = imex_is_constant_line(system) && margin <= PAYING_MARGIN &&
                       system->grid.slices >= PAYING_VALUES;
@@ -50,7 +44,7 @@ imex_chain_fit imex_cpu_chain_fit(const imex_system *system, imex_chain_size siz
 }
 
 static int64_t margin_room(const imex_system *system) {
-    const int64_t longest = longest_margin(&system->grid);
+    const int64_t longest = imex_longest_margin(&system->grid);
     return is_one_tile(&system->grid) ? imex_min(most_margin(system, 0, IMEX_MOST_LINKS), longest)
                                       : longest;
 }

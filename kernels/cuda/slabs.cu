@@ -26,7 +26,7 @@ imex_status evaluate(const Gpu &gpu, const imex_term &term, const imex_block &bl
     imex_block given = block;
     given.first += gpu.grid().origin;
     const int returned = term.on_block(&given, term.user);
-    if (term.launch_stage)
+    if (term.is_device_code)
         return check(gpu.report, static_cast<cudaError_t>(returned), "launching the explicit term");
     return imex_callback_status(gpu.report, returned, term.name, block.t);
 }

@@ -88,8 +88,7 @@ const char *channel_advection_rate(const channel *flow, double *rate);
 const char *channel_largest_divergence(const channel *flow, double *largest);
 
 /* (u, v, w) at each point of the plane through the centres of cells j. After
- * channel_fetch_plane_above, this rank's planes must be asked for in order. NULL if a GPU failed.
- */
+ * channel_fetch_plane_above, this rank's planes must be asked for in order. NULL if that fails. */
 const double *channel_velocity_plane(const channel *flow, int64_t j);
 
 #ifdef __cplusplus

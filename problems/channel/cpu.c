@@ -1,5 +1,4 @@
-/* The CPU's loops over the formulas. Each works from a copy of its task, which no store can alias.
- */
+/* The CPU's loops over the formulas. Each copies its task, so that no store can alias it. */
 #include "problems/channel/kernels.h"
 
 #include <string.h>

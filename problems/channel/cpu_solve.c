@@ -104,8 +104,7 @@ FORMULA void substitute_centres(const strip *part) {
     }
 }
 
-/* The factors are the scratch's arrays from `array` on, each after two rows for what comes before.
- */
+/* The factors are the scratch's arrays from `array` on, each after two earlier rows. */
 FORMULA strip strip_of(const solve_task *task, bool on_centres, int array, const double *nearest,
                        const double *next) {
     const int64_t n = task->count, each = (task->planes.count + 2) * n;

@@ -1,11 +1,10 @@
 // What only the emulation can show: calls made, traffic, failures at every call, and that it can
 // itself tell wrong kernels from right ones.
 #include "tests/cuda/emulation/emulator.h"
-#include "tests/cuda/functor.h"
 #include "tests/cuda/targets.h"
 #include "tests/support/program.h"
 
-#include <imexrk/detail/stage.cuh>
+#include <imexrk/cuda.cuh>
 
 #include <dlfcn.h>
 
@@ -242,6 +241,20 @@ TEST_F(Emulated, RemovingTheSavedEdgesBreaksTheResult) {
         return arguments.size() > 1; // the kernel that saves them has no other argument
     };
     EXPECT_FALSE(equals_reference(short_reach));
+}
+
+TEST_F(Emulated, AKernelOfAnotherVersionIsLeftOutAndTheRunGoesOn) {
+    Trial trial(fused_gpu, {}, {"cb2"});
+    TestG g = {1};
+    const auto unusable = [](const void *, void *) { return 1; };
+    imex_private_set_kernel(trial.rk, IMEX_KERNEL_VERSION + 1, TestG::halo,
+                            imex::detail::evaluate<TestG>, unusable, &g);
+    const Field u = trial.equation.initial(1);
+    trial.start(0, 0.05, u);
+    ASSERT_TRUE(ok(trial.rk, imex_step(trial.rk)));
+    EXPECT_LT(
+        distance(trial.state(), reference_step(trial.equation, tableau_named("cb2"), 0, 0.05, u)),
+        1e-13);
 }
 
 TEST_F(Emulated, MemoryIsGuarded) {

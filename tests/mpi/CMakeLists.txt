@@ -3,7 +3,8 @@ set(mpi_environment MPIEXEC=${MPIEXEC_EXECUTABLE} OMP_WAIT_POLICY=passive
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
   OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_pml=ob1
   OMPI_MCA_btl=self,vader OMPI_MCA_btl_vader_single_copy_mechanism=none OMPI_MCA_osc=^ucx
-  OMPI_MCA_odls_base_sigkill_timeout=0 ASAN_OPTIONS=detect_leaks=0) # MPI itself leaks
+  OMPI_MCA_odls_base_sigkill_timeout=0 ASAN_OPTIONS=detect_leaks=0 # MPI itself leaks
+  CACHE INTERNAL "")
 
 function(run_under_mpi name label modules)
   set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT ${mpi_environment})

@@ -185,7 +185,9 @@ class Failures(InFolder):
     def assert_checkpoint_is_sound(self, problem):
         with h5py.File("c.h5") as saved:
             end = f" --steps {int(saved.attrs['progress'][16]) + 1}"
-        self.assertLess(gap(result(0, "--restart c.h5" + end)[0], result(0, problem + end)[0]), 1e-9)
+        self.assertLess(
+            gap(result(0, "--restart c.h5" + end)[0], result(0, problem + end)[0]), 1e-9
+        )
 
     def test_a_killed_rank_leaves_the_last_checkpoint_whole(self):
         problem, chance = "burgers --n 50000", random.Random(1)

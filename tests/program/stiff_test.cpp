@@ -136,4 +136,10 @@ TEST_F(StiffProblems, WenoIsFifthOrderAndDoesNotRingAtAShock) {
     EXPECT_GT(variation("central"), 3);
 }
 
+TEST_F(StiffProblems, OptionsThatWouldDoNothingAreRefused) {
+    EXPECT_TRUE(refuses("run ks --scheme ark4 --predictor extrapolation", "nothing to predict"));
+    EXPECT_TRUE(refuses("run vdp --scheme esdirk436 --jacobian exact", "differences are used"));
+    EXPECT_TRUE(refuses("run vdp --implicit --jacobian exact", "differences are used"));
+}
+
 } // namespace

@@ -24,7 +24,6 @@ void Program::TearDown() {
 }
 
 Outcome Program::run(const std::string &arguments, const std::string &prefix) const {
-
     const std::string command = "(" + prefix + " \"$IMEXRK\" " + arguments + ") >.out 2>.err";
     const int status = std::system(command.c_str());
     return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, contents(".out"), contents(".err")};

@@ -1,0 +1,23 @@
+/* Members of a JSON object. All strings are the program's own names, so none needs escapes. */
+#include "cli/cli.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+void put_text(const char *key, const char *value) {
+    printf(", \"%s\": \"%s\"", key, value);
+}
+
+void put_integer(const char *key, long long value) {
+    printf(", \"%s\": %lld", key, value);
+}
+
+/* With the fewest digits that read back as the same number. */
+void put_real(const char *key, double value) {
+    char text[32];
+    int digits = 15;
+    do
+        snprintf(text, sizeof text, "%.*g", digits++, value);
+    while (digits <= 17 && strtod(text, NULL) != value);
+    printf(", \"%s\": %s", key, text);
+}

@@ -1,0 +1,74 @@
+# The imexrk program, its parts, and its manual page.
+add_library(imexrk_ranks STATIC ranks/census.c)
+target_link_libraries(imexrk_ranks PUBLIC imexrk_headers PRIVATE imexrk_settings)
+if(TARGET imexrk_mpi AND TARGET FFTW::MPI)
+  set(program_has_mpi ON)
+  target_sources(imexrk_ranks PRIVATE ranks/line_fft.c ranks/mpi.c)
+  target_link_libraries(imexrk_ranks PRIVATE imexrk_mpi FFTW::MPI OpenMP::OpenMP_C)
+else()
+  if(TARGET imexrk_mpi)
+    message(STATUS "imexrk: the program is without MPI, as FFTW's MPI library was not found")
+  endif()
+  target_sources(imexrk_ranks PRIVATE ranks/without_mpi.c)
+endif()
+
+sources_in(problem_sources problems
+  burgers fields fourier ks line reacting shared_fourier small state step_size stiff)
+sources_in(channel_sources problems/channel
+  advection cpu cpu_solve edges grid pipeline refine start statistics storage system values)
+add_library(imexrk_problems STATIC ${problem_sources} ${channel_sources})
+target_link_libraries(imexrk_problems PUBLIC imexrk_ranks
+                      PRIVATE imexrk_settings OpenMP::OpenMP_C ${CMAKE_DL_LIBS})
+
+sources_in(io_sources io
+  cells error field field_target log npy replace source text_field text_stream together)
+add_library(imexrk_io STATIC ${io_sources})
+target_link_libraries(imexrk_io PUBLIC imexrk_ranks PRIVATE imexrk_settings)
+if(IMEXRK_HDF5)
+  find_package(HDF5 1.10.7 QUIET COMPONENTS C HL)
+endif()
+if(IMEXRK_HDF5 AND HDF5_FOUND)
+  message(STATUS "imexrk: with HDF5 ${HDF5_VERSION}")
+  set(program_has_hdf5 ON)
+  sources_in(hdf5_sources io checkpoint h5 h5_field series series_layout xdmf)
+  target_sources(imexrk_io PRIVATE ${hdf5_sources})
+  target_include_directories(imexrk_io SYSTEM PRIVATE ${HDF5_C_INCLUDE_DIRS})
+  target_link_libraries(imexrk_io PRIVATE ${HDF5_C_HL_LIBRARIES} ${HDF5_C_LIBRARIES})
+  if(HDF5_IS_PARALLEL) # its header includes MPI's
+    find_package(MPI REQUIRED COMPONENTS C)
+    target_link_libraries(imexrk_io PRIVATE MPI::MPI_C)
+  endif()
+else()
+  message(STATUS "imexrk: without HDF5, so the program has no series or checkpoints")
+  target_sources(imexrk_io PRIVATE io/without_hdf5.c)
+endif()
+
+add_library(imexrk_timing STATIC cli/timing.c)
+target_link_libraries(imexrk_timing PUBLIC imexrk_problems imexrk_settings OpenMP::OpenMP_C)
+
+find_path(INIH_INCLUDE_DIR ini.h)
+find_library(INIH_LIBRARY inih)
+if(NOT INIH_INCLUDE_DIR OR NOT INIH_LIBRARY)
+  message(FATAL_ERROR "The program needs inih (Debian: libinih-dev). For the libraries alone, "
+                      "configure with -DIMEXRK_PROGRAM=OFF.")
+endif()
+sources_in(program_sources cli
+  bench channel_family channel_records check_files config help json line_family main memory messages
+  option_table options progress records restart run schemes set_up step_size stiff_family summary)
+add_executable(imexrk_program ${program_sources})
+target_include_directories(imexrk_program SYSTEM PRIVATE ${INIH_INCLUDE_DIR})
+set_target_properties(imexrk_program PROPERTIES OUTPUT_NAME imexrk)
+target_link_libraries(imexrk_program
+                      PRIVATE imexrk_timing imexrk_problems imexrk_io imexrk ${INIH_LIBRARY})
+
+if(TARGET imexrk_cuda)
+  add_library(imexrk_problems_cuda MODULE ${cuda_problem_sources})
+  target_link_libraries(imexrk_problems_cuda PRIVATE imexrk imexrk_settings CUDA::cusparse)
+  add_dependencies(imexrk_program imexrk_cuda imexrk_problems_cuda)
+endif()
+
+add_executable(imexrk_manual cli/manual.c cli/option_table.c)
+target_link_libraries(imexrk_manual PRIVATE imexrk_settings)
+add_custom_command(OUTPUT imexrk.1 DEPENDS docs/man/imexrk.1.in imexrk_manual
+                   COMMAND imexrk_manual < ${PROJECT_SOURCE_DIR}/docs/man/imexrk.1.in > imexrk.1)
+add_custom_target(imexrk_manual_page ALL DEPENDS imexrk.1)

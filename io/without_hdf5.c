@@ -1,0 +1,58 @@
+/* Where there is no HDF5, all that needs it says so. */
+#include "io/checkpoint.h"
+#include "io/h5_field.h"
+#include "io/series.h"
+#include "io/xdmf.h"
+
+bool h5_can_handle(const char *path, io_error *error) {
+    return io_fail(error, "'%s' needs HDF5, and this imexrk was built without it", path);
+}
+
+bool h5_is_hdf5(const char *path) {
+    (void)path;
+    return false;
+}
+
+bool h5_field_read(const char *path, field_target *target, io_error *error) {
+    (void)target;
+    return h5_can_handle(path, error);
+}
+
+bool checkpoint_write(const char *path, const checkpoint *saved, const checkpoint_array *arrays,
+                      io_error *error) {
+    (void)saved, (void)arrays;
+    return h5_can_handle(path, error);
+}
+
+bool checkpoint_read(const char *path, checkpoint *saved, io_error *error) {
+    (void)saved;
+    return h5_can_handle(path, error);
+}
+
+bool checkpoint_read_array(const char *path, const checkpoint_array *array, io_error *error) {
+    (void)array;
+    return h5_can_handle(path, error);
+}
+
+bool series_resume(series *file, double t, io_error *error) {
+    (void)t;
+    return h5_can_handle(file->path, error);
+}
+
+bool series_append(series *file, double t, io_error *error) {
+    (void)t;
+    return h5_can_handle(file->path, error);
+}
+
+void series_close(series *file) {
+    (void)file;
+}
+
+bool xdmf_name(const char *series_path, char name[PATH_MAX], io_error *error) {
+    (void)name;
+    return h5_can_handle(series_path, error);
+}
+
+bool xdmf_write(const char *series_path, io_error *error) {
+    return h5_can_handle(series_path, error);
+}

@@ -1,0 +1,17 @@
+add_library(fortran_callbacks STATIC callbacks.f90)
+target_link_libraries(fortran_callbacks PUBLIC imexrk::fortran imexrk_settings)
+
+add_executable(fortran_test serial_test.f90)
+target_link_libraries(fortran_test PRIVATE fortran_callbacks)
+add_test(NAME Fortran.Module COMMAND fortran_test)
+set_tests_properties(Fortran.Module PROPERTIES LABELS cpu)
+
+if(TARGET imexrk_mpi)
+  find_package(MPI QUIET COMPONENTS Fortran)
+endif()
+if(MPI_Fortran_HAVE_F90_MODULE)
+  add_executable(fortran_mpi_test mpi_test.f90)
+  target_link_libraries(fortran_mpi_test PRIVATE fortran_callbacks imexrk::mpi MPI::MPI_Fortran)
+  add_test(NAME Fortran.OnRanks COMMAND ${MPIEXEC_EXECUTABLE} -n 3 $<TARGET_FILE:fortran_mpi_test>)
+  run_under_mpi(Fortran.OnRanks cpu ${PROJECT_BINARY_DIR})
+endif()

@@ -1,0 +1,95 @@
+"""What a release promises, and which folder may use which."""
+
+import re
+import subprocess
+import unittest
+from pathlib import Path
+
+from program import PROGRAM
+
+SOURCE = Path(__file__).parents[2]
+RECORD = SOURCE / "tests/data/interface-1.txt"
+
+MAY_USE = {
+    "include": [],
+    "kernels": [],
+    "lowstorage": ["kernels"],
+    "spectral": ["kernels"],
+    "distributed": ["kernels"],
+    "host": ["kernels", "lowstorage", "distributed"],
+    "ranks": [],
+    "problems": ["ranks"],
+    "io": ["ranks"],
+    "cli": ["problems", "io", "ranks"],
+    "examples": [],
+}
+
+
+def code_of(*names):
+    text = "".join((SOURCE / name).read_text() for name in names)
+    return re.sub(r"/\*.*?\*/|!.*?\n|&\n", "", text, flags=re.S)
+
+
+def constants(lists):
+    values = {}
+    for members in lists:
+        value = -1
+        for name, given in re.findall(r"(IMEX_\w+)(?: = (-?\d+))?", members):
+            values[name] = value = int(given) if given else value + 1
+    return values
+
+
+HEADERS = code_of(*(f"include/imexrk/{name}.h" for name in ("imexrk", "spectral", "mpi")))
+C_CONSTANTS = constants(re.findall(r"enum \{(.*?)\}", HEADERS, re.S))
+
+
+def declarations():
+    """Every public function, callback type and struct, and the value of every constant."""
+    patterns = r"\nIMEX_API (.*?);", r"(typedef int .*?);", r"(typedef struct \{.*?\} \w+);"
+    found = [text for pattern in patterns for text in re.findall(pattern, HEADERS, re.S)]
+    return [" ".join(text.split()) for text in found] + [
+        f"{name} = {value}" for name, value in C_CONSTANTS.items()
+    ]
+
+
+def exported(library):
+    listing = subprocess.check_output(["nm", "-D", "--defined-only", library], text=True)
+    return {line.split()[-1] for line in listing.splitlines() if " __" not in line}
+
+
+class Interface(unittest.TestCase):
+    def test_it_is_as_recorded(self):
+        """A new name is added to the record. No line of it may ever change."""
+        self.assertCountEqual(declarations(), RECORD.read_text().splitlines())
+
+    def test_only_recorded_functions_are_exported(self):
+        recorded = set(re.findall(r"^(?!typedef).*?(imex_\w+)\(", RECORD.read_text(), re.M))
+        for_mpi = {name for name in recorded if name.startswith("imex_mpi_")}
+        private = {"imex_private_join", "imex_private_set_kernel"}
+        self.assertEqual(exported(PROGRAM.with_name("libimexrk.so")), recorded - for_mpi | private)
+        if (library := PROGRAM.with_name("libimexrk_mpi.so")).exists():
+            self.assertEqual(exported(library), for_mpi)
+
+    def test_fortran_has_the_same_functions_and_constants(self):
+        module = code_of("fortran/imexrk_c.f90", "fortran/imexrk.f90")
+        self.assertEqual(constants(re.findall(r"enumerator ::(.*)", module)), C_CONSTANTS)
+        for name, value in re.findall(r"define (IMEX_(?!VERSION)\w+) (\d+)", HEADERS):
+            self.assertIn(f"{name} = {value}\n", module)
+        for name, parameters in re.findall(r"(imex_\w+)\((.*?)\);", HEADERS, re.S):
+            expected = re.findall(r"(\w+)(?:\[\w*\])?(?:,|$)", parameters.replace("void", ""))
+            found = re.search(rf"(?:function|subroutine) {name}\((.*?)\)", module)
+            if name != "imex_mpi_distribute_fortran":
+                self.assertEqual(found and re.findall(r"\w+", found[1]), expected, name)
+
+    def test_the_arrows_point_one_way(self):
+        for folder, allowed in MAY_USE.items():
+            for path in (SOURCE / folder).rglob("*.[ch]*"):
+                text = path.read_text()
+                used = set(re.findall(r'#include "(\w+)/', text))
+                self.assertLessEqual(used, {folder, *allowed}, path)
+                if folder in ("ranks", "problems", "io", "cli", "examples"):
+                    self.assertNotIn("imexrk/detail", text, path)
+
+
+if __name__ == "__main__":
+    unittest.main()
