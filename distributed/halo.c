@@ -54,7 +54,8 @@ imex_walls imex_swap_edges(const imex_exchange *exchange, const imex_walls *oute
                            const double *lower_edge, const double *upper_edge) {
     const imex_network *network = &exchange->team->network;
     const imex_device *device = exchange->backend->device;
-    const bool is_direct = exchange->direct_walls.depth > 0, is_staged = device && !is_direct;
+    const bool is_direct = device && exchange->direct_walls.depth > 0,
+               is_staged = device && !is_direct;
     const imex_walls walls = is_direct ? exchange->direct_walls : exchange->walls;
     const int64_t values = depth * exchange->system->grid.width;
     if (is_direct) /* MPI does not wait for the stream */

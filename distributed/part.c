@@ -39,11 +39,12 @@ imex_status imex_check_shares(const imex_team *team, const imex_system *whole) {
         return imex_fail(team->report, IMEX_BAD_ARGUMENT,
                          "the ranks hold %lld slices between them, but the grid has %lld",
                          (long long)team->total, (long long)whole->grid.slices);
-    if (team->network.size == 1 || team->fewest >= seam_depth(whole))
+    const int depth = seam_depth(whole);
+    if (team->network.size == 1 || depth == 0 || team->fewest >= depth)
         return IMEX_OK;
     return imex_fail(team->report, IMEX_BAD_ARGUMENT,
                      "too many ranks for the grid: one holds only %lld of the %lld slices, and the "
                      "stencil needs %d of each neighbour's; use at most %lld ranks",
-                     (long long)team->fewest, (long long)team->total, seam_depth(whole),
-                     (long long)imex_max(1, team->total / seam_depth(whole)));
+                     (long long)team->fewest, (long long)team->total, depth,
+                     (long long)imex_max(1, team->total / depth));
 }

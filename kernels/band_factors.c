@@ -24,7 +24,7 @@ typedef struct {
 
 static imex_status refuse(const elimination *state, const char *fault, int64_t row) {
     imex_fail(state->report, IMEX_SINGULAR, "M - gamma A, with gamma = %.6g, %s at row %lld",
-              state->matrix.gamma, fault, (long long)(state->matrix.grid->origin + row));
+              state->matrix.gamma, fault, (long long)state->matrix.grid->origin + row);
     if (state->matrix.grid->width > 1)
         imex_append(state->report, " of line %lld", (long long)state->line);
     imex_append(state->report, "; %s",

@@ -24,6 +24,7 @@ double imex_safe_diagonal_gamma(const imex_system *system) {
 
 imex_status imex_check_diagonal(const imex_system *system, double gamma, imex_report *report) {
     const imex_diagonal_kind kind = system->stiff.diagonal_kind;
+    const int64_t first = imex_diagonal_length(kind, system->grid.origin * system->grid.width);
     for (int64_t i = 0; i < length_of(system); i++) {
         const imex_complex m = imex_diagonal_entry(kind, system->mass.entries, i);
         const imex_complex a = imex_diagonal_entry(kind, system->stiff.entries, i);
@@ -31,8 +32,7 @@ imex_status imex_check_diagonal(const imex_system *system, double gamma, imex_re
         if (!(size > 4 * DBL_EPSILON * (fabs(m.re) + fabs(m.im))))
             return imex_fail(report, IMEX_SINGULAR,
                              "M - gamma A, with gamma = %.6g, is singular at entry %lld; %s", gamma,
-                             (long long)(i + imex_diagonal_length(kind, system->grid.origin *
-                                                                            system->grid.width)),
+                             (long long)first + i,
                              gamma > 0 ? "take a smaller step" : "check the mass matrix");
     }
     return IMEX_OK;

@@ -15,7 +15,7 @@ typedef struct line_fft line_fft;
 
 /* These two return NULL, or why the ranks cannot transform so many points. */
 const char *line_fft_lay_out(int64_t n, line_fft_layout *layout);
-const char *line_fft_plan(int64_t n, int threads, line_fft **fft);
+const char *line_fft_plan(int64_t n, int threads, line_fft **made);
 void line_fft_destroy(line_fft *fft);
 
 /* Each leaves zeros in the rest of the array. */

@@ -67,8 +67,8 @@ const char *line_fft_lay_out(int64_t n, line_fft_layout *layout) {
     return absent;
 }
 
-const char *line_fft_plan(int64_t n, int threads, line_fft **fft) {
-    (void)n, (void)threads, (void)fft;
+const char *line_fft_plan(int64_t n, int threads, line_fft **made) {
+    (void)n, (void)threads, (void)made;
     return absent;
 }
 

@@ -235,6 +235,24 @@ TEST(RanksOnCpu, EachHoldsItsShareOfTheRegisters) {
     EXPECT_LT(bytes, 16 * uneven_share(equation.slices).count + (3 << 20));
 }
 
+TEST(RanksOnCpu, AllOutgrowOneRegisterTogether) {
+    const Shared shared(plain_cpu());
+    const Equation equation = {.slices = 1 << 21, .has_g = false};
+    Trial alone(plain_cpu(), equation, {}), together(shared, equation, {});
+    Field u(equation.slices);
+    for (size_t i = 0; i < u.size(); i++)
+        u[i] = static_cast<Real>(i % 1000) / 1000;
+    for (Trial *trial : {&alone, &together}) {
+        trial->start(0, 0.05, u);
+        EXPECT_TRUE(ok(trial->rk, imex_step(trial->rk)));
+        EXPECT_EQ(imex_count(trial->rk, IMEX_REGISTERS), 1);
+        imex_set_step(trial->rk, 500);
+        EXPECT_TRUE(ok(trial->rk, imex_step(trial->rk)));
+        EXPECT_EQ(imex_count(trial->rk, IMEX_REGISTERS), 2);
+    }
+    EXPECT_LT(distance(together.state(), alone.state()), round_off(equation, 500));
+}
+
 TEST(RanksOnCpu, WhatCannotBeSharedIsRefusedOnAll) {
     const Shared shared(plain_cpu());
     const Integrator rk;
