@@ -1,6 +1,7 @@
 // What only the emulation can show: calls made, traffic, failures at every call, and that it can
 // itself tell wrong kernels from right ones.
 #include "tests/cuda/emulation/emulator.h"
+#include "tests/cuda/functor.h"
 #include "tests/cuda/targets.h"
 #include "tests/support/program.h"
 
