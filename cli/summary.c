@@ -84,7 +84,8 @@ void print_plan(const run *job) {
 
 static void print_text(const run *job) {
     job->family->print_heading(job);
-    printf("  scheme   %s in %lld registers\n", job->given.scheme, count(job, IMEX_REGISTERS));
+    printf("  scheme   %s in %lld register%s\n", job->given.scheme, count(job, IMEX_REGISTERS),
+           count(job, IMEX_REGISTERS) == 1 ? "" : "s");
     printf("  reached  t = %.15g in %lld steps of %.6g", imex_time(job->rk), count(job, IMEX_STEPS),
            step_size(job));
     if (!job->steps_are_fixed)

@@ -6,6 +6,12 @@ set(cuda_backend_sources
   kernels/cuda/sparse.cu kernels/cuda/tiles.cu kernels/cuda/window.cu spectral/cuda.cu)
 set(cuda_problem_sources problems/channel/device.cu problems/device.cu)
 
+# A module's tables are private, so it is loaded by a name that has the whole version.
+function(name_module target name)
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name} SUFFIX .so.${PROJECT_VERSION})
+  target_link_options(${target} PRIVATE LINKER:-soname,lib${name}.so.${PROJECT_VERSION})
+endfunction()
+
 if(IMEXRK_CUDA)
   include(CheckLanguage)
   check_language(CUDA)
@@ -39,5 +45,5 @@ target_compile_options(imexrk_settings INTERFACE
 
 add_library(imexrk_cuda MODULE ${cuda_backend_sources} $<TARGET_OBJECTS:imexrk_factors>)
 target_link_libraries(imexrk_cuda PRIVATE imexrk_settings CUDA::cusparse CUDA::cufft ${CMAKE_DL_LIBS})
-set_target_properties(imexrk_cuda PROPERTIES SUFFIX .so.${PROJECT_VERSION})
+name_module(imexrk_cuda imexrk_cuda)
 add_dependencies(imexrk imexrk_cuda)

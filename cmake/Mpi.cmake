@@ -12,3 +12,7 @@ add_public_library(imexrk_mpi mpi SHARED distributed/mpi.c)
 add_public_library(imexrk_mpi_static mpi_static STATIC distributed/mpi.c)
 target_link_libraries(imexrk_mpi PUBLIC imexrk MPI::MPI_C)
 target_link_libraries(imexrk_mpi_static PUBLIC imexrk_static MPI::MPI_C)
+foreach(library imexrk_mpi imexrk_mpi_static) # C++ would otherwise need MPI's obsolete bindings
+  target_compile_definitions(${library} INTERFACE
+                             "$<$<COMPILE_LANGUAGE:CXX,CUDA>:OMPI_SKIP_MPICXX;MPICH_SKIP_MPICXX>")
+endforeach()

@@ -3,7 +3,7 @@
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_DIRECTORY ${PROJECT_BINARY_DIR}/packages)
 set(CPACK_PACKAGE_CONTACT "The imexrk authors")
-set(CPACK_PACKAGE_DESCRIPTION
+set(CPACK_DEBIAN_MAIN_DESCRIPTION
     "A C library and program that march stiff PDEs on very large grids, in one or two copies of the grid.")
 set(CPACK_STRIP_FILES ON)
 

@@ -64,7 +64,8 @@ target_link_libraries(imexrk_program
 if(TARGET imexrk_cuda)
   add_library(imexrk_problems_cuda MODULE ${cuda_problem_sources})
   target_link_libraries(imexrk_problems_cuda PRIVATE imexrk imexrk_settings CUDA::cusparse)
-  add_dependencies(imexrk_program imexrk_cuda imexrk_problems_cuda)
+  name_module(imexrk_problems_cuda imexrk_problems_cuda)
+  add_dependencies(imexrk_program imexrk_problems_cuda)
 endif()
 
 add_executable(imexrk_manual cli/manual.c cli/option_table.c)

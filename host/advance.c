@@ -123,13 +123,18 @@ static imex_status march(imex_integrator *rk, double t_end) {
 imex_status imex_step(imex_integrator *rk) {
     if (!rk)
         return IMEX_BAD_ARGUMENT;
-    IMEX_TRY(check_ready(rk, __func__));
+    IMEX_TRY(imex_agree_on_march(rk, __func__, check_ready(rk, __func__), INFINITY));
     return march(rk, INFINITY);
 }
 
 imex_status imex_advance(imex_integrator *rk, double t_end) {
-    IMEX_REQUIRE(rk, isfinite(t_end), "t_end is %g; it must be finite", t_end);
-    IMEX_TRY(check_ready(rk, __func__));
+    if (!rk)
+        return IMEX_BAD_ARGUMENT;
+    const imex_status checked =
+        isfinite(t_end) ? check_ready(rk, __func__)
+                        : imex_fail(&rk->report, IMEX_BAD_ARGUMENT,
+                                    "%s: t_end is %g; it must be finite", __func__, t_end);
+    IMEX_TRY(imex_agree_on_march(rk, __func__, checked, t_end));
     imex_clock *clock = &rk->progress.clock;
     if (fabs(t_end - clock->now) <=
         imex_slack(clock, t_end, fmax(rk->progress.last_dt, rk->control.dt))) {

@@ -81,8 +81,10 @@ static inline imex_team *imex_team_of(imex_integrator *rk) {
 
 void imex_leave_team(imex_integrator *rk);
 
-/* Ends imex_start: agrees on its status, and that all ranks have the same set-up. */
+/* These agree on a call's status, and that all ranks have the same settings for it. */
 imex_status imex_agree_on_set_up(imex_integrator *rk, imex_status status, double t);
+imex_status imex_agree_on_march(imex_integrator *rk, const char *function, imex_status status,
+                                double t_end);
 
 /* Opens every call that changes the set-up: refuses during a step, else ends the present run. */
 imex_status imex_reconfigure(imex_integrator *rk, const char *function);

@@ -59,34 +59,52 @@ imex_status imex_private_join(imex_integrator *rk, const char *version, const im
     return IMEX_OK;
 }
 
-/* What decides the order of the messages. */
+typedef struct {
+    const char *name;
+    double value;
+} setting;
+
+static imex_status agree_on_settings(imex_integrator *rk, const char *function, imex_status status,
+                                     const setting *settings, int count) {
+    double extremes[IMEX_MOST_AGREED];
+    for (int k = 0; k < count; k++) {
+        extremes[k] = settings[k].value;
+        extremes[count + k] = -settings[k].value;
+    }
+    IMEX_TRY(imex_agree_on_largest(imex_team_of(rk), status, extremes, 2 * count));
+    for (int k = 0; k < count; k++)
+        if (extremes[k] != -extremes[count + k])
+            return imex_fail(&rk->report, IMEX_BAD_ARGUMENT,
+                             "%s: the %s differs between the ranks; it must be the same on all",
+                             function, settings[k].name);
+    return IMEX_OK;
+}
+
+/* These two compare what decides the order of the messages. */
 imex_status imex_agree_on_set_up(imex_integrator *rk, imex_status status, double t) {
-    const imex_stepper *stepper = &rk->stepper;
-    const imex_control *control = &rk->control;
-    const struct {
-        const char *name;
-        double value;
-    } settings[] = {
+    const setting settings[IMEX_MOST_AGREED / 2] = {
         {"grid", (double)rk->system.grid.width + 0.5 * rk->system.grid.periodic},
         {"halo", imex_widest_halo(&rk->system)},
         {"scheme", rk->tableau.stages + rk->tableau.im.b[rk->tableau.stages - 1]},
-        {"number of registers", imex_stepper_registers(stepper)},
-        {"start time", t},
+        {"number of registers", imex_stepper_registers(&rk->stepper)},
+        {"number of events", rk->dense.event_count},
+        {"start time", t}};
+    return agree_on_settings(rk, "imex_start", status, settings, IMEX_MOST_AGREED / 2);
+}
+
+imex_status imex_agree_on_march(imex_integrator *rk, const char *function, imex_status status,
+                                double t_end) {
+    if (!imex_team_of(rk) || rk->phase == IMEX_STEPPING)
+        return status;
+    const imex_control *control = &rk->control;
+    const setting settings[IMEX_MOST_AGREED / 2] = {
+        {"end time", t_end},
+        {"time", rk->progress.clock.now},
         {"step", control->dt},
+        {"least step", control->smallest},
+        {"longest step", control->largest},
+        {"cap on steps", (double)control->cap},
         {"tolerance", control->tolerance.relative + control->tolerance.absolute},
-        {"set of hooks", !rk->hook + 2 * !control->stability + 4 * rk->dense.event_count}};
-    enum { SETTINGS = sizeof settings / sizeof *settings };
-    _Static_assert(2 * SETTINGS <= IMEX_MOST_AGREED, "one agreement holds them all");
-    double extremes[2 * SETTINGS];
-    for (int k = 0; k < SETTINGS; k++) {
-        extremes[k] = settings[k].value;
-        extremes[SETTINGS + k] = -settings[k].value;
-    }
-    IMEX_TRY(imex_agree_on_largest(imex_team_of(rk), status, extremes, 2 * SETTINGS));
-    for (int k = 0; k < SETTINGS; k++)
-        if (extremes[k] != -extremes[SETTINGS + k])
-            return imex_fail(&rk->report, IMEX_BAD_ARGUMENT,
-                             "imex_start: the %s differs between the ranks; set them all up alike",
-                             settings[k].name);
-    return IMEX_OK;
+        {"set of hooks", !rk->hook + 2 * !control->stability}};
+    return agree_on_settings(rk, function, status, settings, IMEX_MOST_AGREED / 2);
 }

@@ -26,7 +26,9 @@ double model_position(const model *m, int64_t index) {
 
 int64_t model_bytes(const model *m) {
     const int64_t array = m->state.values * (int64_t)sizeof(double);
-    return (m->spectral ? array / 2 + imex_fft_bytes(m->fft) : 0) + (m->state.gpu ? array : 0);
+    /* Across ranks, FFTW's transposes borrow room for one other rank's block. */
+    const int64_t transform = ranks.count > 1 ? array / ranks.count : imex_fft_bytes(m->fft);
+    return (m->spectral ? array / 2 + transform : 0) + (m->state.gpu ? array : 0);
 }
 
 int64_t model_device_bytes(const model *m) {

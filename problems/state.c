@@ -8,7 +8,7 @@
 const char *state_use_gpu(problem_state *state, imex_integrator *rk) {
     if (imex_set_device(rk, "cuda", NULL) != IMEX_OK)
         return imex_message(rk);
-    void *module = dlopen("libimexrk_problems_cuda.so", RTLD_NOW | RTLD_LOCAL);
+    void *module = dlopen("libimexrk_problems_cuda.so." IMEX_VERSION, RTLD_NOW | RTLD_LOCAL);
     state->gpu = module ? dlsym(module, "imexrk_problem_kernels") : NULL;
     return state->gpu ? state->gpu->choose_gpu(ranks.node_rank) : dlerror();
 }

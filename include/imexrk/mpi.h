@@ -4,11 +4,11 @@
  * The state, arrays of coefficients and the arrays of callbacks are then that rank's slices alone.
  * Numbers of slices, rows and cells still count from the start of the whole grid.
  *
- * imex_start, imex_step, imex_advance, imex_interpolate and imex_destroy become collective, and
- * return the same status and message on every rank. Whole-array callbacks and hooks are called on
- * all ranks together, so they may communicate. Block and wall callbacks must not. The step is the
- * least that any stability hook gives, any step hook can stop the run, and event functions are
- * summed over the ranks. */
+ * imex_start, imex_step, imex_advance and imex_interpolate become collective, and return the same
+ * status and message on every rank. Destroy the integrator on all ranks too. Whole-array callbacks
+ * and hooks are called on all ranks together, so they may communicate. Block and wall callbacks
+ * must not. The step is the least that any stability hook gives, any step hook can stop the run,
+ * and event functions are summed over the ranks. */
 #ifndef IMEXRK_MPI_H
 #define IMEXRK_MPI_H
 

@@ -27,7 +27,7 @@ typedef struct {
 } strip;
 
 FORMULA const double *row_of(const strip *part, int64_t j) {
-    return j < 0               ? part->outside[-1 - j]
+    return j < 0               ? part->outside[j < -1]
            : j >= part->planes ? part->outside[j > part->planes]
                                : part->x + j * part->width;
 }

@@ -44,12 +44,12 @@ endfunction()
 
 add_library(emulated_backend MODULE $<TARGET_OBJECTS:imexrk_factors>)
 add_emulated_sources(emulated_backend ${cuda_backend_sources})
-set_target_properties(emulated_backend PROPERTIES OUTPUT_NAME imexrk_cuda SUFFIX .so.${PROJECT_VERSION})
+name_module(emulated_backend imexrk_cuda)
 
 add_library(emulated_problems MODULE)
 add_emulated_sources(emulated_problems ${cuda_problem_sources})
 target_link_libraries(emulated_problems PRIVATE imexrk)
-set_target_properties(emulated_problems PROPERTIES OUTPUT_NAME imexrk_problems_cuda)
+name_module(emulated_problems imexrk_problems_cuda)
 
 add_executable(emulated_example)
 add_emulated_sources(emulated_example examples/gpu.cu)

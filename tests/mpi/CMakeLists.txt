@@ -14,7 +14,8 @@ endfunction()
 
 add_library(mpi_library_tests OBJECT library_test.cpp shared.cpp)
 target_link_libraries(mpi_library_tests PUBLIC test_support imexrk_mpi_static)
-target_compile_definitions(mpi_library_tests PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+
+
 
 function(add_library_tests name targets label modules)
   add_executable(${name})
@@ -41,7 +42,7 @@ endif()
 
 if(program_has_mpi)
   foreach(class Answers.test_one_rank Answers.test_two_ranks Answers.test_three_ranks
-          Answers.test_five_ranks Files Failures)
+          Answers.test_five_ranks Files Failures Slurm)
     add_program_test(${class} cpu ${PROJECT_BINARY_DIR})
   endforeach()
   add_program_test(OnGpu cuda-emulated ${emulated_modules})

@@ -278,8 +278,28 @@ TEST(RanksOnCpu, WhatCannotBeSharedIsRefusedOnAll) {
     EXPECT_TRUE(refuses({}, {"esdirk436"}, "cannot be shared"));
     EXPECT_TRUE(refuses({}, {.one_register = true}, "or a rank can overlap"));
     EXPECT_TRUE(refuses({.kind = Operator::PerSlice}, {.one_register = true}, "constant"));
-    EXPECT_TRUE(
-        refuses({}, {}, "the step differs", [](auto r) { imex_set_step(r, 1 + own_rank()); }));
+    EXPECT_TRUE(refuses({}, {}, "the scheme differs",
+                        [](auto r) { imex_set_scheme(r, own_rank() ? "cb2" : "cb3c"); }));
+}
+
+TEST(RanksOnCpu, ACallThatIsWrongOnOneIsRefusedOnAll) {
+    if (rank_count() == 1)
+        return;
+    const Shared shared(plain_cpu());
+    Trial trial(shared, {}, {});
+    const auto refused = [&](imex_status status, const char *words) {
+        return fails(trial.rk, status, IMEX_BAD_ARGUMENT, words);
+    };
+    EXPECT_TRUE(refused(imex_start(trial.rk, 0, own_rank() == 1 ? nullptr : trial.memory.get()),
+                        "on rank 1, imex_start: u is NULL"));
+    trial.start(0, 0.01, trial.equation.initial(1));
+    EXPECT_TRUE(refused(imex_advance(trial.rk, 1 + own_rank()), "the end time differs"));
+    EXPECT_TRUE(refused(imex_advance(trial.rk, own_rank() == 1 ? NAN : 1), "must be finite"));
+    imex_set_step(trial.rk, 1 + own_rank());
+    EXPECT_TRUE(refused(imex_step(trial.rk), "the step differs"));
+    if (own_rank() == 0)
+        imex_set_threads(trial.rk, 1);
+    EXPECT_TRUE(refused(imex_step(trial.rk), "call imex_start"));
 }
 
 // Each rank's own block is regular.

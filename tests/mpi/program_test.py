@@ -208,6 +208,35 @@ class Failures(InFolder):
         self.assert_checkpoint_is_sound("burgers")
 
 
+class Slurm(InFolder):
+    def test_the_script_queues_itself_again_and_restarts(self):
+        """With stand-ins for Slurm's commands, and a time limit that comes after a few steps."""
+        stand_ins = {
+            "srun": """shift; "$MPIEXEC" -n 2 "$@" & job=$!
+                if [ -n "$LIMITED" ]; then
+                    until [ -s flow.h5 ]; do sleep 0.05; done
+                    kill $(cat /proc/$job/task/*/children)
+                fi
+                wait $job""",
+            "scontrol": 'echo "$@" > requeued',
+        }
+        for name, text in stand_ins.items():
+            Path(name).write_text(f"#!/bin/sh\n{text}\n")
+            Path(name).chmod(0o755)
+        job = {"SLURM_CPUS_PER_TASK": "1", "SLURM_JOB_ID": "7", **os.environ}
+        job["PATH"] = f"{os.getcwd()}:{PROGRAM.parent}:{job['PATH']}"
+        script = Path(__file__).parents[2] / "examples/slurm.sh"
+        small = "--re-tau 50 --nx 8 --ny 8 --nz 8 --t-end 1e5".split()
+        subprocess.run([script, *small], env={**job, "LIMITED": "yes"}, check=True, timeout=60)
+        self.assertEqual(Path("requeued").read_text(), "requeue 7\n")
+        Path("requeued").unlink()
+        with h5py.File("flow-checkpoint.h5") as saved:
+            end = str(int(saved.attrs["progress"][16]) + 3)
+        subprocess.run([script, "--steps", end], env=job, check=True, timeout=60)
+        self.assertIn(f"in {end} steps", Path("last-run.txt").read_text())
+        self.assertFalse(Path("requeued").exists())
+
+
 class OnGpu(InFolder):
     def setUp(self):
         super().setUp()
