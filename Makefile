@@ -10,7 +10,7 @@ MAKEFLAGS += --no-print-directory
 all:
 	@scripts/install-dependencies build mpi
 	cmake -S . -B build $(CMAKE_FLAGS)
-	cmake --build build -j $(JOBS) --target imexrk_program
+	cmake --build build -j $(JOBS)
 
 demo:
 	@scripts/install-dependencies build plot
@@ -27,7 +27,6 @@ test:
 	ctest --test-dir build -j $(JOBS) --output-on-failure --no-tests=error
 
 install: all
-	cmake --build build -j $(JOBS)
 	cmake --install build --prefix "$(PREFIX)"
 
 package:

@@ -32,7 +32,7 @@ typedef struct {
     double last_rate; /* as channel_limit_step found it */
 } channel;
 
-/* That which is held, if it is. */
+/* Of the laminar flow; a fixed flow rate keeps it. */
 static inline double channel_bulk_velocity(const channel *flow) {
     return 2 * flow->centreline / 3;
 }
@@ -47,7 +47,7 @@ static inline double *channel_mean(const channel *flow, int64_t j) {
     return channel_slice(flow, j) + channel_mean_at(&flow->grid, 0);
 }
 
-/* All below are collective, but for the two that count bytes and the last. */
+/* Describing the flow, filling its state and measuring it are collective. */
 
 /* Describes the system without allocating, which is enough for imex_bytes. */
 imex_status channel_describe(channel *flow, imex_integrator *rk);
