@@ -83,13 +83,15 @@ lint:
 
 # The 17 GB of address space in HugeGrid would need 2 GB of shadow memory, and minutes. Of the runs
 # on many ranks, those on three are enough.
+SANITIZE_TARGETS ?= all
+SANITIZE_SKIP ?= HugeGrid
 sanitize:
 	@scripts/install-dependencies build mpi test
 	cmake -S . -B build-sanitize -DIMEXRK_TESTS=ON -DIMEXRK_SANITIZE=ON -DIMEXRK_CUDA=OFF \
 	    -DIMEXRK_FORTRAN=OFF -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS="-O2 -g1" $(CMAKE_FLAGS)
-	cmake --build build-sanitize -j $(JOBS)
+	cmake --build build-sanitize -j $(JOBS) --target $(SANITIZE_TARGETS)
 	ctest --test-dir build-sanitize -j $(JOBS) --output-on-failure --no-tests=error \
-	    -E 'HugeGrid|Examples.mpi|On[125]Ranks|Answers.test_(one|two|five)'
+	    -E '$(SANITIZE_SKIP)|Examples.mpi|On[125]Ranks|Answers.test_(one|two|five)'
 
 FUZZ_SECONDS ?= 60
 fuzz:
