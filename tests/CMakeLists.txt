@@ -30,7 +30,8 @@ add_library(cpu_targets OBJECT support/cpu_targets.cpp)
 target_link_libraries(cpu_targets PUBLIC test_support)
 
 add_executable(library_tests
-  library/arguments_test.cpp library/control_test.cpp library/factors_test.cpp
+  library/arguments_test.cpp library/control_test.cpp library/estimates_test.cpp
+  library/factors_test.cpp
   library/newton_test.cpp library/nonlinear_schemes_test.cpp library/one_register_test.cpp
   library/scheme_test.cpp library/storage_test.cpp library/time_test.cpp)
 target_link_libraries(library_tests PRIVATE backend_tests cpu_targets test_support)
