@@ -78,6 +78,7 @@ typedef struct {
     int stop_signal; /* that any rank has had, as of this pause */
 
     progress_display display;
+    int warnings_shown;
     double seconds;
     int64_t attempts; /* in those seconds */
 } run;
@@ -96,6 +97,7 @@ typedef struct family {
     int (*choose)(run *job);            /* checks its own options, and fills in their defaults */
     imex_status (*describe)(run *job);
     imex_status (*set_tolerances)(run *job, imex_norm norm, double rtol, double atol);
+    const char *(*species)(const run *job); /* optional: their names, between commas */
     imex_status (*set_cfl)(run *job, double cfl);
     void (*add_bytes)(run *job);      /* optional */
     const char *(*prepare)(run *job); /* optional */
@@ -142,6 +144,9 @@ int plan_run(run *job);
 int choose_steps(run *job);
 int check_files(const run *job);
 
+/* `names` are the species', between commas. */
+int set_species_options(const run *job, const char *names);
+
 /* Allocates, reads the field or the checkpoint, and starts the integrator. */
 int start_run(run *job);
 int load_checkpoint(run *job);
@@ -175,6 +180,7 @@ int check_range(const char *name, double value, double least, double most);
 void put_text(const char *key, const char *value);
 void put_integer(const char *key, long long value);
 void put_real(const char *key, double value);
+void put_warnings(const imex_integrator *rk);
 
 void print_summary(const run *job);
 void print_plan(const run *job);

@@ -1,4 +1,4 @@
-/* Members of a JSON object. All strings are the program's own names, so none needs escapes. */
+/* Members of a JSON object. All strings are our own words, so none needs escapes. */
 #include "cli/cli.h"
 
 #include <stdio.h>
@@ -20,4 +20,11 @@ void put_real(const char *key, double value) {
         snprintf(text, sizeof text, "%.*g", digits++, value);
     while (digits <= 17 && strtod(text, NULL) != value);
     printf(", \"%s\": %s", key, text);
+}
+
+void put_warnings(const imex_integrator *rk) {
+    printf(", \"warnings\": [");
+    for (int k = 0; imex_warning(rk, k); k++)
+        printf("%s\"%s\"", k ? ", " : "", imex_warning(rk, k));
+    putchar(']');
 }

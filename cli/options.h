@@ -34,7 +34,7 @@ typedef struct { /* NOLINT(clang-analyzer-optin.performance.Padding): in the ord
 
     double rtol, atol, cfl, dt_min, dt_max;
     int64_t max_steps;
-    const char *norm, *controller;
+    const char *norm, *controller, *species_atol, *nonnegative;
     bool no_reject;
 
     int64_t threads;

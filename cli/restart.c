@@ -4,6 +4,22 @@
 
 #include <string.h>
 
+/* Tolerances of zero leave out all that went with the saved ones. Their step was only the first. */
+static void drop_error_control(options *given, options *saved) {
+    const double rtol = given->rtol != UNSET ? given->rtol : saved->rtol;
+    const double atol = given->atol != UNSET ? given->atol : saved->atol;
+    if (rtol > 0 || atol > 0 || (rtol == UNSET && atol == UNSET))
+        return;
+    if (saved->rtol != UNSET || saved->atol != UNSET) {
+        saved->dt = UNSET;
+        if (saved->cfl == UNSET)
+            saved->dt_min = saved->dt_max = UNSET;
+    }
+    given->rtol = given->atol = saved->rtol = saved->atol = UNSET;
+    saved->norm = saved->controller = saved->species_atol = saved->nonnegative = NULL;
+    saved->no_reject = false;
+}
+
 int read_restart(run *job) {
     options *given = &job->given, saved = no_options();
     const checkpoint *stored = &job->from_restart;
@@ -27,6 +43,7 @@ int read_restart(run *job) {
     }
     if (given->output && !has_extension(given->output, ".h5"))
         saved.output_every = UNSET;
+    drop_error_control(given, &saved);
     inherit_options(given, &saved);
     return 0;
 }

@@ -43,10 +43,20 @@ static bool has_ended(const run *job) {
            (job->given.t_end != UNSET && imex_time(job->rk) >= job->given.t_end);
 }
 
+/* As soon as they are known, since a long run may be worth stopping for one. */
+static void show_warnings(run *job) {
+    for (const char *text; (text = imex_warning(job->rk, job->warnings_shown));
+         job->warnings_shown++) {
+        progress_clear(job);
+        complain(0, "warning: %s", text);
+    }
+}
+
 static int pause_if_due(double t, double *u, void *user) {
     (void)t;
     (void)u;
     run *job = user;
+    show_warnings(job);
     progress_update(job);
     return has_ended(job) || log_is_due(job) || checkpoint_is_due(job) || stop_signal ||
            save_requested || (job->family->wants_pause && job->family->wants_pause(job));
@@ -85,6 +95,7 @@ static int advance(run *job) {
 /* A checkpoint comes after the records of its time, so a restart never leaves a gap in them. */
 static int march(run *job) {
     CHECK(check_library(job, imex_set_hook(job->rk, pause_if_due, job)));
+    show_warnings(job);
     progress_start(job);
     for (;;) {
         const bool at_end = has_ended(job), is_signalled = take_signals(job);
@@ -103,9 +114,7 @@ static int march(run *job) {
 
 static int report(const run *job) {
     if (imex_count(job->rk, IMEX_OVERRUNS) > 0)
-        complain(0,
-                 "warning: %lld steps missed the tolerance, by up to %.3g times, and could not be "
-                 "taken back",
+        complain(0, "in all, %lld steps missed the tolerance, by up to %.3g times",
                  (long long)imex_count(job->rk, IMEX_OVERRUNS),
                  imex_read(job->rk, IMEX_WORST_ERROR));
     print_summary(job);

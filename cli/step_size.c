@@ -14,16 +14,20 @@ static int control_error(run *job) {
                         atol);
     const imex_norm norm = given->norm && given->norm[0] == 'm' ? IMEX_MAXIMUM_NORM : IMEX_RMS_NORM;
     CHECK(check_library(job, job->family->set_tolerances(job, norm, rtol, atol)));
+    if (job->family->species)
+        CHECK(set_species_options(job, job->family->species(job)));
     CHECK(check_library(job, imex_set_rejection(rk, !given->no_reject)));
     CHECK(check_library(job, imex_set_norm(rk, norm)));
     return given->controller ? check_library(job, imex_set_controller(rk, given->controller)) : 0;
 }
 
 static int refuse_idle_options(const options *given, bool has_tolerance, double cfl) {
-    const char *idle = given->norm         ? "norm"
-                       : given->controller ? "controller"
-                       : given->no_reject  ? "no-reject"
-                                           : NULL;
+    const char *idle = given->norm           ? "norm"
+                       : given->controller   ? "controller"
+                       : given->no_reject    ? "no-reject"
+                       : given->species_atol ? "species-atol"
+                       : given->nonnegative  ? "nonnegative"
+                                             : NULL;
     if (idle && !has_tolerance)
         return complain(EXIT_WRONG_CALL, "--%s applies only with --rtol or --atol", idle);
     if ((given->dt_min != UNSET || given->dt_max != UNSET) && !has_tolerance && cfl == UNSET)

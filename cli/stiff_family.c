@@ -67,6 +67,10 @@ static imex_status set_tolerances(run *job, imex_norm norm, double rtol, double 
     return imex_set_tolerances(job->rk, rtol, atol);
 }
 
+static const char *species_names(const run *job) {
+    return job->stiff.problem->components;
+}
+
 /* The CFL number counts diffusion too. */
 static int limit_step(double t, const double *u, double *scratch, double *dt, void *user) {
     (void)t;
@@ -149,6 +153,7 @@ const family stiff_family = {
     .choose = choose,
     .describe = describe,
     .set_tolerances = set_tolerances,
+    .species = species_names,
     .set_cfl = set_cfl,
     .fill_state = fill_state,
     .lay_out_records = lay_out_records,

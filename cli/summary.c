@@ -49,6 +49,7 @@ static void print_json(const run *job) {
     put_text("isa", imex_instruction_set(job->rk));
     put_real("seconds", job->seconds);
     put_real("ns_per_point_step", ns_per_point_step(job));
+    put_warnings(job->rk);
     puts("}");
 }
 

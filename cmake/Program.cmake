@@ -54,7 +54,7 @@ if(NOT INIH_INCLUDE_DIR OR NOT INIH_LIBRARY)
 endif()
 sources_in(program_sources cli
   bench channel_family channel_records check_files config help json line_family main memory messages
-  option_table options progress records restart run schemes set_up step_size stiff_family summary)
+  option_table options progress records restart run schemes set_up species step_size stiff_family summary)
 add_executable(imexrk_program ${program_sources})
 target_include_directories(imexrk_program SYSTEM PRIVATE ${INIH_INCLUDE_DIR})
 set_target_properties(imexrk_program PROPERTIES OUTPUT_NAME imexrk)

@@ -24,7 +24,7 @@ typedef struct {
     int64_t lines; /* that are joined at once */
     imex_tips *own, *others;
     double *right_sides, *strip_scratch;
-    double *matrix, *unknowns; /* of the system that joins all ranks */
+    double *matrix, *unknowns, *corrections; /* of the system that joins all ranks */
     int *pivots;
 } imex_seams;
 

@@ -14,6 +14,10 @@
 void dgbsv_(const int *n, const int *lower, const int *upper, const int *columns, double *a,
             const int *lda, int *pivots, double *b, const int *ldb, int *info);
 
+void dgbtrs_(const char *transposed, const int *n, const int *lower, const int *upper,
+             const int *columns, const double *a, const int *lda, const int *pivots, double *b,
+             const int *ldb, int *info, size_t length);
+
 enum {
     GATHERED_TIPS = 4096, /* bounds the lines that are joined at once */
     TIP_VALUES = sizeof(imex_tips) / sizeof(double),
@@ -33,6 +37,7 @@ void imex_lay_out_seams(imex_exchange *exchange, imex_arena *arena) {
     seams->strip_scratch = imex_take(arena, imex_strip_scratch(grid, rows));
     seams->matrix = imex_take(arena, COLUMN * unknowns);
     seams->unknowns = imex_take(arena, unknowns);
+    seams->corrections = imex_take(arena, unknowns);
     seams->pivots = imex_take_bytes(arena, unknowns * (int64_t)sizeof(int));
 }
 
@@ -100,6 +105,7 @@ static void put_in_outer_walls(const group *lines) {
             for (int j = 0; j < IMEX_SEAM; j++) {
                 imex_affine *tip = &exchange->seams.own[line].of[j];
                 tip->of[IMEX_SEAM] += tip->of[k] * *wall_value(exchange, lines->first + line, k);
+                tip->uniform += tip->of[k];
                 tip->of[k] = 0;
             }
 }
@@ -110,7 +116,7 @@ static double join_pair(const imex_tips *lower, const imex_tips *upper,
     imex_ring seam = {.seam = {lower->of[0], lower->of[1], upper->of[2], upper->of[3]}};
     for (int j = 0; j < IMEX_SEAM; j++) /* the terms from the far ends are negligible */
         seam.seam[j].of[j < 2 ? 0 : 2] = seam.seam[j].of[j < 2 ? 1 : 3] = 0;
-    return imex_ring_close(&seam, solution);
+    return imex_ring_close(&seam, false, solution);
 }
 
 static double join_neighbours(const group *lines) {
@@ -145,6 +151,29 @@ static int unknown_of_term(int rank, int ranks, int k) {
     return place_of(k < 2 ? rank - 1 : rank + 1, ranks) + k;
 }
 
+/* Stiff diffusion makes the system nearly singular for a uniform field. Its residual is still exact
+ * if it is taken from differences, and the tips' `uniform` terms. */
+static void refine_line(const group *lines, int64_t line) {
+    const imex_seams *seams = &lines->exchange->seams;
+    const int ranks = lines->exchange->team->network.size, size = IMEX_SEAM * ranks;
+    for (int rank = 0; rank < ranks; rank++)
+        for (int j = 0; j < IMEX_SEAM; j++) {
+            const imex_affine *tip = &seams->others[rank * lines->count + line].of[j];
+            const int row = place_of(rank, ranks) + j;
+            const double own = seams->unknowns[row];
+            seams->corrections[row] = tip->of[IMEX_SEAM] - tip->uniform * own;
+            for (int k = 0; k < IMEX_SEAM; k++)
+                seams->corrections[row] +=
+                    tip->of[k] * (seams->unknowns[unknown_of_term(rank, ranks, k)] - own);
+        }
+    const int half_width = HALF_WIDTH, column = COLUMN, one = 1;
+    int info = 0;
+    dgbtrs_("N", &size, &half_width, &half_width, &one, seams->matrix, &column, seams->pivots,
+            seams->corrections, &size, &info, 1);
+    for (int row = 0; row < size; row++)
+        seams->unknowns[row] += seams->corrections[row];
+}
+
 static double join_line(const group *lines, int64_t line) {
     const imex_seams *seams = &lines->exchange->seams;
     const int ranks = lines->exchange->team->network.size, size = IMEX_SEAM * ranks;
@@ -165,6 +194,10 @@ static double join_line(const group *lines, int64_t line) {
            seams->unknowns, &size, &info);
     for (int row = 0; row < size; row++)
         smallest = fmin(smallest, fabs(diagonal[row * COLUMN]));
+    const imex_stage_matrix matrix =
+        imex_stage_matrix_of(lines->exchange->system, lines->factors->gamma);
+    for (int turn = 0; turn < 2 && smallest < 1e-4 && imex_stage_goes_by_sums(&matrix); turn++)
+        refine_line(lines, line);
     return smallest;
 }
 

@@ -36,7 +36,8 @@ static inline bool imex_has_deferred(const imex_team *team) {
 imex_status imex_agree(imex_team *team, imex_status status);
 
 /* Likewise, and replaces a few values by their largest over the ranks, or by NaN if any is. */
-enum { IMEX_MOST_AGREED = IMEX_MAX_EVENTS };
+enum { IMEX_MOST_AGREED = 2 * IMEX_MAX_EVENTS };
+
 imex_status imex_agree_on_largest(imex_team *team, imex_status status, double *values, int count);
 
 /* The next agreement must be on these sums too, as MPI need not round them alike on all ranks. */

@@ -6,7 +6,7 @@ module imexrk
     private :: c_imex_version, c_imex_message, c_imex_scheme_name, c_imex_set_scheme, &
         c_imex_set_instruction_set, c_imex_instruction_set, c_imex_set_device, &
         c_imex_controller_name, c_imex_set_controller, c_imex_fft_message, c_imex_fft_set_device
-    private :: text_at
+    private :: c_imex_warning, text_at
 
     interface
         ! As in <imexrk/mpi.h>, and in libimexrk_mpi. With mpi_f08, pass comm%MPI_VAL.
@@ -66,6 +66,13 @@ contains
         type(c_ptr), intent(in) :: rk
         character(:), allocatable :: text
         text = text_at(c_imex_message(rk))
+    end function
+
+    function imex_warning(rk, index) result(text)
+        type(c_ptr), intent(in) :: rk
+        integer(c_int), intent(in) :: index
+        character(:), allocatable :: text
+        text = text_at(c_imex_warning(rk, index))
     end function
 
     function imex_fft_message(fft) result(text)

@@ -49,6 +49,9 @@ module imexrk_c
         enumerator :: IMEX_RMS_NORM, IMEX_MAXIMUM_NORM
     end enum
     enum, bind(c)
+        enumerator :: IMEX_FALLING = -1, IMEX_EITHER_WAY, IMEX_RISING
+    end enum
+    enum, bind(c)
         enumerator :: IMEX_LAST_STEP, IMEX_LAST_ERROR, IMEX_WORST_ERROR
     end enum
     enum, bind(c)
@@ -340,6 +343,32 @@ module imexrk_c
             procedure(imex_event_fn), optional :: events
         end function
 
+        integer(c_int) function imex_set_event_direction(rk, event, direction) bind(c)
+            import
+            type(c_ptr), value :: rk
+            integer(c_int), value :: event, direction
+        end function
+
+        integer(c_int) function imex_set_components(rk, count, run) bind(c)
+            import
+            type(c_ptr), value :: rk
+            integer(c_int), value :: count
+            integer(c_int64_t), value :: run
+        end function
+
+        integer(c_int) function imex_set_component_atol(rk, component, atol) bind(c)
+            import
+            type(c_ptr), value :: rk
+            integer(c_int), value :: component
+            real(c_double), value :: atol
+        end function
+
+        integer(c_int) function imex_set_nonnegative(rk, component, wanted) bind(c)
+            import
+            type(c_ptr), value :: rk
+            integer(c_int), value :: component, wanted
+        end function
+
         integer(c_int) function imex_set_step(rk, dt) bind(c)
             import
             type(c_ptr), value :: rk
@@ -574,6 +603,12 @@ module imexrk_c
             import
             type(c_ptr), value :: rk, stream
             character(kind=c_char), intent(in) :: name(*)
+        end function
+
+        type(c_ptr) function c_imex_warning(rk, index) bind(c, name='imex_warning')
+            import
+            type(c_ptr), value :: rk
+            integer(c_int), value :: index
         end function
 
         type(c_ptr) function c_imex_controller_name(index) &

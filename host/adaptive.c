@@ -1,96 +1,76 @@
-/* A step under error control: save the state, try, measure, and either keep it or put it back. */
-#include "host/integrator.h"
+#include "host/adaptive.h"
+
+#include "host/components.h"
+#include "host/events.h"
 
 enum { MOST_REJECTIONS = 50 }; /* in a row; each shrinks the step, by up to ten times */
-
-/* Rounded to single precision, so that the order in which threads summed changes no step. */
-static double norm_of(const imex_integrator *rk, imex_error_sums sums) {
-    const double mean_square = sums.squares / (double)imex_values(&rk->system.grid);
-    if (!(mean_square < FLT_MAX))
-        return isnan(mean_square) ? NAN : INFINITY;
-    return (float)(rk->control.norm == IMEX_MAXIMUM_NORM ? sums.largest : sqrt(mean_square));
-}
-
-/* The state in units of the tolerance; NaN unless it is finite. */
-static imex_status measure_state(imex_integrator *rk, double *size) {
-    imex_error_sums sums = {0};
-    IMEX_TRY(imex_measure_register(&rk->stepper, imex_state(rk), &sums));
-    *size = norm_of(rk, sums);
-    if (!isnan(*size))
-        return IMEX_OK;
-    return imex_fail(&rk->report, IMEX_NOT_FINITE, "the state is not finite at t = %.15g",
-                     rk->progress.clock.now);
-}
-
-/* Puts the state back if it was saved. Otherwise a failure has spoilt it. */
-static imex_status take_back(imex_integrator *rk, imex_status failure) {
-    const imex_stepper *stepper = &rk->stepper;
-    return imex_spoil_on_failure(
-        rk, stepper->saved ? imex_copy_register(stepper, imex_state(rk), stepper->saved) : failure);
-}
 
 /* The solution changes by its own size in about |u| / |u'|. A step whose estimate is of order p
  * meets a relative tolerance at about that time x tolerance^(1/(p+1)); take a tenth of that. */
 static imex_status choose_first_step(imex_integrator *rk) {
+    imex_stepper *stepper = &rk->stepper;
     const double t = rk->progress.clock.now;
     double size = 0;
-    imex_error_sums slope = {0};
+    imex_error_sums sums = {0};
     imex_recipe probe;
-    imex_derive_slope_probe(&rk->stepper.recipe, &probe);
-    IMEX_TRY(measure_state(rk, &size));
+    imex_derive_slope_probe(&stepper->recipe, &probe);
+    IMEX_TRY(imex_measure_state(rk, &size));
     IMEX_TRY(imex_prepare(rk, 0));
-    const imex_status status =
-        imex_take_step(&rk->stepper, &probe, (imex_interval){t, 1, t}, &slope);
-    IMEX_TRY(take_back(rk, status));
+    stepper->tolerance.spares_zeros = stepper->saved && imex_has_zero_atol(rk);
+    const imex_status status = imex_take_step(stepper, &probe, (imex_interval){t, 1, t}, &sums);
+    if (status != IMEX_OK && !stepper->saved)
+        return imex_spoil_on_failure(rk, status);
+    if (stepper->saved) /* a mass matrix has left its round-off */
+        IMEX_TRY(imex_take_back(rk, &(imex_trial){.has_moved = true}));
     if (status != IMEX_OK && status != IMEX_RETRY)
         return status;
     size = fmax(size, 1);
-    const double dt = 0.1 * size / norm_of(rk, slope) * pow(size, -1.0 / (rk->embedded_order + 1));
+    const double slope = imex_error_norm_of(rk, sums),
+                 dt = slope > 0 ? 0.1 * size / slope * pow(size, -1.0 / (rk->embedded_order + 1))
+                                : 0;
     const bool informed = status == IMEX_OK && dt > 0 && dt < 1e5;
     rk->progress.next_dt = fmax(informed ? dt : 1e-6, 1e3 * DBL_EPSILON * fabs(t));
     return IMEX_OK;
 }
 
-/* Returns IMEX_OK with the step's error, or with NaN and a message if it should be shorter. */
-static imex_status attempt(imex_integrator *rk, imex_interval step, double *error, bool *moved) {
-    imex_error_sums sums = {0};
-    *error = NAN;
-    imex_status status = imex_prepare(rk, step.dt);
-    *moved = status == IMEX_OK;
-    if (!*moved)
-        return status == IMEX_SINGULAR || status == IMEX_STEP_TOO_LONG ? IMEX_OK : status;
-    status = imex_take_step(&rk->stepper, &rk->stepper.recipe, step, &sums);
-    if (status != IMEX_OK)
-        return (status == IMEX_RETRY || status == IMEX_NO_CONVERGENCE) && rk->stepper.saved
-                   ? IMEX_OK
-                   : status;
-    *error = norm_of(rk, sums);
-    if (isnan(*error) && !rk->stepper.saved)
-        return imex_not_finite(&rk->report, step);
-    if (isnan(*error))
-        imex_fail(&rk->report, IMEX_OK, "its result was not finite");
-    else if (*error > 1 && rk->stepper.saved)
-        imex_fail(&rk->report, IMEX_OK, "its error was %.3g times the tolerance", *error);
-    return IMEX_OK;
+/* Whether values that leave zero with no absolute tolerance can go unmeasured in a step of dt. They
+ * grow at least as fast as t, so what they get wrong in a step rtol times the one that first failed
+ * is within the tolerance at that one's end. Far from time 0 the step cannot be so short: it must
+ * leave room for those after it, which are shorter still. */
+static bool can_spare_zeros(const imex_integrator *rk, double dt, double first_dt, double smallest,
+                            int rejections) {
+    const double rtol = fmax(rk->control.tolerance.relative, DBL_EPSILON);
+    return rejections > 0 && rk->stepper.saved && imex_has_zero_atol(rk) &&
+           (dt <= rtol * first_dt ||
+            dt * pow(rtol, 1.0 / (rk->embedded_order + 1)) <= 30 * smallest);
 }
 
-/* A step that was cut short to land on a time says little of the next, and is left out. */
-static void accept(imex_integrator *rk, imex_interval step, double planned, double error,
-                   bool was_rejected) {
+/* A step that was cut short to land on a time says little of the next, and is left out. One that
+ * was cut at an event may have been far longer than events are apart. */
+static void accept(imex_integrator *rk, const imex_trial *kept, const imex_trial *whole,
+                   double planned, bool was_rejected) {
     imex_progress *progress = &rk->progress;
-    progress->last_error = error;
-    progress->worst_error = fmax(progress->worst_error, error);
-    if (step.dt == planned) {
-        imex_remember(&progress->history, step.dt, error);
+    const double dt = whole->step.dt;
+    progress->last_error = kept->error;
+    progress->worst_error = fmax(progress->worst_error, kept->error);
+    if (dt == planned) {
+        imex_remember(&progress->history, dt, whole->error);
         progress->next_dt =
             imex_next_step(rk->control.controller, &progress->history, rk->embedded_order);
     }
     if (was_rejected)
-        progress->next_dt = fmin(progress->next_dt, step.dt);
-    if (error > 1) {
+        progress->next_dt = fmin(progress->next_dt, dt);
+    if (kept->step.dt < dt)
+        progress->next_dt = fmin(progress->next_dt, fmax(kept->step.dt, dt / 4));
+    if (kept->error > 1) {
         progress->overruns++;
-        progress->next_dt =
-            fmin(progress->next_dt, imex_shorter_step(step.dt, error, rk->embedded_order));
+        progress->next_dt = fmin(progress->next_dt,
+                                 imex_shorter_step(kept->step.dt, kept->error, rk->embedded_order));
+        imex_warn(
+            &rk->warnings, IMEX_MISSED_TOLERANCE,
+            "steps missed the tolerance and could not be taken back, the first by %.3g times at "
+            "t = %.15g",
+            kept->error, kept->step.t);
     }
 }
 
@@ -98,9 +78,20 @@ static imex_status give_up(imex_integrator *rk, imex_interval step) {
     const imex_report cause = rk->report;
     return imex_fail(&rk->report, IMEX_STEP_TOO_SMALL,
                      "no step succeeds at t = %.15g, where the solution may blow up or the "
-                     "tolerance be too tight; "
-                     "the last tried was %g, and %.400s",
-                     step.t, step.dt, cause.message);
+                     "tolerance be too tight; the last tried was %g, and %.400s%s",
+                     step.t, step.dt, cause.message,
+                     imex_has_zero_atol(rk) ? "; values near zero may need an absolute tolerance"
+                                            : "");
+}
+
+/* A stiff error may not fall until the step resolves it, so one that stays as it was shrinks the
+ * step fast. An error that was met means that an event function asked for a shorter step. */
+static double shorter_step(const imex_integrator *rk, const imex_trial *trial,
+                           double error_before) {
+    const bool is_stuck = trial->error > 0.9 * error_before && trial->error < 1.1 * error_before;
+    const double dt = imex_shorter_step(trial->step.dt, trial->error > 1 ? trial->error : NAN,
+                                        rk->embedded_order);
+    return is_stuck ? fmin(dt, trial->step.dt / 4) : dt;
 }
 
 imex_status imex_adaptive_step(imex_integrator *rk, double longest, double t_end,
@@ -112,25 +103,31 @@ imex_status imex_adaptive_step(imex_integrator *rk, double longest, double t_end
         IMEX_TRY(imex_copy_register(&rk->stepper, rk->stepper.saved, imex_state(rk)));
     if (progress->next_dt == 0)
         IMEX_TRY(choose_first_step(rk));
+    double first_dt = 0, error_before = 0, size = 0;
     for (int rejections = 0;; rejections++) {
         const double dt = fmin(fmax(progress->next_dt, smallest), longest);
-        double error = NAN, size = 0;
-        bool moved = false;
         IMEX_TRY(imex_plan_trial(rk, dt, t_end, trial));
-        const imex_status status = attempt(rk, trial->step, &error, &moved);
-        const bool can_shrink = trial->step.dt > smallest && rejections < MOST_REJECTIONS;
-        if (status == IMEX_OK && (error <= 1 || (error > 1 && !rk->stepper.saved))) {
-            accept(rk, trial->step, dt, error, rejections > 0);
-            return IMEX_OK;
+        first_dt = fmax(first_dt, trial->step.dt);
+        rk->stepper.tolerance.spares_zeros =
+            can_spare_zeros(rk, dt, first_dt, smallest, rejections);
+        imex_status status = imex_try_step(rk, trial);
+        const imex_trial whole = *trial;
+        if (status == IMEX_OK && (trial->error <= 1 || (trial->error > 1 && !rk->stepper.saved))) {
+            status = imex_stop_at_root(rk, trial);
+            if (status == IMEX_OK) {
+                accept(rk, trial, &whole, dt, rejections > 0);
+                return IMEX_OK;
+            }
         }
-        if (moved)
-            IMEX_TRY(take_back(rk, status));
-        IMEX_TRY(status);
-        if (isnan(error) && rejections == 0)
-            IMEX_TRY(measure_state(rk, &size));
+        IMEX_TRY(imex_take_back(rk, trial));
+        if (status != IMEX_OK && (status != IMEX_RETRY || rk->phase == IMEX_SPOILT))
+            return status;
+        if (isnan(trial->error) && rejections == 0)
+            IMEX_TRY(imex_measure_state(rk, &size));
         progress->rejected++;
-        if (!can_shrink)
+        if (whole.step.dt <= smallest || rejections == MOST_REJECTIONS)
             return give_up(rk, trial->step);
-        progress->next_dt = imex_shorter_step(trial->step.dt, error, rk->embedded_order);
+        progress->next_dt = shorter_step(rk, trial, error_before);
+        error_before = trial->error;
     }
 }

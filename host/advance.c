@@ -1,5 +1,8 @@
 /* The step loop: sizes a step, takes it, and looks for events and the hook's word. */
-#include "host/integrator.h"
+#include "host/adaptive.h"
+#include "host/dense.h"
+#include "host/doubts.h"
+#include "host/events.h"
 
 imex_status imex_set_hook(imex_integrator *rk, imex_hook_fn *hook, void *user) {
     if (!rk)
@@ -17,27 +20,14 @@ static imex_status poll_device(imex_integrator *rk, bool wait) {
     return imex_spoil_on_failure(rk, device->poll(rk->stepper.context, wait));
 }
 
-imex_status imex_plan_trial(imex_integrator *rk, double dt, double t_end, imex_trial *trial) {
-    trial->clock = rk->progress.clock;
-    trial->step = imex_tick(&trial->clock, dt, t_end);
-    trial->step.number = rk->progress.steps + 1;
-    if (rk->attempts_left-- == 0)
-        return imex_fail(&rk->report, IMEX_TOO_MANY_STEPS,
-                         "the cap of %lld steps was reached at t = %.15g, with a step of %g",
-                         (long long)rk->control.cap, trial->step.t, dt);
-    if (!(trial->step.t_next > trial->step.t) || !isfinite(trial->step.t_next))
-        return imex_fail(&rk->report, IMEX_STEP_TOO_SMALL,
-                         "a step of %g from t = %.15g cannot be represented", dt, trial->step.t);
-    return IMEX_OK;
-}
-
 static imex_status find_longest_step(imex_integrator *rk, double *longest) {
     const imex_control *control = &rk->control;
     const double t = rk->progress.clock.now;
     double stable = INFINITY;
     if (control->stability) {
-        const int returned = control->stability(t, imex_state(rk), imex_idle_register(rk), &stable,
-                                                control->stability_user);
+        int returned;
+        IMEX_WITH_TRAPS(returned = control->stability(t, imex_state(rk), imex_idle_register(rk),
+                                                      &stable, control->stability_user));
         double negated = -stable;
         IMEX_TRY(imex_agree_on_largest(rk->stepper.team,
                                        imex_callback_status(&rk->report, returned, "stability", t),
@@ -59,17 +49,20 @@ static imex_status fixed_step(imex_integrator *rk, double longest, double t_end,
         return imex_fail(&rk->report, IMEX_BAD_ARGUMENT,
                          "there is no step size; call imex_set_step or imex_set_tolerances");
     IMEX_TRY(imex_plan_trial(rk, dt, t_end, trial));
-    IMEX_TRY(imex_prepare(rk, trial->step.dt));
-    IMEX_TRY(imex_spoil_on_failure(
-        rk, imex_take_step(&rk->stepper, &rk->stepper.recipe, trial->step, NULL)));
-    return poll_device(rk, false);
+    IMEX_TRY(imex_try_step(rk, trial));
+    const imex_status status = imex_stop_at_root(rk, trial);
+    if (status == IMEX_OK)
+        return poll_device(rk, false);
+    IMEX_TRY(imex_take_back(rk, trial));
+    return status;
 }
 
-/* What the events `found` comes before the hook's word. */
+/* What the events `found` comes before the hook's word. The hook may have changed any setting. */
 static imex_status call_hook(imex_integrator *rk, imex_status found) {
     const double t = rk->progress.clock.now;
-    double stops = rk->hook(t, imex_state(rk), rk->hook_user) != 0;
-    IMEX_TRY(imex_agree_on_largest(rk->stepper.team, IMEX_OK, &stops, 1));
+    double stops;
+    IMEX_WITH_TRAPS(stops = rk->hook(t, imex_state(rk), rk->hook_user) != 0);
+    IMEX_TRY(imex_agree_after_hook(rk, &stops));
     if (found != IMEX_OK || stops == 0)
         return found;
     return imex_fail(&rk->report, IMEX_STOPPED, "the hook stopped the run at t = %.15g", t);
@@ -83,14 +76,17 @@ static imex_status step_towards(imex_integrator *rk, double t_end) {
     IMEX_TRY(imex_arm_events(rk));
     imex_keep_for_prediction(&rk->stepper, rk->dense.step);
     rk->dense.step.dt = 0;
+    rk->stiff_has_run = rk->explicit_has_run = true;
     IMEX_TRY((imex_is_adaptive(&rk->control) ? imex_adaptive_step : fixed_step)(rk, longest, t_end,
                                                                                 &trial));
     progress->clock = trial.clock;
     progress->steps++;
     progress->last_dt = trial.step.dt;
     rk->dense.step = trial.step;
-    const imex_status found = imex_find_events(rk);
-    return rk->phase != IMEX_SPOILT && rk->hook ? call_hook(rk, found) : found;
+    IMEX_TRY(imex_doubt_step(rk, &trial));
+    IMEX_TRY(imex_note_state(rk));
+    const imex_status found = imex_report_event(rk);
+    return rk->hook ? call_hook(rk, found) : found;
 }
 
 static imex_status check_ready(imex_integrator *rk, const char *function) {
@@ -120,31 +116,46 @@ static imex_status march(imex_integrator *rk, double t_end) {
     return IMEX_CALLBACK_FAILED;
 }
 
-imex_status imex_step(imex_integrator *rk) {
-    if (!rk)
-        return IMEX_BAD_ARGUMENT;
-    IMEX_TRY(imex_agree_on_march(rk, __func__, check_ready(rk, __func__), INFINITY));
+static imex_status step(imex_integrator *rk) {
+    IMEX_TRY(imex_agree_on_march(rk, "imex_step", check_ready(rk, "imex_step"), INFINITY));
+    IMEX_TRY(imex_report_event(rk));
     return march(rk, INFINITY);
 }
 
-imex_status imex_advance(imex_integrator *rk, double t_end) {
-    if (!rk)
-        return IMEX_BAD_ARGUMENT;
+imex_status imex_step(imex_integrator *rk) {
+    imex_status status = IMEX_BAD_ARGUMENT;
+    if (rk)
+        IMEX_WITHOUT_TRAPS(status = step(rk));
+    return status;
+}
+
+/* An end time within a rounding of the state's own takes no step, nor one a little before it. */
+static imex_status advance(imex_integrator *rk, double t_end) {
     const imex_status checked =
-        isfinite(t_end) ? check_ready(rk, __func__)
+        isfinite(t_end) ? check_ready(rk, "imex_advance")
                         : imex_fail(&rk->report, IMEX_BAD_ARGUMENT,
-                                    "%s: t_end is %g; it must be finite", __func__, t_end);
-    IMEX_TRY(imex_agree_on_march(rk, __func__, checked, t_end));
+                                    "imex_advance: t_end is %g; it must be finite", t_end);
+    IMEX_TRY(imex_agree_on_march(rk, "imex_advance", checked, t_end));
     imex_clock *clock = &rk->progress.clock;
-    if (fabs(t_end - clock->now) <=
-        imex_slack(clock, t_end, fmax(rk->progress.last_dt, rk->control.dt))) {
+    const double lead = imex_lead(clock, t_end), dt = fmax(rk->progress.last_dt, rk->control.dt);
+    if (t_end < clock->now && -lead > imex_slack(clock, t_end, dt))
+        return imex_fail(&rk->report, IMEX_BAD_ARGUMENT,
+                         "imex_advance: t_end is %.17g, before the present time %.17g", t_end,
+                         clock->now);
+    IMEX_TRY(imex_report_event(rk));
+    if (t_end <= clock->now || lead <= imex_rounding(clock, t_end, dt)) {
         clock->now = t_end;
         return poll_device(rk, true);
     }
-    IMEX_REQUIRE(rk, t_end > clock->now, "t_end is %.17g, before the present time %.17g", t_end,
-                 clock->now);
     const imex_status status = march(rk, t_end);
     if (rk->phase == IMEX_READY)
         IMEX_TRY(poll_device(rk, true));
+    return status;
+}
+
+imex_status imex_advance(imex_integrator *rk, double t_end) {
+    imex_status status = IMEX_BAD_ARGUMENT;
+    if (rk)
+        IMEX_WITHOUT_TRAPS(status = advance(rk, t_end));
     return status;
 }

@@ -13,7 +13,8 @@ imex_status imex_set_tolerances(imex_integrator *rk, double rtol, double atol) {
                  "rtol is %g and atol %g; each must be finite, and positive or 0", rtol, atol);
     if ((rtol > 0 || atol > 0) != imex_is_adaptive(&rk->control))
         IMEX_TRY(imex_reconfigure(rk, __func__));
-    rk->control.tolerance = rk->stepper.tolerance = (imex_tolerance){rtol, atol};
+    rk->control.tolerance.relative = rk->stepper.tolerance.relative = rtol;
+    rk->control.tolerance.absolute = rk->stepper.tolerance.absolute = atol;
     return IMEX_OK;
 }
 

@@ -20,9 +20,40 @@ static imex_term *term_of(imex_integrator *rk, imex_matrix matrix) {
     return matrix == IMEX_STIFF ? &rk->system.stiff : &rk->system.mass;
 }
 
+static const char *kind_of(const imex_term *term) {
+    static const char *const kinds[] = {[IMEX_TERM_ARRAY] = "a callback on the whole array",
+                                        [IMEX_TERM_BLOCKS] = "a callback on blocks",
+                                        [IMEX_TERM_BAND] = "a band",
+                                        [IMEX_TERM_DIAGONAL] = "a diagonal",
+                                        [IMEX_TERM_CELLS] = "a pointwise f",
+                                        [IMEX_TERM_FUNCTION] = "an f on the whole array"};
+    return kinds[term->kind];
+}
+
+/* A user who sets a second kind of term before running the first most likely meant their sum. */
+static void note_replacement(imex_integrator *rk, bool is_stiff, const imex_term *term) {
+    const imex_warning_kind kind =
+        is_stiff ? IMEX_REPLACED_STIFF_TERM : IMEX_REPLACED_EXPLICIT_TERM;
+    const imex_term *old = is_stiff ? &rk->system.stiff : &rk->system.nonstiff;
+    bool *has_run = is_stiff ? &rk->stiff_has_run : &rk->explicit_has_run;
+    if (old->kind != term->kind)
+        imex_drop_warning(&rk->warnings, kind);
+    if (old->kind != term->kind && old->kind != IMEX_TERM_ABSENT && !*has_run)
+        imex_warn(
+            &rk->warnings, kind,
+            "the %s term was %s, which never ran, and %s has replaced it; a system has one such "
+            "term, so for both %s",
+            is_stiff ? "stiff" : "explicit", kind_of(old), kind_of(term),
+            is_stiff ? "move one into g, or give their sum to imex_set_stiff_array"
+                     : "give their sum in one callback");
+    *has_run = false;
+}
+
 static imex_status set_matrix(imex_integrator *rk, const char *function, imex_matrix matrix,
                               imex_term term) {
     IMEX_TRY(imex_reconfigure(rk, function));
+    if (matrix == IMEX_STIFF)
+        note_replacement(rk, true, &term);
     term.name = matrix == IMEX_STIFF ? "stiff matrix" : "mass matrix";
     *term_of(rk, matrix) = term;
     return IMEX_OK;
@@ -30,6 +61,7 @@ static imex_status set_matrix(imex_integrator *rk, const char *function, imex_ma
 
 static imex_status set_explicit(imex_integrator *rk, const char *function, imex_term term) {
     IMEX_TRY(imex_reconfigure(rk, function));
+    note_replacement(rk, false, &term);
     term.name = "explicit term";
     rk->system.nonstiff = term;
     return IMEX_OK;

@@ -1,6 +1,9 @@
 /* The life of an integrator: creation, and the storage of a run. */
 #include "host/integrator.h"
 
+#include "host/components.h"
+#include "host/doubts.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -79,6 +82,7 @@ static imex_status plan(imex_integrator *rk, imex_stepper *stepper, storage *nee
                               .report = &rk->report,
                               .tolerance = rk->control.tolerance};
     stepper->system.grid.is_shared = stepper->team != NULL;
+    IMEX_TRY(imex_plan_components(rk, stepper));
     IMEX_TRY(imex_choose_route(rk, stepper));
     if (stepper->route != IMEX_WHOLE_ROUTE)
         stepper->system = part;
@@ -96,10 +100,16 @@ static int64_t total_bytes(const imex_integrator *rk, const storage *needed) {
     return (int64_t)sizeof *rk + state_bytes(rk) + needed->host.used + needed->device.used;
 }
 
+static imex_status measure(imex_integrator *rk, storage *needed) {
+    imex_status status;
+    IMEX_WITHOUT_TRAPS(status = plan(rk, &(imex_stepper){0}, needed));
+    return status;
+}
+
 imex_status imex_bytes(imex_integrator *rk, int64_t *bytes) {
     IMEX_REQUIRE(rk, bytes, "bytes is NULL");
     storage needed;
-    IMEX_TRY(plan(rk, &(imex_stepper){0}, &needed));
+    IMEX_TRY(measure(rk, &needed));
     *bytes = total_bytes(rk, &needed);
     return IMEX_OK;
 }
@@ -107,12 +117,12 @@ imex_status imex_bytes(imex_integrator *rk, int64_t *bytes) {
 imex_status imex_device_bytes(imex_integrator *rk, int64_t *bytes) {
     IMEX_REQUIRE(rk, bytes, "bytes is NULL");
     storage needed;
-    IMEX_TRY(plan(rk, &(imex_stepper){0}, &needed));
+    IMEX_TRY(measure(rk, &needed));
     *bytes = rk->placement.backend->device ? state_bytes(rk) + needed.device.used : 0;
     return IMEX_OK;
 }
 
-static imex_status take_storage(imex_integrator *rk, const double *u) {
+static imex_status allocate(imex_integrator *rk) {
     storage needed;
     IMEX_TRY(plan(rk, &rk->stepper, &needed));
     if (needed.host.used <= imex_physical_memory())
@@ -123,10 +133,30 @@ static imex_status take_storage(imex_integrator *rk, const double *u) {
                          (long long)total_bytes(rk, &needed), (long long)imex_physical_memory());
     IMEX_TRY(imex_check_coefficients(&rk->stepper.system, &rk->report));
     const imex_device *device = rk->placement.backend->device;
-    if (device)
-        IMEX_TRY(device->allocate(needed.device.used, &rk->device_memory, &rk->report));
+    if (rk->system.stiff.kind == IMEX_TERM_BAND)
+        imex_survey_band(&rk->stepper.system);
+    return device ? device->allocate(needed.device.used, &rk->device_memory, &rk->report) : IMEX_OK;
+}
+
+/* The ranks must treat a band alike, whichever of its rows they hold. */
+static imex_status take_storage(imex_integrator *rk, const double *u) {
+    imex_system *system = &rk->stepper.system;
+    const imex_device *device = rk->placement.backend->device;
+    imex_status status = allocate(rk);
+    double survey[] = {system->stiffness, !system->stiff.band.goes_by_sums};
+    status = imex_agree_on_largest(imex_team_of(rk), status, survey, 2);
+    if (status != IMEX_OK) {
+        if (rk->device_memory) /* which is not yet open */
+            device->release(rk->device_memory);
+        rk->device_memory = NULL;
+        return status;
+    }
+    system->stiffness = survey[0];
+    system->stiff.band.goes_by_sums = survey[1] == 0;
     lay_out(rk, &rk->stepper, &(storage){{.memory = rk->memory}, {.memory = rk->device_memory}});
-    return device ? device->open(rk->stepper.context, u) : IMEX_OK;
+    if (device)
+        IMEX_TRY(device->open(rk->stepper.context, u));
+    return imex_send_components(rk);
 }
 
 static imex_status check_start(imex_integrator *rk, double t, const double *u) {
@@ -138,12 +168,11 @@ static imex_status check_start(imex_integrator *rk, double t, const double *u) {
     return IMEX_OK;
 }
 
-imex_status imex_start(imex_integrator *rk, double t, double *u) {
-    if (!rk)
-        return IMEX_BAD_ARGUMENT;
+/* A run that starts where the last stood at an event goes on from it. */
+static imex_status start(imex_integrator *rk, double t, double *u) {
     if (rk->phase != IMEX_STEPPING)
         IMEX_TRY(imex_agree(imex_team_of(rk), check_start(rk, t, u)));
-    IMEX_TRY(imex_reconfigure(rk, __func__));
+    IMEX_TRY(imex_reconfigure(rk, "imex_start"));
     const imex_status status = imex_agree_on_set_up(rk, take_storage(rk, u), t);
     if (status != IMEX_OK) {
         end_run(rk);
@@ -153,9 +182,19 @@ imex_status imex_start(imex_integrator *rk, double t, double *u) {
     rk->embedded_order = imex_is_adaptive(&rk->control) ? imex_embedded_order(&rk->tableau) : 0;
     rk->progress = (imex_progress){.clock = imex_clock_at(t), .next_dt = rk->control.dt};
     rk->dense.step.dt = 0;
-    rk->dense.last_event = -1;
+    rk->events.last = -1;
+    if (t != rk->events.roots.t)
+        rk->events.roots = (imex_roots){0};
+    imex_doubt_set_up(rk);
     rk->phase = IMEX_READY;
     return IMEX_OK;
+}
+
+imex_status imex_start(imex_integrator *rk, double t, double *u) {
+    imex_status status = IMEX_BAD_ARGUMENT;
+    if (rk)
+        IMEX_WITHOUT_TRAPS(status = start(rk, t, u));
+    return status;
 }
 
 /* The old storage is kept until the new is had. Only the CPU takes one register by default. */
@@ -173,6 +212,7 @@ static imex_status outgrow_one_register(imex_integrator *rk) {
     }
     rk->stepper.registers[IMEX_X] = old.registers[IMEX_X];
     rk->stepper.work = old.work;
+    rk->stepper.tolerance.spares_zeros = old.tolerance.spares_zeros;
     return old.saved ? imex_copy_register(&rk->stepper, rk->stepper.saved, imex_state(rk))
                      : IMEX_OK;
 }

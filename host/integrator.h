@@ -5,6 +5,7 @@
 #include "host/clock.h"
 #include "host/controller.h"
 #include "host/stepper.h"
+#include "host/warnings.h"
 
 typedef enum {
     IMEX_UNSTARTED,
@@ -37,17 +38,39 @@ typedef struct {
 
 typedef struct {
     bool wanted;
-    int event_count, last_event;
-    imex_event_fn *events;
-    void *event_user;
-    double values_before[IMEX_MAX_EVENTS];
     imex_interval step; /* that the dense registers describe; its dt is 0 if there is none */
+    double fingerprint; /* of the state as that step left it */
 } imex_dense;
+
+/* What a run remembers of the roots that it has reached. */
+typedef struct {
+    double t;                      /* of the latest */
+    unsigned unreported;           /* a bit for each function */
+    double bands[IMEX_MAX_EVENTS]; /* within which each still counts as zero */
+} imex_roots;
+
+typedef struct {
+    int count;
+    imex_event_fn *evaluate;
+    void *user;
+    imex_direction directions[IMEX_MAX_EVENTS];
+    double at_start[IMEX_MAX_EVENTS]; /* of the present step */
+    imex_roots roots;
+    int last;
+} imex_events;
+
+typedef struct {
+    int count; /* 0 by default */
+    int64_t run;
+    imex_component list[IMEX_MAX_SPECIES];
+} imex_components;
 
 struct imex_integrator {
     imex_report report;
+    imex_warnings warnings;
     imex_system system;
-    imex_tableau chosen, tableau; /* the second is what runs of the first */
+    bool stiff_has_run, explicit_has_run; /* since each term was set */
+    imex_tableau chosen, tableau;         /* the second is what runs of the first */
     bool all_implicit;
     imex_predictor predictor;
     imex_placement placement;
@@ -55,7 +78,9 @@ struct imex_integrator {
     int requested_registers;
     bool has_outgrown_one; /* register, which the present run took by default */
     imex_control control;
+    imex_components components;
     imex_dense dense;
+    imex_events events;
     imex_hook_fn *hook;
     void *hook_user;
 
@@ -64,7 +89,8 @@ struct imex_integrator {
     imex_stepper stepper;
     int embedded_order;
     imex_progress progress;
-    int64_t attempts_left; /* in the present call */
+    int64_t attempts_left;     /* in the present call */
+    double measured_round_off; /* the last that was weighed against the tolerance */
 };
 
 static inline bool imex_is_adaptive(const imex_control *control) {
@@ -85,6 +111,11 @@ void imex_leave_team(imex_integrator *rk);
 imex_status imex_agree_on_set_up(imex_integrator *rk, imex_status status, double t);
 imex_status imex_agree_on_march(imex_integrator *rk, const char *function, imex_status status,
                                 double t_end);
+imex_status imex_agree_on_time(imex_integrator *rk, const char *function, imex_status status,
+                               double t);
+
+/* Likewise, and on whether any rank's hook `stops` the run. */
+imex_status imex_agree_after_hook(imex_integrator *rk, double *stops);
 
 /* Opens every call that changes the set-up: refuses during a step, else ends the present run. */
 imex_status imex_reconfigure(imex_integrator *rk, const char *function);
@@ -105,28 +136,11 @@ imex_status imex_choose_whole_step(imex_integrator *rk, imex_stepper *stepper);
 /* imex_prepare_step, after moving a run out of one register if it took that by default and must. */
 imex_status imex_prepare(imex_integrator *rk, double dt);
 
-/* A step that has been tried, and the clock as it will be if the step is kept. */
-typedef struct {
-    imex_interval step;
-    imex_clock clock;
-} imex_trial;
-
-/* Plans a step of dt, or less to land on t_end. Fails at the cap, or if dt is lost in round-off. */
-imex_status imex_plan_trial(imex_integrator *rk, double dt, double t_end, imex_trial *trial);
-
-/* Tries steps no longer than `longest` until one meets the tolerance. */
-imex_status imex_adaptive_step(imex_integrator *rk, double longest, double t_end,
-                               imex_trial *trial);
-
 static inline imex_status imex_spoil_on_failure(imex_integrator *rk, imex_status status) {
     if (status != IMEX_OK)
         rk->phase = IMEX_SPOILT;
     return status;
 }
-
-/* Before a step and after it. The second moves the run back to the first event, if any. */
-imex_status imex_arm_events(imex_integrator *rk);
-imex_status imex_find_events(imex_integrator *rk);
 
 /* Returns IMEX_BAD_ARGUMENT, with this message after the function's name, unless `condition`. */
 #define IMEX_REQUIRE(rk, condition, ...)                                                           \

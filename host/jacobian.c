@@ -1,7 +1,5 @@
 #include "host/jacobian.h"
 
-#include "kernels/newton.h"
-
 #include <string.h>
 
 /* Fortran passes the length of each string last. */
@@ -63,6 +61,7 @@ imex_status imex_check_jacobian_size(const imex_jacobian *matrix, imex_report *r
 void imex_lay_out_jacobian(imex_jacobian *matrix, imex_arena *arena) {
     matrix->entries = imex_take(arena, matrix->size * row_length(matrix));
     matrix->factors = imex_take(arena, matrix->size * factor_length(matrix));
+    matrix->row_scales = imex_take(arena, matrix->size);
     matrix->moved = imex_take(arena, matrix->size);
     matrix->pivots = imex_take_bytes(arena, matrix->size * (int64_t)sizeof(int));
 }
@@ -75,12 +74,15 @@ int64_t imex_column_groups(const imex_jacobian *matrix) {
     return imex_min(row_length(matrix), matrix->size);
 }
 
-void imex_move_group(const imex_jacobian *matrix, int64_t group, const double *u) {
-    double largest = 0;
-    for (int64_t j = 0; j < matrix->size; j++)
-        largest = imex_larger(largest, fabs(matrix->moved[j] = u[j]));
+static double first_increment(const imex_tolerance *tolerance, const double *u, int64_t j) {
+    return imex_first_increment(u[j], imex_component_at(tolerance, j).absolute);
+}
+
+void imex_move_group(const imex_jacobian *matrix, int64_t group, const double *u,
+                     const imex_tolerance *tolerance) {
+    memcpy(matrix->moved, u, (size_t)matrix->size * sizeof *u);
     for (int64_t j = group; j < matrix->size; j += imex_column_groups(matrix))
-        matrix->moved[j] += imex_increment(u[j], largest);
+        matrix->moved[j] += first_increment(tolerance, u, j);
 }
 
 static int64_t first_row(const imex_jacobian *matrix, int64_t column) {
@@ -98,14 +100,44 @@ void imex_difference_group(const imex_jacobian *matrix, int64_t group, const dou
             *entry(matrix, i, j) = (moved_f[i] - f[i]) / (matrix->moved[j] - u[j]);
 }
 
-bool imex_factorise_jacobian(const imex_jacobian *matrix, double gamma) {
+double imex_jacobian_diagonal(const imex_jacobian *matrix, int64_t i) {
+    return *entry(matrix, i, i);
+}
+
+double imex_coupled_terms(const imex_jacobian *matrix, int64_t i, const double *u) {
+    const int64_t last = imex_min(i + matrix->upper, matrix->size - 1);
+    double sum = 0;
+    for (int64_t k = imex_max(i - matrix->lower, 0); k <= last; k++)
+        sum += k == i ? 0 : fabs(*entry(matrix, i, k) * u[k]);
+    return sum;
+}
+
+/* The slack is small because a band may leave out weak couplings. Those show in the group's other
+ * columns, times the ratio of the increments. */
+bool imex_improve_group(const imex_jacobian *matrix, int64_t group, const double *u,
+                        const double *f, const imex_stage_equation *stage) {
+    bool any = false;
+    for (int64_t j = group; j < matrix->size; j += imex_column_groups(matrix)) {
+        const double diagonal = *entry(matrix, j, j);
+        const double better = imex_better_increment(
+            first_increment(&stage->tolerance, u, j), matrix->moved[j] - u[j], 4, stage->gamma,
+            fabs(f[j]) + fabs(diagonal * u[j]) + imex_coupled_terms(matrix, j, u), diagonal);
+        if (better > 0)
+            matrix->moved[j] = u[j] + better;
+        any = any || better > 0;
+    }
+    return any;
+}
+
+static bool factorise(const imex_jacobian *matrix, double gamma) {
     const int n = (int)matrix->size, lower = (int)matrix->lower, upper = (int)matrix->upper,
               length = (int)factor_length(matrix);
     int info = 0;
     for (int64_t j = 0; j < n; j++) {
         double *column = matrix->factors + j * length + (matrix->is_dense ? 0 : lower + upper - j);
         for (int64_t i = first_row(matrix, j); i <= last_row(matrix, j); i++)
-            column[i] = (i == j) - gamma * *entry(matrix, i, j);
+            column[i] = ((i == j) - gamma * *entry(matrix, i, j)) *
+                        (matrix->is_scaled ? matrix->row_scales[i] : 1);
     }
     if (matrix->is_dense)
         dgetrf_(&n, &n, matrix->factors, &length, matrix->pivots, &info);
@@ -114,10 +146,55 @@ bool imex_factorise_jacobian(const imex_jacobian *matrix, double gamma) {
     return info == 0;
 }
 
+static bool has_swapped_rows(const imex_jacobian *matrix) {
+    for (int i = 0; i < matrix->size; i++)
+        if (matrix->pivots[i] != i + 1)
+            return true;
+    return false;
+}
+
+/* Fills row_scales with the size of each value, as a trial solve would leave it. Returns whether
+ * they differ by enough to matter. */
+static bool find_sizes(const imex_jacobian *matrix, const imex_tolerance *tolerance,
+                       const double *y, const double *residual) {
+    double *sizes = matrix->row_scales, least = INFINITY, most = 0;
+    memcpy(sizes, residual, (size_t)matrix->size * sizeof *sizes);
+    imex_solve_jacobian(matrix, sizes);
+    for (int64_t i = 0; i < matrix->size; i++) {
+        sizes[i] = fabs(y[i]) + fabs(sizes[i]) + imex_component_at(tolerance, i).absolute + 1e-150;
+        least = fmin(least, sizes[i]);
+        most = imex_larger(most, sizes[i]);
+    }
+    return most > 1e8 * least && isfinite(most);
+}
+
+/* LAPACK pivots on the largest entry, whatever its units. It may so find a trace species from the
+ * equation of a major one, and lose it in that one's round-off. Each row is then divided by the
+ * size of its terms (Skeel, 1979), and the matrix factored again. */
+bool imex_factorise_jacobian(imex_jacobian *matrix, const imex_stage_equation *stage,
+                             const double *y, const double *residual) {
+    matrix->is_scaled = false;
+    if (!factorise(matrix, stage->gamma))
+        return false;
+    if (!has_swapped_rows(matrix) || !find_sizes(matrix, &stage->tolerance, y, residual))
+        return true;
+    double *sizes = matrix->row_scales, *scales = matrix->factors; /* which are no longer needed */
+    for (int64_t i = 0; i < matrix->size; i++) {
+        const double terms =
+            fabs(*entry(matrix, i, i)) * sizes[i] + imex_coupled_terms(matrix, i, sizes);
+        scales[i] = 1 / (sizes[i] + fabs(stage->gamma) * terms);
+    }
+    memcpy(matrix->row_scales, scales, (size_t)matrix->size * sizeof *scales);
+    matrix->is_scaled = true;
+    return factorise(matrix, stage->gamma);
+}
+
 void imex_solve_jacobian(const imex_jacobian *matrix, double *x) {
     const int n = (int)matrix->size, lower = (int)matrix->lower, upper = (int)matrix->upper,
               length = (int)factor_length(matrix), one = 1;
     int info = 0;
+    for (int i = 0; matrix->is_scaled && i < n; i++)
+        x[i] *= matrix->row_scales[i];
     if (matrix->is_dense)
         dgetrs_("N", &n, &one, matrix->factors, &length, matrix->pivots, x, &n, &info, 1);
     else

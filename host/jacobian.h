@@ -3,15 +3,17 @@
 #ifndef IMEXRK_HOST_JACOBIAN_H
 #define IMEXRK_HOST_JACOBIAN_H
 
-#include "kernels/arena.h"
-#include "kernels/report.h"
+#include "kernels/newton.h"
 #include "kernels/system.h"
 
 typedef struct {
     int64_t size, lower, upper;
     bool is_dense;
     double *entries; /* laid out as the user gives them */
-    double *factors, *moved;
+    double *factors;
+    double *row_scales; /* by which the factored rows were multiplied, if they were */
+    bool is_scaled;
+    double *moved; /* u with some values moved, for differences; at other times, scratch */
     int *pivots;
 } imex_jacobian;
 
@@ -26,12 +28,24 @@ void imex_clear_jacobian(const imex_jacobian *matrix);
 int64_t imex_column_groups(const imex_jacobian *matrix);
 
 /* Sets `moved` to u, with the group's entries moved; and then takes the columns from f there. */
-void imex_move_group(const imex_jacobian *matrix, int64_t group, const double *u);
+void imex_move_group(const imex_jacobian *matrix, int64_t group, const double *u,
+                     const imex_tolerance *tolerance);
 void imex_difference_group(const imex_jacobian *matrix, int64_t group, const double *u,
                            const double *f, const double *moved_f);
 
-/* Returns false if the matrix is singular. */
-bool imex_factorise_jacobian(const imex_jacobian *matrix, double gamma);
+/* Once every column has been taken, moves again those of the group whose increments were poor.
+ * Returns whether there were any. */
+bool imex_improve_group(const imex_jacobian *matrix, int64_t group, const double *u,
+                        const double *f, const imex_stage_equation *stage);
+
+double imex_jacobian_diagonal(const imex_jacobian *matrix, int64_t i);
+
+/* The sum over k != i of |J[i][k] u[k]|. */
+double imex_coupled_terms(const imex_jacobian *matrix, int64_t i, const double *u);
+
+/* For corrections to y like that of this residual. Returns false if the matrix is singular. */
+bool imex_factorise_jacobian(imex_jacobian *matrix, const imex_stage_equation *stage,
+                             const double *y, const double *residual);
 void imex_solve_jacobian(const imex_jacobian *matrix, double *x);
 
 #endif

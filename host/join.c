@@ -1,5 +1,6 @@
 /* Joining a team of ranks, and checking that all of them were set up alike. */
 #include "host/integrator.h"
+#include "kernels/survey.h"
 
 #include <string.h>
 
@@ -64,47 +65,135 @@ typedef struct {
     double value;
 } setting;
 
+/* Many numbers as one, of 52 bits. Zeros of either sign are alike. */
+static double digest(double so_far, const double *numbers, size_t count) {
+    uint64_t hash = (uint64_t)so_far;
+    for (size_t k = 0; k < count; k++)
+        hash = imex_value_print((int64_t)(hash >> 1), numbers[k] + 0.0) + hash;
+    return (double)(hash >> 12);
+}
+
+#define DIGEST(so_far, ...)                                                                        \
+    digest(so_far, (const double[]){__VA_ARGS__},                                                  \
+           sizeof((const double[]){__VA_ARGS__}) / sizeof(double))
+
+/* The list ends at a NULL name. Any `vote` becomes its largest over the ranks, in the same message.
+ */
+enum { MOST_SETTINGS = (IMEX_MOST_AGREED - 1) / 2 };
 static imex_status agree_on_settings(imex_integrator *rk, const char *function, imex_status status,
-                                     const setting *settings, int count) {
-    double extremes[IMEX_MOST_AGREED];
-    for (int k = 0; k < count; k++) {
-        extremes[k] = settings[k].value;
-        extremes[count + k] = -settings[k].value;
+                                     const setting settings[MOST_SETTINGS], double *vote) {
+    double extremes[IMEX_MOST_AGREED] = {vote ? *vote : 0};
+    for (int k = 0; k < MOST_SETTINGS; k++) {
+        extremes[1 + 2 * k] = settings[k].value;
+        extremes[2 + 2 * k] = -settings[k].value;
     }
-    IMEX_TRY(imex_agree_on_largest(imex_team_of(rk), status, extremes, 2 * count));
-    for (int k = 0; k < count; k++)
-        if (extremes[k] != -extremes[count + k])
+    IMEX_TRY(imex_agree_on_largest(imex_team_of(rk), status, extremes, 1 + 2 * MOST_SETTINGS));
+    for (int k = 0; k < MOST_SETTINGS && settings[k].name; k++)
+        if (extremes[1 + 2 * k] != -extremes[2 + 2 * k])
             return imex_fail(&rk->report, IMEX_BAD_ARGUMENT,
                              "%s: the %s differs between the ranks; it must be the same on all",
                              function, settings[k].name);
+    if (vote)
+        *vote = extremes[0];
     return IMEX_OK;
 }
 
-/* These two compare what decides the order of the messages. */
-imex_status imex_agree_on_set_up(imex_integrator *rk, imex_status status, double t) {
-    const setting settings[IMEX_MOST_AGREED / 2] = {
-        {"grid", (double)rk->system.grid.width + 0.5 * rk->system.grid.periodic},
-        {"halo", imex_widest_halo(&rk->system)},
-        {"scheme", rk->tableau.stages + rk->tableau.im.b[rk->tableau.stages - 1]},
-        {"number of registers", imex_stepper_registers(&rk->stepper)},
-        {"number of events", rk->dense.event_count},
-        {"start time", t}};
-    return agree_on_settings(rk, "imex_start", status, settings, IMEX_MOST_AGREED / 2);
+/* Arrays of coefficients, and the rows at a wall, concern only the rank that holds them. */
+static double digest_term(const imex_term *term) {
+    return digest(DIGEST(0, term->kind, term->species, term->diagonal_kind, term->band.half_width,
+                         imex_band_varies(&term->band), term->band.per_value, !term->cell_jacobian),
+                  term->band.stencil, IMEX_BAND);
 }
 
-imex_status imex_agree_on_march(imex_integrator *rk, const char *function, imex_status status,
-                                double t_end) {
-    if (!imex_team_of(rk) || rk->phase == IMEX_STEPPING)
+static double digest_scheme(const imex_tableau *scheme) {
+    double sum = DIGEST(0, scheme->stages, scheme->is_implicit, scheme->sirk.method);
+    for (int k = 0; k < 2; k++) {
+        const imex_part *part = k ? &scheme->ex : &scheme->im;
+        for (int j = 0; j < scheme->stages; j++)
+            sum = digest(DIGEST(sum, part->b[j], part->embedded[j]), part->a[j], (size_t)j + 1);
+    }
+    return sum;
+}
+
+static double digest_components(const imex_components *components) {
+    double sum = DIGEST(0, components->count, (double)components->run);
+    for (const imex_component *next = components->list; next < components->list + IMEX_MAX_SPECIES;
+         next++)
+        sum = DIGEST(sum, next->absolute, next->has_absolute, next->is_nonnegative);
+    return sum;
+}
+
+imex_status imex_agree_on_set_up(imex_integrator *rk, imex_status status, double t) {
+    if (!imex_team_of(rk))
         return status;
+    const imex_system *system = &rk->system;
+    const setting settings[MOST_SETTINGS] = {
+        {"grid", DIGEST(0, (double)system->grid.width, system->grid.periodic)},
+        {"halo", DIGEST(0, system->mass.halo, system->stiff.halo, system->nonstiff.halo)},
+        {"stiff term", digest_term(&system->stiff)},
+        {"mass matrix", digest_term(&system->mass)},
+        {"explicit term", digest_term(&system->nonstiff)},
+        {"solver", DIGEST(0, !system->solve, !system->jacobian.evaluate, rk->predictor)},
+        {"scheme", digest_scheme(&rk->tableau)},
+        {"error control", DIGEST(0, imex_is_adaptive(&rk->control), rk->stepper.has_saved)},
+        {"choice for the components", digest_components(&rk->components)},
+        {"number of events", rk->events.count},
+        {"choice of dense output", rk->dense.wanted},
+        {"number of registers", DIGEST(0, imex_stepper_registers(&rk->stepper), rk->stepper.route,
+                                       rk->stepper.is_whole_by_choice)},
+        {"start time", t}};
+    return agree_on_settings(rk, "imex_start", status, settings, NULL);
+}
+
+static double digest_progress(const imex_integrator *rk) {
+    const imex_progress *progress = &rk->progress;
+    const imex_history *history = &progress->history;
+    const double sum =
+        DIGEST(0, progress->clock.origin, progress->clock.dt, (double)progress->clock.ticks,
+               (double)progress->steps, progress->next_dt, progress->last_dt,
+               (double)history->count, rk->events.roots.unreported);
+    return digest(digest(digest(sum, history->steps, 3), history->errors, 3),
+                  rk->events.roots.bands, (size_t)rk->events.count);
+}
+
+/* All that can be changed during a run. */
+static imex_status agree_on_control(imex_integrator *rk, const char *function, imex_status status,
+                                    double t_end, double *vote) {
     const imex_control *control = &rk->control;
-    const setting settings[IMEX_MOST_AGREED / 2] = {
+    double directions = 0;
+    for (int k = 0; k < rk->events.count; k++)
+        directions = 3 * directions + rk->events.directions[k];
+    const setting settings[MOST_SETTINGS] = {
         {"end time", t_end},
         {"time", rk->progress.clock.now},
         {"step", control->dt},
         {"least step", control->smallest},
         {"longest step", control->largest},
-        {"cap on steps", (double)control->cap},
-        {"tolerance", control->tolerance.relative + control->tolerance.absolute},
-        {"set of hooks", !rk->hook + 2 * !control->stability}};
-    return agree_on_settings(rk, function, status, settings, IMEX_MOST_AGREED / 2);
+        {"cap on steps",
+         DIGEST(0, (double)(control->cap >> 32), (double)(control->cap & 0xffffffff))},
+        {"relative tolerance", control->tolerance.relative},
+        {"absolute tolerance", control->tolerance.absolute},
+        {"norm", control->norm},
+        {"controller", (double)(control->controller - imex_builtin_controller(0))},
+        {"set of hooks", !rk->hook + 2 * !control->stability},
+        {"direction of an event", directions},
+        {"record of progress", digest_progress(rk)}};
+    return agree_on_settings(rk, function, status, settings, vote);
+}
+
+imex_status imex_agree_on_march(imex_integrator *rk, const char *function, imex_status status,
+                                double t_end) {
+    return !imex_team_of(rk) || rk->phase == IMEX_STEPPING
+               ? status
+               : agree_on_control(rk, function, status, t_end, NULL);
+}
+
+imex_status imex_agree_after_hook(imex_integrator *rk, double *stops) {
+    return imex_team_of(rk) ? agree_on_control(rk, "after the hook", IMEX_OK, 0, stops) : IMEX_OK;
+}
+
+imex_status imex_agree_on_time(imex_integrator *rk, const char *function, imex_status status,
+                               double t) {
+    return agree_on_settings(rk, function, status, (const setting[MOST_SETTINGS]){{"time", t}},
+                             NULL);
 }

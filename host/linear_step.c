@@ -22,9 +22,9 @@ static imex_status add_product(const imex_stepper *stepper, const imex_term *mat
 }
 
 /* out = M x. If out is x itself, y receives the old x. */
-static imex_status apply_mass(imex_stepper *stepper, double t, double *out) {
+static imex_status apply_mass(imex_stepper *stepper, double t, const double *x, double *out) {
     const imex_term *mass = &stepper->system.mass;
-    double *x = stepper->registers[IMEX_X], *kept = out == x ? stepper->registers[IMEX_Y] : NULL;
+    double *kept = out == x ? stepper->registers[IMEX_Y] : NULL;
     const bool on_array = mass->kind == IMEX_TERM_ARRAY;
     IMEX_TRY(imex_update_walls(stepper, t));
     IMEX_TRY(imex_run_pass(stepper, &(imex_pass){.source = x,
@@ -114,6 +114,8 @@ static void list_updates(stage_run *now) {
     const imex_term *stiff = &now->stepper->system.stiff;
     imex_pass *pass = &now->pass;
     pass->recover_f = now->stage->uses_f && can_recover_f(now);
+    if (now->stage->uses_f && now->stage->diagonal != 0 && !pass->recover_f)
+        now->stepper->recovers_f = false;
     if (now->stage->uses_f && !pass->recover_f && stiff->kind != IMEX_TERM_ARRAY)
         pass->matrix = stiff;
     imex_list_updates(now->stepper, now->recipe, now->stage, pass->recover_f, pass);
@@ -184,8 +186,9 @@ static imex_status leave_mass_form(imex_stepper *stepper, const imex_recipe *rec
 imex_status imex_take_linear_step(imex_stepper *stepper, const imex_recipe *recipe,
                                   imex_interval step, imex_error_sums *sums) {
     double *x = stepper->registers[IMEX_X];
+    stepper->recovers_f = true;
     if (imex_has_mass(&stepper->system))
-        IMEX_TRY(apply_mass(stepper, step.t, x));
+        IMEX_TRY(apply_mass(stepper, step.t, x, x));
     for (int k = 0; k < recipe->stage_count; k++)
         IMEX_TRY(run_stage(stepper, recipe, step, k, sums));
     if (imex_has_mass(&stepper->system))
@@ -197,19 +200,19 @@ imex_status imex_take_linear_step(imex_stepper *stepper, const imex_recipe *reci
     return imex_run_pass(stepper, &verdict);
 }
 
-/* M u(theta) = M x + sum of (theta^j - theta_now^j) D[j] */
-imex_status imex_evaluate_dense(imex_stepper *stepper, imex_interval step, double now, double t,
-                                double *out) {
+/* M u(theta) = M u(end) + sum of (theta^j - end^j) D[j], where `end` is 0 or 1 */
+imex_status imex_evaluate_dense(imex_stepper *stepper, imex_interval step, bool from_saved,
+                                double t, double *out) {
     const imex_recipe *recipe = &stepper->recipe;
     const bool has_mass = imex_has_mass(&stepper->system);
-    const double theta = (t - step.t) / step.dt, theta_now = (now - step.t) / step.dt;
+    const double theta = (t - step.t) / (step.t_next - step.t),
+                 *known = from_saved ? stepper->saved : stepper->registers[IMEX_X];
     if (has_mass)
-        IMEX_TRY(apply_mass(stepper, now, out));
-    for (int j = 0; j < recipe->dense_terms; j++) {
-        const double *base = j == 0 && !has_mass ? stepper->registers[IMEX_X] : out;
-        IMEX_TRY(imex_add_register(stepper, out, base, pow(theta, j + 1) - pow(theta_now, j + 1),
+        IMEX_TRY(apply_mass(stepper, from_saved ? step.t : step.t_next, known, out));
+    for (int j = 0; j < recipe->dense_terms; j++)
+        IMEX_TRY(imex_add_register(stepper, out, j == 0 && !has_mass ? known : out,
+                                   pow(theta, j + 1) - !from_saved,
                                    stepper->registers[recipe->dense + j]));
-    }
     if (has_mass)
         IMEX_TRY(solve_mass(stepper, t, out));
     return imex_agree(stepper->team, IMEX_OK);

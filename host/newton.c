@@ -1,6 +1,9 @@
 /* Modified Newton on the whole grid. The Jacobian is kept, from stage to stage and step to step,
- * until the iteration converges slowly; its factors are kept until gamma has moved by a tenth. */
+ * until the iteration converges slowly, or it is found to be stale; its factors are kept until
+ * gamma has moved by a tenth. */
 #include "host/stepper.h"
+
+#include <string.h>
 
 imex_status imex_evaluate_implicit(imex_stepper *stepper, double t, const double *u, double *out) {
     const imex_term *stiff = &stepper->system.stiff, *g = &stepper->system.nonstiff;
@@ -25,35 +28,55 @@ imex_status imex_evaluate_implicit(imex_stepper *stepper, double t, const double
     return IMEX_OK;
 }
 
+static imex_status take_columns(imex_stepper *stepper, double t, int64_t group, const double *u) {
+    const imex_newton *newton = &stepper->newton;
+    IMEX_TRY(imex_evaluate_implicit(stepper, t, newton->matrix.moved, newton->correction));
+    imex_difference_group(&newton->matrix, group, u, newton->f, newton->correction);
+    return IMEX_OK;
+}
+
+static imex_status estimate_jacobian(imex_stepper *stepper, const imex_stage_equation *stage,
+                                     double t, const double *u) {
+    const imex_jacobian *matrix = &stepper->newton.matrix;
+    for (int64_t group = 0; group < imex_column_groups(matrix); group++) {
+        imex_move_group(matrix, group, u, &stage->tolerance);
+        IMEX_TRY(take_columns(stepper, t, group, u));
+    }
+    for (int64_t group = 0; group < imex_column_groups(matrix); group++) {
+        imex_move_group(matrix, group, u, &stage->tolerance);
+        for (int round = 0; round < IMEX_INCREMENT_ROUNDS &&
+                            imex_improve_group(matrix, group, u, stepper->newton.f, stage);
+             round++)
+            IMEX_TRY(take_columns(stepper, t, group, u));
+    }
+    return IMEX_OK;
+}
+
 /* newton->f must be that of u, unless the user gives the Jacobian. */
-static imex_status find_jacobian(imex_stepper *stepper, double t, const double *u) {
+static imex_status find_jacobian(imex_stepper *stepper, const imex_stage_equation *stage, double t,
+                                 const double *u) {
     const imex_system *system = &stepper->system;
     imex_newton *newton = &stepper->newton;
     const imex_jacobian *matrix = &newton->matrix;
-    newton->has_jacobian = false;
-    newton->factored_gamma = NAN;
+    newton->has_jacobian = newton->has_factors = false;
     stepper->work.newton.jacobians++;
     if (system->jacobian.evaluate) {
         if (matrix->entries)
             imex_clear_jacobian(matrix);
         IMEX_TRY_CALLBACK(stepper, "Jacobian", t,
                           system->jacobian.evaluate(t, u, matrix->entries, system->jacobian.user));
-    } else {
-        for (int64_t group = 0; matrix->entries && group < imex_column_groups(matrix); group++) {
-            imex_move_group(matrix, group, u);
-            IMEX_TRY(imex_evaluate_implicit(stepper, t, matrix->moved, newton->correction));
-            imex_difference_group(matrix, group, u, newton->f, newton->correction);
-        }
+    } else if (matrix->entries) {
+        IMEX_TRY(estimate_jacobian(stepper, stage, t, u));
     }
     newton->has_jacobian = true;
     return IMEX_OK;
 }
 
-imex_status imex_linearise(imex_stepper *stepper, double t, const double *u) {
+imex_status imex_linearise(imex_stepper *stepper, const imex_stage_equation *stage) {
     if (!stepper->newton.correction)
         return IMEX_OK;
-    IMEX_TRY(imex_evaluate_implicit(stepper, t, u, stepper->newton.f));
-    return find_jacobian(stepper, t, u);
+    IMEX_TRY(imex_evaluate_implicit(stepper, stage->point_time, stage->point, stepper->newton.f));
+    return find_jacobian(stepper, stage, stage->point_time, stage->point);
 }
 
 static imex_status solve_linear(imex_stepper *stepper, const imex_stage_equation *stage,
@@ -67,66 +90,204 @@ static imex_status solve_linear(imex_stepper *stepper, const imex_stage_equation
         return IMEX_OK;
     }
     const double slack = stage->is_linearised || imex_seeks_round_off(stage) ? 0 : 0.1;
-    if (!(fabs(newton->factored_gamma - stage->gamma) <= slack * fabs(stage->gamma))) {
+    if (!newton->has_factors ||
+        fabs(newton->factored_gamma - stage->gamma) > slack * fabs(stage->gamma)) {
         stepper->work.factorisations++;
-        newton->factored_gamma =
-            imex_factorise_jacobian(&newton->matrix, stage->gamma) ? stage->gamma : NAN;
+        newton->factored_gamma = stage->gamma;
+        newton->has_factors = imex_factorise_jacobian(&newton->matrix, stage, newton->value, x);
     }
-    if (isnan(newton->factored_gamma))
-        x[0] = NAN; /* as any other breakdown shows */
-    else
+    if (newton->has_factors)
         imex_solve_jacobian(&newton->matrix, x);
+    else
+        x[0] = NAN; /* as any other breakdown shows */
+    return IMEX_OK;
+}
+
+/* A stage that is being solved. */
+typedef struct {
+    imex_stepper *stepper;
+    const imex_stage_equation *stage;
+    const double *rhs;
+    int64_t count;
+    imex_iteration so_far;
+    bool is_fresh;        /* the Jacobian is of this stage */
+    bool knows_residuals; /* matrix.moved holds those that the Jacobian was first tried on */
+} solving;
+
+static double residual_at(const solving *now, const double *y, int64_t i) {
+    return now->rhs[i] - y[i] + now->stage->gamma * now->stepper->newton.f[i];
+}
+
+/* See newton.h. A solver of the user's has no entries to look at, but mixes the values: its
+ * round-off of the largest's round-off is the least that can be had. */
+static double inflow_at(const solving *now, double largest, int64_t i) {
+    const imex_newton *newton = &now->stepper->newton;
+    const double gamma = fabs(now->stage->gamma);
+    if (!newton->matrix.entries)
+        return fmin(fabs(now->rhs[i]), 1e3 * fabs(newton->value[i])) + 1e-15 * largest;
+    return (fabs(now->rhs[i]) + gamma * imex_coupled_terms(&newton->matrix, i, newton->value)) /
+           (1 + gamma * fabs(imex_jacobian_diagonal(&newton->matrix, i)));
+}
+
+/* Of the values on which f acts. */
+static imex_status find_largest(const solving *now, double *largest) {
+    const imex_newton *newton = &now->stepper->newton;
+    *largest = 0;
+    for (int64_t i = 0; i < now->count; i++)
+        if (newton->f[i] != 0)
+            *largest = imex_larger(*largest, fabs(newton->value[i]));
+    return imex_agree_on_largest(now->stepper->team, IMEX_OK, largest, 1);
+}
+
+/* A value's residual gives no cause for doubt if the Jacobian has been seen to shrink it. */
+static imex_status measure_correction(const solving *now, imex_correction *size) {
+    const imex_newton *newton = &now->stepper->newton;
+    const imex_tolerance *tolerance = &now->stage->tolerance;
+    const bool has_evidence = now->knows_residuals && !imex_has_drifted(&now->so_far);
+    double largest = 0, found[3] = {0};
+    if (!newton->matrix.entries)
+        IMEX_TRY(find_largest(now, &largest));
+    for (int64_t i = 0; i < now->count; i++) {
+        const double change = fabs(newton->correction[i]),
+                     value = fabs(newton->value[i] + newton->correction[i]),
+                     absolute = imex_component_at(tolerance, i).absolute,
+                     goal = IMEX_GOAL(tolerance->relative, absolute, value, 0);
+        if (fabs(residual_at(now, newton->value, i)) >
+            IMEX_LAST_CORRECTION * goal + (has_evidence ? 0.1 * fabs(newton->matrix.moved[i]) : 0))
+            found[2] = 1;
+        if (change <= found[0] * goal && change <= found[1] * (value + absolute))
+            continue; /* the inflow, which is costly, could only make these smaller */
+        const double inflow = inflow_at(now, largest, i);
+        found[0] =
+            imex_larger(found[0], change / IMEX_GOAL(tolerance->relative, absolute, value, inflow));
+        found[1] = imex_larger(found[1], change / (value + inflow + absolute + DBL_MIN));
+    }
+    IMEX_TRY(imex_agree_on_largest(now->stepper->team, IMEX_OK, found, 3));
+    *size = (imex_correction){found[0], found[1], found[2] > 0};
     return IMEX_OK;
 }
 
 /* (I - gamma J)^-1 (R + gamma f - Y), and its size. */
-static imex_status find_correction(imex_stepper *stepper, const imex_stage_equation *stage,
-                                   const double *rhs, imex_correction *size) {
-    const int64_t n = imex_values(&stepper->system.grid);
-    const double *y = stepper->newton.value, *f = stepper->newton.f;
-    double *correction = stepper->newton.correction, largest = 0;
-    for (int64_t i = 0; i < n; i++)
-        correction[i] = rhs[i] - y[i] + stage->gamma * f[i];
-    IMEX_TRY(solve_linear(stepper, stage, correction));
-    for (int64_t i = 0; i < n; i++)
-        largest = imex_larger(largest, fabs(y[i] + correction[i]));
-    IMEX_TRY(imex_agree_on_largest(stepper->team, IMEX_OK, &largest, 1));
-    const imex_goal goal = imex_newton_goal(stage);
-    double sizes[2] = {0};
-    for (int64_t i = 0; i < n; i++) {
-        sizes[0] =
-            imex_larger(sizes[0], fabs(correction[i]) /
-                                      IMEX_ALLOWED(goal, fabs(y[i] + correction[i]), largest));
-        sizes[1] = imex_larger(sizes[1], fabs(correction[i]) / (largest + DBL_MIN));
+static imex_status find_correction(solving *now, imex_correction *size) {
+    const imex_newton *newton = &now->stepper->newton;
+    for (int64_t i = 0; i < now->count; i++)
+        newton->correction[i] = residual_at(now, newton->value, i);
+    if (newton->matrix.entries && !now->knows_residuals)
+        memcpy(newton->matrix.moved, newton->correction, (size_t)now->count * sizeof(double));
+    now->knows_residuals = newton->matrix.entries != NULL;
+    IMEX_TRY(solve_linear(now->stepper, now->stage, newton->correction));
+    return measure_correction(now, size);
+}
+
+/* A Jacobian that is far too stiff makes tiny corrections, as convergence does, and in a stiff term
+ * both leave a residual. So every value is pushed a little along its residual, though not through
+ * zero, to see whether a correction brings it back. */
+static imex_status find_if_stale(const solving *now, bool *is_stale) {
+    imex_stepper *stepper = now->stepper;
+    const imex_tolerance *tolerance = &now->stage->tolerance;
+    const double *y = stepper->newton.value;
+    double *pushed = stepper->newton.correction, *back = stepper->newton.f, largest = 0, missed = 0;
+    IMEX_TRY(find_largest(now, &largest));
+    for (int64_t i = 0; i < now->count; i++) {
+        const double push = 1e-6 * (fabs(y[i]) + inflow_at(now, largest, i)) +
+                            10 * IMEX_GOAL(tolerance->relative,
+                                           imex_component_at(tolerance, i).absolute, fabs(y[i]), 0);
+        pushed[i] = y[i] + copysign(push, push < fabs(y[i]) ? residual_at(now, y, i) : y[i]);
     }
-    IMEX_TRY(imex_agree_on_largest(stepper->team, IMEX_OK, sizes, 2));
-    *size = (imex_correction){sizes[0], sizes[1]};
+    IMEX_TRY(imex_evaluate_implicit(stepper, now->stage->t, pushed, stepper->newton.f));
+    for (int64_t i = 0; i < now->count; i++)
+        back[i] = residual_at(now, pushed, i);
+    IMEX_TRY(solve_linear(stepper, now->stage, back));
+    for (int64_t i = 0; i < now->count; i++)
+        if (!(fabs(pushed[i] + back[i] - y[i]) <= 0.45 * fabs(pushed[i] - y[i])))
+            missed = 1;
+    IMEX_TRY(imex_agree_on_largest(stepper->team, IMEX_OK, &missed, 1));
+    *is_stale = missed > 0;
     return IMEX_OK;
+}
+
+static imex_status find_if_noise(solving *now, bool *is_noise) {
+    const imex_newton *newton = &now->stepper->newton;
+    imex_unsettled left = {0};
+    IMEX_TRY(find_largest(now, &left.largest));
+    for (int64_t i = 0; i < now->count; i++)
+        imex_note_unsettled(&left, residual_at(now, newton->value, i), newton->correction[i],
+                            fabs(newton->value[i]) + inflow_at(now, left.largest, i),
+                            newton->matrix.entries
+                                ? now->stage->gamma * imex_jacobian_diagonal(&newton->matrix, i)
+                                : 0);
+    double found[] = {left.residual, left.change, left.runs_away};
+    IMEX_TRY(imex_agree_on_largest(now->stepper->team, IMEX_OK, found, 3));
+    *is_noise = imex_is_hidden_noise(
+        &now->so_far, (imex_unsettled){found[0], found[1], found[2] > 0, left.largest});
+    return IMEX_OK;
+}
+
+/* Without the Jacobian's entries, a value's inflow is what the user's solver makes of |Y|. That
+ * costs a solve and the register of f, so it is found only to tell slowness from noise. */
+static imex_status measure_through_solver(const solving *now, imex_correction *size) {
+    imex_stepper *stepper = now->stepper;
+    const imex_newton *newton = &stepper->newton;
+    double *inflow = newton->f, plain = 0;
+    for (int64_t i = 0; i < now->count; i++)
+        inflow[i] = fabs(newton->value[i]);
+    IMEX_TRY(solve_linear(stepper, now->stage, inflow));
+    for (int64_t i = 0; i < now->count; i++)
+        plain = imex_larger(plain, fabs(newton->correction[i]) /
+                                       (fabs(newton->value[i]) + fabs(inflow[i]) + DBL_MIN));
+    IMEX_TRY(imex_agree_on_largest(stepper->team, IMEX_OK, &plain, 1));
+    size->plain = plain < size->plain ? plain : size->plain;
+    return imex_evaluate_implicit(stepper, now->stage->t, newton->value, newton->f);
+}
+
+/* Finds the correction at newton.value, with a new Jacobian if the one at hand will not do. */
+static imex_status correct(solving *now, imex_correction *size) {
+    imex_stepper *stepper = now->stepper;
+    const imex_stage_equation *stage = now->stage;
+    const imex_newton *newton = &stepper->newton;
+    stepper->work.newton.iterations++;
+    IMEX_TRY(imex_evaluate_implicit(stepper, stage->t, newton->value, newton->f));
+    if (newton->has_jacobian && (!stage->is_linearised || stage->point)) {
+        IMEX_TRY(find_correction(now, size));
+        if (!newton->matrix.entries && imex_seeks_round_off(stage) && isfinite(size->plain) &&
+            imex_is_slow(&now->so_far, *size))
+            IMEX_TRY(measure_through_solver(now, size));
+        if (stage->is_linearised || !imex_is_slow(&now->so_far, *size))
+            return IMEX_OK;
+    }
+    IMEX_TRY(find_jacobian(stepper, stage, stage->t, newton->value));
+    now->so_far.is_trusted = now->is_fresh = true;
+    now->so_far.drift = 0;
+    now->knows_residuals = false;
+    return find_correction(now, size);
 }
 
 static imex_status iterate(imex_stepper *stepper, const imex_stage_equation *stage,
                            const double *rhs) {
     imex_newton *newton = &stepper->newton;
-    imex_iteration so_far = {0};
-    for (int k = 0; k < imex_most_iterations(stage); k++) {
+    const bool can_renew = newton->matrix.entries || stepper->system.jacobian.evaluate;
+    solving now = {stepper, stage, rhs, imex_values(&stepper->system.grid)};
+    for (int k = 1; k <= imex_most_iterations(stage); k++) {
         imex_correction size = {0};
-        bool renews = !newton->has_jacobian || (stage->is_linearised && !stage->point);
-        stepper->work.newton.iterations++;
-        IMEX_TRY(imex_evaluate_implicit(stepper, stage->t, newton->value, newton->f));
-        if (!renews) {
-            IMEX_TRY(find_correction(stepper, stage, rhs, &size));
-            renews = !stage->is_linearised && imex_is_slow(so_far, size);
-        }
-        if (renews) {
-            IMEX_TRY(find_jacobian(stepper, stage->t, newton->value));
-            IMEX_TRY(find_correction(stepper, stage, rhs, &size));
-            so_far.is_trusted = true;
-        }
+        IMEX_TRY(correct(&now, &size));
         if (!isfinite(size.plain))
             break;
+        bool is_noise = false, is_stale = false;
+        const bool is_doubtful =
+            size.leaves_residual && can_renew && (!now.is_fresh || imex_has_drifted(&now.so_far));
+        const bool has_converged = stage->is_linearised || imex_has_converged(&now.so_far, size);
+        if (!has_converged && imex_looks_for_noise(stage, k))
+            IMEX_TRY(find_if_noise(&now, &is_noise));
         IMEX_TRY(imex_add_register(stepper, newton->value, newton->value, 1, newton->correction));
-        if (stage->is_linearised || imex_has_converged(&so_far, size))
+        if (has_converged && !stage->is_linearised && is_doubtful)
+            IMEX_TRY(find_if_stale(&now, &is_stale));
+        stepper->work.newton.was_noisy = stepper->work.newton.was_noisy || is_noise;
+        if (is_noise || (has_converged && !is_stale))
             return IMEX_OK;
+        if (is_stale) {
+            newton->has_jacobian = false;
+            now.so_far = (imex_iteration){0};
+        }
     }
     newton->has_jacobian = false;
     return imex_no_convergence(stepper->report, stage, -1);

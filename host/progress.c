@@ -2,8 +2,17 @@
  * may only add to the end of one, and must still read the earlier ones. */
 #include "host/integrator.h"
 
-enum { RECORD_VERSION = 1, REALS = 13, COUNTS = 10, RECORD_LENGTH = 1 + REALS + COUNTS };
-_Static_assert(RECORD_LENGTH <= IMEX_PROGRESS_ROOM, "the record fits the room that users give it");
+#include <string.h>
+
+/* Version 2 adds the roots of events, and is written only while there is something to say of them.
+ */
+enum {
+    REALS = 13,
+    COUNTS = 10,
+    LENGTH_1 = 1 + REALS + COUNTS,
+    LENGTH_2 = LENGTH_1 + 1 + IMEX_MAX_EVENTS
+};
+_Static_assert(LENGTH_2 <= IMEX_PROGRESS_ROOM, "the record fits the room that users give it");
 
 typedef struct {
     double *reals[REALS];
@@ -34,12 +43,20 @@ imex_status imex_save_progress(imex_integrator *rk, double record[IMEX_PROGRESS_
     IMEX_REQUIRE(rk, rk->phase != IMEX_UNSTARTED && rk->phase != IMEX_SPOILT,
                  "there is no run to save");
     const record_members members = members_of(&rk->progress, &rk->stepper.work);
-    record[0] = RECORD_VERSION;
     for (int k = 0; k < REALS; k++)
         record[1 + k] = *members.reals[k];
     for (int k = 0; k < COUNTS; k++)
         record[1 + REALS + k] = (double)*members.counts[k];
-    *length = RECORD_LENGTH;
+    const imex_roots *roots = &rk->events.roots;
+    bool has_roots = roots->unreported != 0;
+    for (int k = 0; k < IMEX_MAX_EVENTS; k++)
+        has_roots = has_roots || roots->bands[k] > 0;
+    if (has_roots) {
+        record[LENGTH_1] = roots->unreported;
+        memcpy(record + LENGTH_1 + 1, roots->bands, sizeof roots->bands);
+    }
+    record[0] = has_roots ? 2 : 1;
+    *length = has_roots ? LENGTH_2 : LENGTH_1;
     forget_unsaved(rk);
     return IMEX_OK;
 }
@@ -47,18 +64,33 @@ imex_status imex_save_progress(imex_integrator *rk, double record[IMEX_PROGRESS_
 imex_status imex_restore_progress(imex_integrator *rk, const double *record, int length) {
     IMEX_REQUIRE(rk, record && length > 0, "the record is NULL or empty");
     IMEX_REQUIRE(rk, rk->phase == IMEX_READY, "call imex_start first, with the saved state");
-    IMEX_REQUIRE(rk, record[0] == RECORD_VERSION && length == RECORD_LENGTH,
-                 "the record has version %g and %d values; this library reads version %d, with %d",
-                 record[0], length, RECORD_VERSION, RECORD_LENGTH);
+    IMEX_REQUIRE(rk,
+                 (record[0] == 1 && length == LENGTH_1) || (record[0] == 2 && length == LENGTH_2),
+                 "the record has version %g and %d values; this library reads version 1 with %d, "
+                 "and 2 with %d",
+                 record[0], length, LENGTH_1, LENGTH_2);
     for (int k = 1; k < length; k++) /* only times can be negative, and only errors infinite */
-        IMEX_REQUIRE(
-            rk, k < 3 ? isfinite(record[k]) : record[k] >= 0 && (k <= REALS || record[k] <= 0x1p53),
-            "the record is damaged: value %d is %g", k, record[k]);
+        IMEX_REQUIRE(rk,
+                     k < 3 ? isfinite(record[k])
+                           : isgreaterequal(record[k], 0) &&
+                                 (k <= REALS || k > LENGTH_1 || record[k] <= 0x1p53),
+                     "the record is damaged: value %d is %g", k, record[k]);
     const record_members members = members_of(&rk->progress, &rk->stepper.work);
     for (int k = 0; k < REALS; k++)
         *members.reals[k] = record[1 + k];
     for (int k = 0; k < COUNTS; k++)
         *members.counts[k] = (int64_t)record[1 + REALS + k];
+    imex_clock *clock = &rk->progress.clock;
+    if (fabs(imex_lead(clock, clock->now)) >
+        clock->dt / 2) /* release 1.0 could leave the state behind */
+        *clock = imex_clock_at(clock->now);
+    imex_roots *roots = &rk->events.roots;
+    *roots = (imex_roots){clock->now};
+    if (length == LENGTH_2) {
+        roots->unreported = (unsigned)((uint64_t)record[LENGTH_1] & ((1U << rk->events.count) - 1));
+        memcpy(roots->bands, record + LENGTH_1 + 1,
+               (size_t)rk->events.count * sizeof *roots->bands);
+    }
     rk->dense.step.dt = 0;
     forget_unsaved(rk);
     return IMEX_OK;

@@ -9,6 +9,10 @@ double *imex_idle_register(imex_integrator *rk) {
                : NULL;
 }
 
+const char *imex_warning(const imex_integrator *rk, int index) {
+    return rk && index >= 0 && index < rk->warnings.count ? rk->warnings.list[index].text : NULL;
+}
+
 double imex_time(const imex_integrator *rk) {
     return rk ? rk->progress.clock.now : NAN;
 }
@@ -39,7 +43,7 @@ int64_t imex_count(const imex_integrator *rk, imex_counter counter) {
     case IMEX_OVERRUNS:
         return rk->progress.overruns;
     case IMEX_LAST_EVENT:
-        return rk->dense.last_event;
+        return rk->events.last;
     case IMEX_EXPLICIT_EVALUATIONS:
         return stepper->work.explicit_evaluations;
     case IMEX_SOLVES:

@@ -35,7 +35,7 @@ static imex_status check_route(imex_integrator *rk, const imex_stepper *stepper)
         return imex_fail(
             &rk->report, IMEX_BAD_ARGUMENT,
             "Newton stages run only on the CPU; a GPU needs a linear stiff term, and g explicit");
-    if (stepper->sirk && (rk->dense.wanted || rk->dense.events || rk->all_implicit ||
+    if (stepper->sirk && (rk->dense.wanted || rk->events.evaluate || rk->all_implicit ||
                           rk->predictor != IMEX_LAST_STAGE))
         return imex_fail(&rk->report, IMEX_BAD_ARGUMENT,
                          "%s is semi-implicit: it has no dense output or events, and no implicit "
@@ -97,7 +97,7 @@ imex_status imex_choose_route(imex_integrator *rk, imex_stepper *stepper) {
     plan_newton(rk, stepper);
     IMEX_TRY(check_route(rk, stepper));
     const imex_extras extras = {imex_is_adaptive(&rk->control), rk->dense.wanted ||
-                                                                    rk->dense.events ||
+                                                                    rk->events.evaluate ||
                                                                     stepper->newton.extrapolates};
     imex_derive_recipe(&rk->tableau, extras, &stepper->recipe);
     stepper->has_saved = extras.estimate && rk->control.rejects;

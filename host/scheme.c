@@ -90,9 +90,7 @@ imex_status imex_check_estimate(imex_integrator *rk) {
     return IMEX_BAD_ARGUMENT;
 }
 
-double imex_scheme_property(const imex_integrator *rk, imex_property property) {
-    if (!rk)
-        return NAN;
+static double find_property(const imex_integrator *rk, imex_property property) {
     switch (property) {
     case IMEX_STAGES:
         return rk->tableau.stages;
@@ -115,4 +113,11 @@ double imex_scheme_property(const imex_integrator *rk, imex_property property) {
         return imex_error_norm(&rk->tableau);
     }
     return NAN;
+}
+
+double imex_scheme_property(const imex_integrator *rk, imex_property property) {
+    double value = NAN;
+    if (rk)
+        IMEX_WITHOUT_TRAPS(value = find_property(rk, property));
+    return value;
 }

@@ -146,8 +146,9 @@ imex_status imex_take_sirk_step(imex_stepper *stepper, imex_interval step) {
         scheme->sirk.is_low_storage ? short_stage : full_stage;
     if (stepper->route == IMEX_SIRK_IN_TWO_ROUTE)
         take_stage = imex_is_nonlinear(&stepper->system) ? cell_stage : linear_stage;
-    if (scheme->sirk.method == IMEX_SIRK_B)
-        IMEX_TRY(imex_linearise(stepper, step.t, u));
+    const imex_stage_equation first_stage = equation_of(stepper, step, 0);
+    if (first_stage.point)
+        IMEX_TRY(imex_linearise(stepper, &first_stage));
     for (int i = 0; i < scheme->stages; i++)
         IMEX_TRY(take_stage(stepper, step, i));
     return imex_run_pass(stepper, &(imex_pass){.source = u, .must_be_finite = u, .step = step});

@@ -9,7 +9,9 @@ imex_status imex_copy_register(const imex_stepper *stepper, double *to, const do
 
 imex_status imex_measure_register(const imex_stepper *stepper, const double *array,
                                   imex_error_sums *sums) {
-    const imex_gauge gauge = {{.base = array}, stepper->registers[IMEX_X], stepper->tolerance};
+    imex_gauge gauge = {{.base = array}, stepper->registers[IMEX_X], stepper->tolerance};
+    gauge.tolerance.spares_zeros = false;
+    gauge.tolerance.before = NULL;
     return imex_run_pass(stepper, &(imex_pass){.source = array, .gauge = gauge, .sums = sums});
 }
 
@@ -17,8 +19,9 @@ imex_status imex_update_walls(imex_stepper *stepper, double t) {
     const imex_system *system = &stepper->system;
     if (!system->walls)
         return IMEX_OK;
-    const int returned =
-        system->walls(t, stepper->walls.below, stepper->walls.above, system->walls_user);
+    int returned;
+    IMEX_WITH_TRAPS(returned = system->walls(t, stepper->walls.below, stepper->walls.above,
+                                             system->walls_user));
     return imex_defer(stepper->team, imex_callback_status(stepper->report, returned, "walls", t));
 }
 

@@ -4,12 +4,15 @@
 
 #include "distributed/exchange.h"
 #include "host/jacobian.h"
+#include "kernels/traps.h"
 #include "lowstorage/recurrence.h"
 
 typedef struct {
     int64_t explicit_evaluations, solves, factorisations;
     imex_newton_work newton;
 } imex_work;
+
+enum { IMEX_COMPONENT_VALUES = sizeof(imex_component) / sizeof(double) };
 
 typedef enum {
     IMEX_LINEAR_ROUTE,
@@ -26,7 +29,7 @@ typedef struct {
     double *value, *f, *correction; /* the last only if the iteration is over the whole grid */
     double value_time;
 
-    bool holds_matrix, has_jacobian;
+    bool holds_matrix, has_jacobian, has_factors;
     imex_jacobian matrix;
     double factored_gamma;
 
@@ -57,6 +60,9 @@ typedef struct {
     double *saved; /* the state before the step */
     bool has_spare, has_saved;
     imex_tolerance tolerance;
+    bool has_components, clips; /* some component has choices of its own; must not be negative */
+    double *device_components;  /* a copy of those choices, on a GPU */
+    bool recovers_f;            /* in every stage of the last step that solved */
     imex_walls walls;
 
     /* One set for each distinct diagonal entry of the tableau. */
@@ -110,9 +116,11 @@ static inline imex_status imex_run_pass(const imex_stepper *stepper, const imex_
  * none. */
 #define IMEX_TRY_CALLBACK(stepper, name, t, call)                                                  \
     do {                                                                                           \
+        int callback_result;                                                                       \
         IMEX_TRY(imex_agree((stepper)->team, IMEX_OK));                                            \
-        IMEX_TRY(                                                                                  \
-            imex_agree((stepper)->team, imex_callback_status((stepper)->report, call, name, t)));  \
+        IMEX_WITH_TRAPS(callback_result = (call));                                                 \
+        IMEX_TRY(imex_agree((stepper)->team,                                                       \
+                            imex_callback_status((stepper)->report, callback_result, name, t)));   \
     } while (0)
 
 imex_status imex_copy_register(const imex_stepper *stepper, double *to, const double *from);
@@ -146,7 +154,7 @@ imex_status imex_evaluate_implicit(imex_stepper *stepper, double t, const double
 /* Solves for newton.value, which holds the guess. A stage with a `point` needs imex_linearise
  * first. */
 imex_status imex_solve_stage(imex_stepper *stepper, imex_stage_equation stage, const double *rhs);
-imex_status imex_linearise(imex_stepper *stepper, double t, const double *u);
+imex_status imex_linearise(imex_stepper *stepper, const imex_stage_equation *stage);
 
 /* Before a step, sets aside the dense output of the last, if stages are predicted from it. */
 void imex_keep_for_prediction(imex_stepper *stepper, imex_interval step);
@@ -155,9 +163,10 @@ void imex_keep_for_prediction(imex_stepper *stepper, imex_interval step);
 imex_status imex_measure_register(const imex_stepper *stepper, const double *array,
                                   imex_error_sums *sums);
 
-/* out = u(t), from the dense registers of `step` and the state, which stands at time `now`. */
-imex_status imex_evaluate_dense(imex_stepper *stepper, imex_interval step, double now, double t,
-                                double *out);
+/* out = u(t), from the dense registers of `step` and the state at its end; or `from_saved`, at its
+ * start. */
+imex_status imex_evaluate_dense(imex_stepper *stepper, imex_interval step, bool from_saved,
+                                double t, double *out);
 
 static inline int imex_stepper_registers(const imex_stepper *stepper) {
     if (stepper->route == IMEX_WHOLE_ROUTE)

@@ -94,6 +94,10 @@ void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement
                                                  : NULL;
     stepper->spare = stepper->has_spare ? take_register(stepper, grid) : NULL;
     stepper->saved = stepper->has_saved ? take_register(stepper, grid) : NULL;
+    stepper->tolerance.before = stepper->saved;
+    if (stepper->has_components && stepper->backend->device)
+        stepper->device_components =
+            imex_take(grid, stepper->tolerance.count * IMEX_COMPONENT_VALUES);
     lay_out_newton(stepper, grid);
 }
 
@@ -117,7 +121,7 @@ static imex_status renew_factors(imex_stepper *stepper, double gamma, imex_facto
     imex_status status = factorise(stepper, gamma, factors);
     if (status == IMEX_OK && device)
         status = device->adopt(stepper->context, factors);
-    IMEX_TRY(imex_agree(stepper->team, status));
+    IMEX_TRY(imex_agree_on_largest(stepper->team, status, &factors->growth, 1));
     const bool has_seams =
         stepper->team && imex_solves_band(&stepper->system) && stepper->route != IMEX_WHOLE_ROUTE;
     return has_seams ? imex_plan_solve(stepper->exchange, factors) : IMEX_OK;

@@ -137,6 +137,10 @@ typedef struct imex_backend {
                                   int depth);
     imex_chain_fit (*chain_fit)(const imex_system *system, imex_chain_size size);
     imex_status (*run_chain)(void *context, const struct imex_chain *chain);
+
+    /* These two wait, and are of this rank's values alone; survey.h has their formulas. */
+    imex_status (*fingerprint)(void *context, const double *u, double *print);
+    imex_status (*clip)(void *context, const imex_tolerance *tolerance, double *u, double *deepest);
 } imex_backend;
 
 static inline imex_status imex_not_finite(imex_report *report, imex_interval step) {

@@ -9,7 +9,7 @@
 #include <math.h>
 
 static const double negligible = 0x1p-55;   /* influence that counts as none */
-static const double worst_growth = 1e4;     /* of |L| |U| over |B| */
+static const double worst_growth = 1e8;     /* of |L| |U| over |B|: half the digits are lost */
 static const double worst_influence = 1e12; /* of one value on a later one */
 static const int64_t longest_reach = 1 << 20;
 
@@ -19,6 +19,7 @@ typedef struct {
     int64_t rows; /* to be scanned */
     imex_lu_row one_up, two_up;
     int64_t rows_done;
+    double growth;
     imex_report *report;
 } elimination;
 
@@ -36,8 +37,9 @@ static imex_status refuse(const elimination *state, const char *fault, int64_t r
 /* Factors the next row into state->one_up. */
 static imex_status factor_checked(elimination *state, int64_t slice) {
     double b[IMEX_BAND];
-    imex_stage_row(&state->matrix, imex_wrap(slice, state->matrix.grid->slices), state->line, b);
-    const imex_lu_row row = imex_factor_row(b, state->one_up, state->two_up);
+    const imex_lu_row row =
+        imex_factor_stage_row(&state->matrix, imex_wrap(slice, state->matrix.grid->slices),
+                              state->line, state->one_up, state->two_up, b);
     const double size = fabs(b[0]) + fabs(b[1]) + fabs(b[2]) + fabs(b[3]) + fabs(b[4]);
     const double pivot = fabs(1 / row.scale);
     /* A pivot that should be zero carries the round-off of the rows above it. */
@@ -47,7 +49,9 @@ static imex_status factor_checked(elimination *state, int64_t slice) {
     const double products =
         fabs(b[0]) * (fabs(state->two_up.u1) + fabs(state->two_up.u2)) +
         pivot * fabs(row.l1) * (fabs(state->one_up.u1) + fabs(state->one_up.u2));
-    if (products > worst_growth * size)
+    if (products > state->growth * size)
+        state->growth = products / size;
+    if (state->growth > worst_growth)
         return refuse(state, "has an unstable factorisation", slice);
     state->two_up = state->one_up;
     state->one_up = row;
@@ -99,14 +103,22 @@ static imex_status scan_variable_line(elimination *state, int64_t *reach) {
     return IMEX_OK;
 }
 
+/* Relative to what the solution depends on. The sum of a row of U is small, and matters in its own
+ * right; with five diagonals it is the square of what matters. */
 static double change(imex_lu_row from, imex_lu_row to) {
-    return fabs(from.u1 - to.u1) + fabs(from.u2 - to.u2);
+    const double entries =
+        (fabs(from.u1 - to.u1) + fabs(from.u2 - to.u2)) / (fabs(from.u1) + fabs(from.u2) + DBL_MIN);
+    const double sum = from.u2 == 0 ? fabs(from.u_sum) : sqrt(fabs(from.u_sum));
+    return fmax(entries, fabs(from.u_sum - to.u_sum) / (sum + DBL_MIN));
 }
 
 static void double_strides(imex_recurrence *recurrence, long double near, long double far) {
     for (int d = 0; d < IMEX_DOUBLINGS; d++) {
-        recurrence->near[d] = fabsl(near) < 1e-100L ? 0 : (double)near;
-        recurrence->far[d] = fabsl(far) < 1e-100L ? 0 : (double)far;
+        /* Long doubles have traps of their own, which are not masked. */
+        near = fabsl(near) < 1e-100L || fabsl(near) > 1e100L ? 0 : near;
+        far = fabsl(far) < 1e-100L || fabsl(far) > 1e100L ? 0 : far;
+        recurrence->near[d] = (double)near;
+        recurrence->far[d] = (double)far;
         near = 2 * far - near * near;
         far = far * far;
     }
@@ -155,7 +167,7 @@ static imex_status scan_constant_line(elimination *state, imex_factors *factors)
         slice++;
         const double tolerance = DBL_EPSILON * fmin(1 + (double)slice / 12, 16);
         if (slice % IMEX_ROW_ALIGNMENT == 0 && slice <= far_end &&
-            change(row, one_up) + change(row, two_up) <= tolerance * (fabs(row.u1) + fabs(row.u2)))
+            change(row, one_up) + change(row, two_up) <= tolerance)
             factors->settled = slice;
     }
     factors->head_stored = factors->head && slice <= IMEX_HEAD_ROWS;
@@ -170,18 +182,17 @@ static imex_status scan_constant_line(elimination *state, imex_factors *factors)
 
 static bool ring_is_regular(const imex_stage_matrix *matrix, int64_t line) {
     imex_ring ring;
-    imex_lu_row one_up = {0}, two_up = {0};
+    imex_lu_row one_up = imex_wall_row(), two_up = one_up;
     imex_ring_open(&ring);
     for (int64_t slice = 0; slice < matrix->grid->slices; slice++) {
         double b[IMEX_BAND];
-        imex_stage_row(matrix, slice, line, b);
-        const imex_lu_row row = imex_factor_row(b, one_up, two_up);
-        imex_ring_eliminate(&ring, row, 0, matrix->grid->slices - slice);
+        const imex_lu_row row = imex_factor_stage_row(matrix, slice, line, one_up, two_up, b);
+        imex_ring_eliminate(&ring, row, 0, 0, matrix->grid->slices - slice);
         two_up = one_up;
         one_up = row;
     }
     double walls[IMEX_SEAM];
-    return imex_ring_close(&ring, walls) > 1e-13;
+    return imex_ring_close(&ring, false, walls) > 1e-13;
 }
 
 static imex_status scan_lines(const imex_stage_matrix *matrix, int64_t rows, imex_factors *factors,
@@ -191,10 +202,14 @@ static imex_status scan_lines(const imex_stage_matrix *matrix, int64_t rows, ime
     factors->settled = IMEX_UNBOUNDED;
     factors->reach = varies ? 0 : IMEX_UNBOUNDED;
     factors->head_stored = false;
+    factors->growth = 1;
     for (int64_t line = 0; line < (imex_lines_differ(matrix) ? grid->width : 1); line++) {
-        elimination state = {.matrix = *matrix, .line = line, .rows = rows, .report = report};
+        elimination state = {
+            *matrix, line, rows, imex_wall_row(), imex_wall_row(), .growth = factors->growth,
+            report};
         IMEX_TRY(varies ? scan_variable_line(&state, &factors->reach)
                         : scan_constant_line(&state, factors));
+        factors->growth = state.growth;
         /* Where influence dies out within one turn, closing the ring changes nothing. */
         if (grid->periodic && factors->reach > grid->slices && !ring_is_regular(matrix, line))
             return refuse(&state, "is singular where its periodic ends meet,", 0);

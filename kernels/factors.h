@@ -31,7 +31,8 @@ typedef struct {
     /* The rows before `settled`, if they fit. Otherwise each solve computes them again. */
     imex_lu_row *head;
     bool head_stored;
-    int slot; /* which of the run's sets this is */
+    double growth; /* of |L| |U| over |B| */
+    int slot;      /* which of the run's sets this is */
 } imex_factors;
 
 static inline int64_t imex_head_capacity(const imex_system *system) {
@@ -39,6 +40,9 @@ static inline int64_t imex_head_capacity(const imex_system *system) {
         return 0;
     return system->grid.slices < IMEX_HEAD_ROWS ? system->grid.slices : (int64_t)IMEX_HEAD_ROWS;
 }
+
+/* Sets the stiffness, and whether a band A goes by its rows' sums. */
+void imex_survey_band(imex_system *system);
 
 /* Both fail with IMEX_SINGULAR if the matrix is singular or its factorisation unstable. */
 imex_status imex_factorise_band(const imex_system *system, double gamma, imex_factors *factors,

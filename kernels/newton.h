@@ -1,5 +1,11 @@
 /* A nonlinear stage, Y = R + gamma f(t, Y), and when its modified Newton iteration should stop or
- * renew its Jacobian. The rules serve one cell as they do a whole grid. */
+ * renew its Jacobian. The rules serve one cell as they do a whole grid.
+ *
+ * Each value is judged in its own units, so that no result depends on the size of another. A value
+ * near zero may still be the difference of large terms, and is then only as exact as they are. So
+ * its size is |Y[i]| plus what its own equation could make of it:
+ *
+ *   inflow[i] = (|R[i]| + gamma sum over k != i of |J[i][k] Y[k]|) / (1 + gamma |J[i][i]|). */
 #ifndef IMEXRK_KERNELS_NEWTON_H
 #define IMEXRK_KERNELS_NEWTON_H
 
@@ -22,23 +28,32 @@ typedef struct {
 
 typedef struct {
     int64_t iterations, jacobians;
+    bool was_noisy; /* some stage was ended by imex_is_hidden_noise */
 } imex_newton_work;
 
 static inline imex_newton_work imex_most_work(imex_newton_work a, imex_newton_work b) {
     const imex_newton_work most = {imex_max(a.iterations, b.iterations),
-                                   imex_max(a.jacobians, b.jacobians)};
+                                   imex_max(a.jacobians, b.jacobians), a.was_noisy || b.was_noisy};
     return most;
 }
 
-/* The largest entry of a correction: in units of the goal, and over the largest of Y. */
+/* The largest entry of a correction: in units of the goal, and over its value's size. */
 typedef struct {
     double scaled, plain;
+    bool leaves_residual; /* in some value, of over IMEX_LAST_CORRECTION times its goal */
 } imex_correction;
 
+enum { IMEX_LAST_CORRECTION = 100 }; /* none that is larger, in units of the goal, is the last */
+
 typedef struct {
-    double last;     /* the previous scaled correction; 0 at first */
-    int stalls;      /* corrections that were no smaller than the one before, and may be noise */
+    double last;  /* the previous scaled correction; 0 at first */
+    double drift; /* the sum of the plain ones since the stage began, or its Jacobian was found */
+    int stalls;   /* corrections that were no smaller than the one before, and may be noise */
     bool is_trusted; /* the Jacobian is of this stage, or has been seen to converge fast */
+
+    double last_residual; /* these three are for imex_is_hidden_noise */
+    int setbacks;
+    bool may_be_unsolvable;
 } imex_iteration;
 
 IMEX_FORMULA bool imex_seeks_round_off(const imex_stage_equation *stage) {
@@ -50,21 +65,10 @@ IMEX_FORMULA int imex_most_iterations(const imex_stage_equation *stage) {
     return stage->is_linearised ? 1 : imex_seeks_round_off(stage) ? 60 : 12;
 }
 
-/* The error that may be left in an entry of Y. A macro, so that it serves vectors too. */
-typedef struct {
-    double absolute, relative, of_largest;
-} imex_goal;
-#define IMEX_ALLOWED(goal, size, largest)                                                          \
-    ((goal).absolute + (goal).relative * (size) + (goal).of_largest * (largest))
-
-/* A hundredth of the step's tolerance, as the weights multiply it by up to b / gamma; or else
- * nearly round-off. */
-IMEX_FORMULA imex_goal imex_newton_goal(const imex_stage_equation *stage) {
-    const imex_goal round_off = {DBL_MIN, 1e-15, 1e-21};
-    const imex_goal share = {0.01 * stage->tolerance.absolute + DBL_MIN,
-                             0.01 * stage->tolerance.relative, 0};
-    return imex_seeks_round_off(stage) ? round_off : share;
-}
+/* The error that may be left in a value: a hundredth of the step's tolerance, as the weights
+ * multiply it by up to b / gamma, and nearly round-off. A macro, so that it serves vectors too. */
+#define IMEX_GOAL(relative, absolute, value, inflow)                                               \
+    (0.01 * (absolute) + (0.01 * (relative) + 1e-15) * (value) + 1e-15 * (inflow) + DBL_MIN)
 
 /* Keeps a NaN in either. */
 IMEX_FORMULA double imex_larger(double a, double b) {
@@ -72,13 +76,20 @@ IMEX_FORMULA double imex_larger(double a, double b) {
 }
 
 /* Below this, corrections that do not shrink are the round-off of f. */
-IMEX_FORMULA bool imex_may_be_noise(imex_iteration so_far, imex_correction size) {
-    return size.plain <= (so_far.is_trusted ? 1e-9 : 4 * DBL_EPSILON);
+#define IMEX_NOISE 1e-9
+
+IMEX_FORMULA bool imex_may_be_noise(const imex_iteration *so_far, imex_correction size) {
+    return size.plain <= (so_far->is_trusted ? IMEX_NOISE : 4 * DBL_EPSILON);
+}
+
+/* Far enough for the stiffness to have changed past recognition. */
+IMEX_FORMULA bool imex_has_drifted(const imex_iteration *so_far) {
+    return so_far->drift > 0.1;
 }
 
 /* If so, the correction is dropped and found again with a new Jacobian. */
-IMEX_FORMULA bool imex_is_slow(imex_iteration so_far, imex_correction size) {
-    const double most = so_far.last > 0 ? 0.2 * so_far.last : DBL_MAX;
+IMEX_FORMULA bool imex_is_slow(const imex_iteration *so_far, imex_correction size) {
+    const double most = so_far->last > 0 ? 0.2 * so_far->last : DBL_MAX;
     return !(size.scaled <= most) && !imex_may_be_noise(so_far, size);
 }
 
@@ -87,18 +98,64 @@ IMEX_FORMULA bool imex_is_slow(imex_iteration so_far, imex_correction size) {
 IMEX_FORMULA bool imex_has_converged(imex_iteration *so_far, imex_correction size) {
     const double last = so_far->last;
     so_far->last = size.scaled;
+    so_far->drift += size.plain;
     if (last == 0)
         return size.scaled <= (so_far->is_trusted ? 1 : 0);
     so_far->is_trusted = so_far->is_trusted || size.scaled <= 0.2 * last;
-    so_far->stalls += size.scaled >= 0.9 * last && imex_may_be_noise(*so_far, size);
-    return (size.scaled <= 100 && size.scaled * size.scaled <= last - size.scaled) ||
-           so_far->stalls == 3;
+    so_far->stalls += size.scaled >= 0.9 * last && imex_may_be_noise(so_far, size);
+    return (size.scaled <= IMEX_LAST_CORRECTION &&
+            size.scaled * size.scaled <= last - size.scaled) ||
+           so_far->stalls >= 3;
 }
 
-/* The increment of a difference quotient, made exact in the sum. */
-IMEX_FORMULA double imex_increment(double value, double largest) {
-    const double size = imex_larger(fabs(value), largest > 1e-250 ? 1e-3 * largest : 1);
-    return (value + 0x1p-26 * size) - value;
+/* What a correction leaves unsettled: the values that it moves by more than their noise. */
+typedef struct {
+    double residual, change; /* the largest of those values' */
+    bool runs_away;          /* one has gamma J[i][i] >= 1 */
+    double largest;          /* of all the values on which f acts */
+} imex_unsettled;
+
+IMEX_FORMULA void imex_note_unsettled(imex_unsettled *all, double residual, double change,
+                                      double size, double gamma_diagonal) {
+    if (fabs(change) <= IMEX_NOISE * size)
+        return;
+    all->residual = imex_larger(all->residual, fabs(residual));
+    all->change = imex_larger(all->change, fabs(change));
+    all->runs_away = all->runs_away || gamma_diagonal >= 1;
+}
+
+/* Only a fixed step needs imex_is_hidden_noise, and only if the first few iterations do not do. */
+IMEX_FORMULA bool imex_looks_for_noise(const imex_stage_equation *stage, int64_t iteration) {
+    return iteration > 4 && imex_seeks_round_off(stage);
+}
+
+/* The last resort. An f such as exp(u) - 1 hides large terms from its Jacobian, and so has more
+ * round-off than a small u suggests. Its iteration then wanders for ever, in tiny moves. So does
+ * one that has no solution, but that must pass where gamma J > 1. */
+IMEX_FORMULA bool imex_is_hidden_noise(imex_iteration *so_far, imex_unsettled left) {
+    so_far->setbacks += so_far->last_residual > 0 && left.residual >= 0.99 * so_far->last_residual;
+    so_far->last_residual = left.residual;
+    so_far->may_be_unsolvable = so_far->may_be_unsolvable || left.runs_away;
+    return so_far->setbacks >= 5 && !so_far->may_be_unsolvable &&
+           left.change <= 1e-12 * imex_larger(left.largest, 1);
+}
+
+/* The increment that a difference quotient starts with. It has no size to go by at zero. */
+IMEX_FORMULA double imex_first_increment(double value, double absolute) {
+    return value == 0 && absolute == 0 ? 1e-150 : 0x1p-26 * fabs(value) + 1e-5 * absolute + 1e-300;
+}
+
+/* A better one, or 0 if that `used` is less than `slack` times too small, and not far too large.
+ * The quotient's round-off is that of the terms of f[j], whose sizes sum to `terms`, so the
+ * increment goes by what they could make of the value. One that was lost in that round-off leaves a
+ * diagonal of 0 and so overstates this; the next is then cautious, and may need another round. */
+enum { IMEX_INCREMENT_ROUNDS = 3 };
+IMEX_FORMULA double imex_better_increment(double first, double used, double slack, double gamma,
+                                          double terms, double diagonal) {
+    const double size = fabs(gamma) * terms / (1 + fabs(gamma * diagonal));
+    const bool was_lost = used < 1e3 * DBL_EPSILON * size;
+    const double wanted = imex_larger(first, (was_lost ? 1e5 * DBL_EPSILON : 0x1p-26) * size);
+    return was_lost || wanted > slack * used || wanted < 1e-4 * used ? wanted : 0;
 }
 
 static inline imex_status imex_no_convergence(imex_report *report, const imex_stage_equation *stage,

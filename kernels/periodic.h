@@ -17,6 +17,9 @@ enum { IMEX_SEAM = 4 };
 /* In the order y[-2], y[-1], y[i], y[i+1], 1, where i is the next row to be eliminated. */
 typedef struct {
     double of[IMEX_SEAM + 1];
+    /* The constant term if each right-hand side were its row's sum. As all values would then be 1,
+     * it is 1 minus the other four, but found without cancellation. */
+    double uniform;
 } imex_affine;
 
 typedef struct {
@@ -28,6 +31,7 @@ IMEX_FORMULA imex_affine imex_affine_unit(int term) {
     imex_affine unit;
     for (int j = 0; j <= IMEX_SEAM; j++)
         unit.of[j] = j == term;
+    unit.uniform = 0;
     return unit;
 }
 
@@ -49,10 +53,11 @@ IMEX_FORMULA void imex_ring_substitute(imex_affine *unknown, const imex_affine *
     unknown->of[2] = unknown->of[3] - weight * row.u1;
     unknown->of[3] = -weight * row.u2;
     unknown->of[4] += weight * w->of[4];
+    unknown->uniform += weight * w->uniform;
 }
 
 /* `rows_left` counts this row too. */
-IMEX_FORMULA void imex_ring_eliminate(imex_ring *ring, imex_lu_row row, double r,
+IMEX_FORMULA void imex_ring_eliminate(imex_ring *ring, imex_lu_row row, double r, double row_sum,
                                       int64_t rows_left) {
     imex_affine w = imex_affine_unit(-1);
     for (int j = 0; j < 2; j++) {
@@ -60,6 +65,7 @@ IMEX_FORMULA void imex_ring_eliminate(imex_ring *ring, imex_lu_row row, double r
         w.of[j] = fabs(spike) < 1e-100 ? 0 : spike;
     }
     w.of[4] = imex_eliminate(row, r, ring->w[0].of[4], ring->w[1].of[4]);
+    w.uniform = imex_eliminate(row, row_sum, ring->w[0].uniform, ring->w[1].uniform);
     if (rows_left == 2) {
         ring->seam[0] = imex_affine_unit(2);
         ring->seam[1] = imex_affine_unit(3);
@@ -76,12 +82,18 @@ IMEX_FORMULA void imex_ring_eliminate(imex_ring *ring, imex_lu_row row, double r
 }
 
 /* Solves walls = seam(walls) by Gaussian elimination, and returns the smallest pivot. Rows are
- * exchanged by value so that all indices are constant, which keeps them in a GPU's registers. */
-IMEX_FORMULA double imex_ring_close(imex_ring *ring, double walls[IMEX_SEAM]) {
+ * exchanged by value so that all indices are constant, which keeps them in a GPU's registers.
+ *
+ * A stiff ring is nearly singular for a uniform field. So `by_sums`, the unknowns are the last wall
+ * value and the others' differences from it, which makes the last column the `uniform` terms. */
+IMEX_FORMULA double imex_ring_close(imex_ring *ring, bool by_sums, double walls[IMEX_SEAM]) {
     imex_affine *rows = ring->seam;
     double smallest = INFINITY;
-    for (int k = 0; k < IMEX_SEAM; k++)
+    for (int k = 0; k < IMEX_SEAM; k++) {
         rows[k].of[k] -= 1;
+        if (by_sums)
+            rows[k].of[IMEX_SEAM - 1] = -rows[k].uniform;
+    }
     for (int k = 0; k < IMEX_SEAM; k++) {
         for (int i = k + 1; i < IMEX_SEAM; i++)
             if (fabs(rows[i].of[k]) > fabs(rows[k].of[k])) {
@@ -101,6 +113,8 @@ IMEX_FORMULA double imex_ring_close(imex_ring *ring, double walls[IMEX_SEAM]) {
         for (int i = 0; i < k; i++)
             rows[i].of[IMEX_SEAM] += rows[i].of[k] * walls[k];
     }
+    for (int k = 0; by_sums && k < IMEX_SEAM - 1; k++)
+        walls[k] += walls[IMEX_SEAM - 1];
     return smallest;
 }
 

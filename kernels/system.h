@@ -49,22 +49,40 @@ typedef struct {
     void *walls_user;
     int wall_depth;
     imex_jacobian_term jacobian;
+    double stiffness; /* of a band A: the most that the sizes in a row sum to, over those of M */
 } imex_system;
 
 /* The matrix of a stage's solve, B = M - gamma A. */
 typedef struct {
     const imex_grid *grid;
     const imex_band *mass, *stiff;
-    double gamma;
+    double gamma, stiffness;
 } imex_stage_matrix;
 
-IMEX_FORMULA void imex_stage_row(const imex_stage_matrix *matrix, int64_t slice, int64_t line,
-                                 double row[IMEX_BAND]) {
+/* Returns the row's sum, which its entries are too large to give. */
+IMEX_FORMULA double imex_stage_row(const imex_stage_matrix *matrix, int64_t slice, int64_t line,
+                                   double row[IMEX_BAND]) {
     double stiff[IMEX_BAND];
     imex_band_row(matrix->mass, matrix->grid, slice, line, row);
     imex_band_row(matrix->stiff, matrix->grid, slice, line, stiff);
+    const double sum = imex_row_sum(row) - matrix->gamma * imex_row_sum(stiff);
     for (int j = 0; j < IMEX_BAND; j++)
         row[j] -= matrix->gamma * stiff[j];
+    return sum;
+}
+
+/* Below this size of gamma A over M, the diagonal loses too little to be worth the rows' sums. */
+IMEX_FORMULA bool imex_stage_goes_by_sums(const imex_stage_matrix *matrix) {
+    return matrix->stiff->goes_by_sums && matrix->gamma * matrix->stiffness > 16;
+}
+
+/* Fills b with a row of B, and factors it. */
+IMEX_FORMULA imex_lu_row imex_factor_stage_row(const imex_stage_matrix *matrix, int64_t slice,
+                                               int64_t line, imex_lu_row one_up, imex_lu_row two_up,
+                                               double b[IMEX_BAND]) {
+    const double sum = imex_stage_row(matrix, slice, line, b);
+    return imex_stage_goes_by_sums(matrix) ? imex_factor_by_sum(b, sum, one_up, two_up)
+                                           : imex_factor_row(b, one_up, two_up);
 }
 
 IMEX_FORMULA bool imex_stage_varies(const imex_stage_matrix *matrix) {
@@ -77,8 +95,8 @@ IMEX_FORMULA bool imex_lines_differ(const imex_stage_matrix *matrix) {
 }
 
 static inline imex_stage_matrix imex_stage_matrix_of(const imex_system *system, double gamma) {
-    const imex_stage_matrix matrix = {&system->grid, &system->mass.band, &system->stiff.band,
-                                      gamma};
+    const imex_stage_matrix matrix = {&system->grid, &system->mass.band, &system->stiff.band, gamma,
+                                      system->stiffness};
     return matrix;
 }
 

@@ -72,6 +72,10 @@ IMEX_API void imex_destroy(imex_integrator *rk);
 /* Why the last failed call failed. */
 IMEX_API const char *imex_message(const imex_integrator *rk);
 
+/* Warning 0, 1, ..., then NULL: what is doubtful about the run, but failed no call. There is at
+ * most one of each kind, in the order found. imex_start drops those of the run before. */
+IMEX_API const char *imex_warning(const imex_integrator *rk, int index);
+
 /* An aligned array on huge pages, or NULL. Any array can be the state; this kind is fastest. */
 IMEX_API double *imex_allocate(int64_t values);
 IMEX_API void imex_free(double *array);
@@ -258,11 +262,25 @@ IMEX_API imex_status imex_set_rejection(imex_integrator *rk, int rejects);
 /* Makes imex_interpolate possible, for two or three more registers. */
 IMEX_API imex_status imex_set_dense_output(imex_integrator *rk, int wanted);
 
-/* When one of `count` functions changes sign over a step, the run is moved back to its zero on the
- * dense output, which this turns on, and the call returns IMEX_EVENT. `values` is host memory. */
+/* When one of `count` continuous functions reaches zero in a step, the step is cut short there, and
+ * the call returns IMEX_EVENT. Roots at the same time are returned by one call each. This turns on
+ * dense output. `values` is host memory. */
 typedef int imex_event_fn(double t, const double *u, double *values, void *user);
 IMEX_API imex_status imex_set_events(imex_integrator *rk, int count, imex_event_fn *events,
                                      void *user);
+
+/* Value i of the whole grid belongs to component (i / run) % count: interleaved species have a run
+ * of 1, and fields that lie one after another have a run of their length. The count is at most
+ * IMEX_MAX_SPECIES. By default the components are the species of a pointwise f, or there is one. */
+IMEX_API imex_status imex_set_components(imex_integrator *rk, int count, int64_t run);
+
+/* Under error control, one component's own absolute tolerance, in place of imex_set_tolerances'. */
+IMEX_API imex_status imex_set_component_atol(imex_integrator *rk, int component, double atol);
+
+/* Keeps a component from being negative after any step: a step that takes it below zero by more
+ * than the tolerance is taken back, and what is left below is set to zero. It needs error control.
+ */
+IMEX_API imex_status imex_set_nonnegative(imex_integrator *rk, int component, int wanted);
 
 /* After any setter above, call imex_start again. Those below can be called during a run, except to
  * turn error control on or off. */
@@ -275,6 +293,11 @@ IMEX_API imex_status imex_set_step(imex_integrator *rk, double dt);
 IMEX_API imex_status imex_set_tolerances(imex_integrator *rk, double rtol, double atol);
 typedef enum { IMEX_RMS_NORM, IMEX_MAXIMUM_NORM } imex_norm;
 IMEX_API imex_status imex_set_norm(imex_integrator *rk, imex_norm norm);
+
+/* Which roots of one event function count. imex_set_events resets all to IMEX_EITHER_WAY. */
+typedef enum { IMEX_FALLING = -1, IMEX_EITHER_WAY, IMEX_RISING } imex_direction;
+IMEX_API imex_status imex_set_event_direction(imex_integrator *rk, int event,
+                                              imex_direction direction);
 
 /* The name of step size controller 0, 1, ..., then NULL. The default is PID2001. */
 IMEX_API const char *imex_controller_name(int index);
@@ -314,7 +337,8 @@ IMEX_API imex_status imex_start(imex_integrator *rk, double t, double *u);
 IMEX_API imex_status imex_step(imex_integrator *rk);
 IMEX_API imex_status imex_advance(imex_integrator *rk, double t_end);
 
-/* out = u(t), for a time within the step just taken. It may be called from the hook. */
+/* out = u(t), for a time within the step just taken. It may be called from the hook. Once you have
+ * edited the state it is refused, unless error control has saved the state before the step. */
 IMEX_API imex_status imex_interpolate(imex_integrator *rk, double t, double *out);
 
 /* A register that is idle between steps, as scratch for output. NULL if there is no run, or it has

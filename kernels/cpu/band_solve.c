@@ -7,7 +7,7 @@
 
 /* Factors lie row after row, as `lines` values of each member of imex_lu_row in turn. The two rows
  * that precede a range are all that is needed to factor it; they are called its seed. */
-enum { SCALE, L1, L2, U1, U2, MEMBERS };
+enum { SCALE, L1, L2, U1, U2, U_SUM, MEMBERS };
 _Static_assert(sizeof(imex_lu_row) == MEMBERS * sizeof(double), "one line's rows are imex_lu_row");
 
 typedef struct {
@@ -22,8 +22,9 @@ typedef struct {
 } sweep;
 
 INLINE imex_lu_row get_row(const double *row, int lines, int line) {
-    return (imex_lu_row){row[SCALE * lines + line], row[L1 * lines + line], row[L2 * lines + line],
-                         row[U1 * lines + line], row[U2 * lines + line]};
+    return (imex_lu_row){row[SCALE * lines + line], row[L1 * lines + line],
+                         row[L2 * lines + line],    row[U1 * lines + line],
+                         row[U2 * lines + line],    row[U_SUM * lines + line]};
 }
 
 INLINE void put_row(double *row, int lines, int line, imex_lu_row value) {
@@ -32,42 +33,60 @@ INLINE void put_row(double *row, int lines, int line, imex_lu_row value) {
     row[L2 * lines + line] = value.l2;
     row[U1 * lines + line] = value.u1;
     row[U2 * lines + line] = value.u2;
+    row[U_SUM * lines + line] = value.u_sum;
 }
 
-/* b += weight band, for one row of each line */
-INLINE void add_rows(double b[IMEX_BAND][IMEX_STRIP_LINES], double weight, const imex_band *band,
-                     const imex_grid *grid, int64_t slice, int64_t first_line, int lines) {
-    const double *stencil = imex_band_stencil(band, grid, slice);
+/* b += weight band, for one row of each line; and the same for the rows' sums, if they are wanted.
+ */
+INLINE void add_rows(double b[IMEX_BAND][IMEX_STRIP_LINES], double *sums, double weight,
+                     const imex_band *band, const imex_grid *grid, int64_t slice,
+                     int64_t first_line, int lines) {
+    const double *const *diagonals = band->diagonals;
+    if (!band->per_value) {
+        double row[IMEX_BAND];
+        imex_band_row(band, grid, slice, 0, row);
+        for (int j = 0; j < IMEX_BAND; j++)
+            for (int line = 0; line < lines; line++)
+                b[j][line] += weight * row[j];
+        for (int line = 0; sums && line < lines; line++)
+            sums[line] += weight * imex_row_sum(row);
+        return;
+    }
+    static const double zeros[IMEX_STRIP_LINES];
+    const double *entries[IMEX_BAND];
     for (int j = 0; j < IMEX_BAND; j++) {
-        const double *diagonal = band->diagonals[j];
-        if (diagonal && band->per_value) {
-            for (int line = 0; line < lines; line++)
-                b[j][line] += weight * diagonal[slice * grid->width + first_line + line];
-        } else {
-            const double entry = diagonal ? diagonal[slice] : stencil[j];
-            for (int line = 0; line < lines; line++)
-                b[j][line] += weight * entry;
-        }
+        entries[j] = diagonals[j] ? diagonals[j] + slice * grid->width + first_line : zeros;
+        for (int line = 0; line < lines; line++)
+            b[j][line] += weight * entries[j][line];
+    }
+    for (int line = 0; sums && line < lines; line++) {
+        const double row[IMEX_BAND] = {entries[0][line], entries[1][line], entries[2][line],
+                                       entries[3][line], entries[4][line]};
+        sums[line] += weight * imex_row_sum(row);
     }
 }
 
-INLINE void factor_lines(const sweep *s, int64_t begin, int64_t end, double *rows, int lines) {
+INLINE void factor_lines(const sweep *s, int64_t begin, int64_t end, double *rows, bool by_sums,
+                         int lines) {
     const imex_stage_matrix *matrix = s->matrix;
     const int64_t size = (int64_t)MEMBERS * lines, first_line = s->strip->first_line;
     for (int64_t i = begin; i < end; i++, rows += size) {
         const int64_t slice = imex_wrap(i, matrix->grid->slices);
-        double b[IMEX_BAND][IMEX_STRIP_LINES];
+        double b[IMEX_BAND][IMEX_STRIP_LINES], all_sums[IMEX_STRIP_LINES],
+            *sums = by_sums ? all_sums : NULL;
         for (int j = 0; j < IMEX_BAND; j++)
             for (int line = 0; line < lines; line++)
-                b[j][line] = 0;
-        add_rows(b, 1, matrix->mass, matrix->grid, slice, first_line, lines);
-        add_rows(b, -matrix->gamma, matrix->stiff, matrix->grid, slice, first_line, lines);
+                b[j][line] = all_sums[line] = 0;
+        add_rows(b, sums, 1, matrix->mass, matrix->grid, slice, first_line, lines);
+        add_rows(b, sums, -matrix->gamma, matrix->stiff, matrix->grid, slice, first_line, lines);
         for (int line = 0; line < lines; line++) {
             const double row[IMEX_BAND] = {b[0][line], b[1][line], b[2][line], b[3][line],
                                            b[4][line]};
+            const imex_lu_row one_up = get_row(rows - size, lines, line),
+                              two_up = get_row(rows - 2 * size, lines, line);
             put_row(rows, lines, line,
-                    imex_factor_row(row, get_row(rows - size, lines, line),
-                                    get_row(rows - 2 * size, lines, line)));
+                    by_sums ? imex_factor_by_sum(row, sums[line], one_up, two_up)
+                            : imex_factor_row(row, one_up, two_up));
         }
     }
 }
@@ -113,7 +132,10 @@ INLINE void substitute_lines(sweep *s, int64_t begin, int64_t end, const double 
 
 /* Factors the range after the seed at the start of `buffer`, and returns its first row. */
 static double *factor(const sweep *s, int64_t begin, int64_t end, double *buffer) {
-    FOR_LINES(factor_lines, s, begin, end, buffer + 2 * s->row_size);
+    if (imex_stage_goes_by_sums(s->matrix))
+        FOR_LINES(factor_lines, s, begin, end, buffer + 2 * s->row_size, true);
+    else
+        FOR_LINES(factor_lines, s, begin, end, buffer + 2 * s->row_size, false);
     return buffer + 2 * s->row_size;
 }
 
@@ -130,7 +152,9 @@ static void copy_seed(const sweep *s, double *to, const double *from) {
 }
 
 static void clear_seed(const sweep *s) {
-    memset(s->buffer, 0, 2 * (size_t)s->row_size * sizeof *s->buffer);
+    for (int k = 0; k < 2; k++)
+        for (int line = 0; line < s->strip->lines; line++)
+            put_row(s->buffer + k * s->row_size, s->strip->lines, line, imex_wall_row());
 }
 
 /* Factors a range of any length for `visit`, if any, and leaves the next seed in the buffer. */
@@ -218,12 +242,17 @@ static void probe(sweep *s, int64_t begin, int64_t end, const double *rows) {
     const int64_t stride = strip->fetch ? strip->lines : s->matrix->grid->width,
                   last = strip->first + strip->count;
     const double *in = strip->fetch ? strip->fetch(strip, begin, end) : strip->in + begin * stride;
+    const bool by_sums = imex_stage_goes_by_sums(s->matrix), differ = imex_lines_differ(s->matrix);
+    double b[IMEX_BAND], sum = 0;
     for (int64_t i = begin; i < end; i++, in += stride)
-        for (int line = 0; line < strip->lines; line++)
+        for (int line = 0; line < strip->lines; line++) {
+            if (by_sums && (rows || i == begin) && (differ || line == 0))
+                sum = imex_stage_row(s->matrix, i, strip->first_line + line, b);
             imex_ring_eliminate(&s->rings[line],
                                 rows ? get_row(rows + (i - begin) * s->row_size, strip->lines, line)
                                      : s->limit,
-                                in[line], last - i);
+                                in[line], sum, last - i);
+        }
 }
 
 /* `head` is NULL unless factored already. */
@@ -256,7 +285,7 @@ static void close_rings(sweep s, const imex_factors *factors, int64_t varying_en
     probe_strip(s, factors, varying_end, head, rings);
     for (int line = 0; line < strip->lines; line++) {
         double walls[IMEX_SEAM];
-        imex_ring_close(&rings[line], walls);
+        imex_ring_close(&rings[line], imex_stage_goes_by_sums(s.matrix), walls);
         strip->before[1][line] = walls[0];
         strip->before[0][line] = walls[1];
         strip->after[0][line] = walls[2];

@@ -11,18 +11,23 @@ typedef struct {
     imex_cell_state state;
 } imex_cell;
 
-/* A cell's factors, and its pivots. */
+/* A cell's factors, its pivots, and each value's inflow. */
 static inline int imex_cell_factor_values(int species) {
-    return species * species + species * (species - 1) / 2;
+    return species * species + species * (species - 1) / 2 + species;
 }
+
+/* The vectors in which those are found, or else a correction's three arrays. */
+#define IMEX_CELL_ROOM(species)                                                                    \
+    ((species) * (species) + (species) * ((species)-1) / 2 + 2 * (species))
 
 typedef struct {
     const imex_term *term;
+    int64_t first_cell; /* of this rank */
     const struct imex_loops *loops;
     int thread;
-    int64_t batch;                                     /* cells that the arrays hold */
-    double *f, *moved, *moved_f, *point_f, *jacobians; /* cell by cell */
-    double *factors, *room;                            /* by vectors of cells */
+    int64_t batch;                                                /* cells that the arrays hold */
+    double *f, *moved, *moved_f, *point_f, *absolute, *jacobians; /* cell by cell */
+    double *factors, *room;                                       /* by vectors of cells */
     imex_cell *cells;
 
     imex_newton_work work; /* the most that any cell has needed */
@@ -42,7 +47,8 @@ typedef struct {
 
 typedef struct {
     imex_cell_solver *solver;
-    imex_stage_equation stage;
+    const imex_stage_equation *stage;
+    int iteration; /* from 1 */
     imex_cell_run run;
 } imex_cell_batch;
 

@@ -1,6 +1,8 @@
 /* Sets up the CPU back end: how many threads, and what scratch each one holds. */
 #include "kernels/cpu/cpu.h"
 
+#include "kernels/traps.h"
+
 #include <omp.h>
 
 imex_tiling imex_cpu_tiling(const imex_cpu *cpu, int64_t reach) {
@@ -92,25 +94,31 @@ static int threads(const void *context) {
 }
 
 /* The shares are loop iterations, so all are done even if OpenMP grants fewer threads. */
-void imex_cpu_share_out(const imex_cpu *cpu, imex_share_fn *prepare, imex_share_fn *work,
-                        const void *job) {
-    if (cpu->threads == 1) {
-        if (prepare)
-            prepare(cpu, job, 0);
-        work(cpu, job, 0);
-        return;
-    }
+static void share_between_threads(const imex_cpu *cpu, imex_share_fn *prepare, imex_share_fn *work,
+                                  const void *job) {
 #pragma omp parallel num_threads(cpu->threads)
     {
         if (prepare) {
 #pragma omp for schedule(static)
             for (int share = 0; share < cpu->threads; share++)
-                prepare(cpu, job, share);
+                IMEX_WITHOUT_TRAPS(prepare(cpu, job, share));
         }
 #pragma omp for schedule(static) nowait
         for (int share = 0; share < cpu->threads; share++)
-            work(cpu, job, share);
+            IMEX_WITHOUT_TRAPS(work(cpu, job, share));
     }
+}
+
+void imex_cpu_share_out(const imex_cpu *cpu, imex_share_fn *prepare, imex_share_fn *work,
+                        const void *job) {
+    if (cpu->threads >
+        1) { /* a new thread inherits the traps, and will serve the user's code too */
+        IMEX_WITH_TRAPS(share_between_threads(cpu, prepare, work, job));
+        return;
+    }
+    if (prepare)
+        prepare(cpu, job, 0);
+    work(cpu, job, 0);
 }
 
 const imex_backend imex_cpu_backend = {
@@ -121,4 +129,6 @@ const imex_backend imex_cpu_backend = {
     .solve = imex_cpu_solve,
     .chain_fit = imex_cpu_chain_fit,
     .run_chain = imex_cpu_run_chain,
+    .fingerprint = imex_cpu_fingerprint,
+    .clip = imex_cpu_clip,
 };

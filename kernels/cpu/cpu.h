@@ -125,6 +125,10 @@ bool imex_sirk_block(const imex_cpu *cpu, const imex_pass *pass, const imex_bloc
 imex_status imex_cpu_solve_cells(void *context, const imex_pass *pass, int64_t first, int64_t count,
                                  double *out);
 
+imex_status imex_cpu_fingerprint(void *context, const double *u, double *print);
+imex_status imex_cpu_clip(void *context, const imex_tolerance *tolerance, double *u,
+                          double *deepest);
+
 bool imex_cpu_fuses(const void *context, const imex_factors *factors);
 imex_status imex_cpu_pass(void *context, const imex_pass *pass);
 imex_status imex_cpu_solve(void *context, const imex_factors *factors, const imex_walls *walls,

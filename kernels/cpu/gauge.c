@@ -3,27 +3,67 @@
 
 #include <math.h>
 
-void PER_ISA(gauge)(const imex_gauge *gauge, const imex_slopes *slopes, int64_t first,
-                    int64_t count, imex_error_sums *sums) {
-    static const double zeros[IMEX_BLOCK_VALUES];
-    const imex_update error = gauge->error;
-    const imex_tolerance tolerance = gauge->tolerance;
-    double squares = 0, largest = sums->largest;
-    for (int64_t done = 0; done < count; done += IMEX_BLOCK_VALUES) {
-        const double *base = error.base ? error.base + first + done : zeros;
-        const double *f_plus = slopes->f_plus ? slopes->f_plus + done : zeros;
-        const double *f_minus = slopes->f_minus ? slopes->f_minus + done : zeros;
-        const double *g = slopes->g ? slopes->g + done : zeros,
-                     *state = gauge->state + first + done;
-        const int64_t length = imex_min(IMEX_BLOCK_VALUES, count - done);
+/* At most a block of values, with zeros for what is absent. */
+typedef struct {
+    const double *base, *f_plus, *f_minus, *g, *state;
+    double im, ex;
+    int64_t length;
+} stretch;
+
+INLINE double error_at(const stretch *values, int64_t i) {
+    return IMEX_COMBINE(values->base[i], values->im, values->f_plus[i] - values->f_minus[i],
+                        values->ex, values->g[i]);
+}
+
+static imex_error_sums gauge_alike(stretch values, double relative, double absolute) {
+    double squares = 0, largest = 0;
 #pragma omp simd reduction(+ : squares) reduction(max : largest)
-        for (int64_t i = 0; i < length; i++) {
-            const double scaled = imex_scaled_error(
-                tolerance, IMEX_COMBINE(base[i], error.im, f_plus[i] - f_minus[i], error.ex, g[i]),
-                state[i]);
-            squares += scaled * scaled;
-            largest = scaled > largest ? scaled : largest;
+    for (int64_t i = 0; i < values.length; i++) {
+        const double scaled =
+            imex_scaled_error(relative, absolute, error_at(&values, i), values.state[i]);
+        squares += scaled * scaled;
+        largest = scaled > largest ? scaled : largest;
+    }
+    return (imex_error_sums){squares, largest};
+}
+
+/* Counts through the components, to spare each value two integer divisions. */
+static imex_error_sums gauge_by_component(stretch values, imex_tolerance tolerance, int64_t place) {
+    double squares = 0, largest = 0;
+    int64_t index = (tolerance.origin + place) / tolerance.run % tolerance.count,
+            in_run = (tolerance.origin + place) % tolerance.run;
+    for (int64_t i = 0; i < values.length; i++) {
+        const double scaled =
+            imex_value_error(&tolerance, imex_numbered_component(&tolerance, index), place + i,
+                             error_at(&values, i), values.state[i]);
+        squares += scaled * scaled;
+        largest = scaled > largest ? scaled : largest;
+        if (++in_run == tolerance.run) {
+            in_run = 0;
+            index = index + 1 == tolerance.count ? 0 : index + 1;
         }
     }
-    *sums = (imex_error_sums){sums->squares + squares, largest};
+    return (imex_error_sums){squares, largest};
+}
+
+void PER_ISA(gauge)(const imex_gauge *gauge, const imex_slopes *slopes, int64_t first,
+                    int64_t count, int64_t place, imex_error_sums *sums) {
+    static const double zeros[IMEX_BLOCK_VALUES];
+    const imex_tolerance *tolerance = &gauge->tolerance;
+    for (int64_t done = 0; done < count; done += IMEX_BLOCK_VALUES) {
+        const stretch values = {gauge->error.base ? gauge->error.base + first + done : zeros,
+                                slopes->f_plus ? slopes->f_plus + done : zeros,
+                                slopes->f_minus ? slopes->f_minus + done : zeros,
+                                slopes->g ? slopes->g + done : zeros,
+                                gauge->state + first + done,
+                                gauge->error.im,
+                                gauge->error.ex,
+                                imex_min(IMEX_BLOCK_VALUES, count - done)};
+        const imex_error_sums found =
+            tolerance->components || tolerance->spares_zeros
+                ? gauge_by_component(values, *tolerance, place + done)
+                : gauge_alike(values, tolerance->relative, tolerance->absolute);
+        sums->squares += found.squares;
+        sums->largest = found.largest > sums->largest ? found.largest : sums->largest;
+    }
 }

@@ -53,7 +53,8 @@ static inline int64_t imex_strip_scratch(const imex_grid *grid, int64_t longest)
     const imex_strip_budget budget = imex_strip_budget_for(grid);
     const int64_t rows =
         2 + (longest <= budget.rows ? longest : budget.rows + 2 * budget.fan * budget.levels);
-    return rows * IMEX_BAND * imex_min(grid->width, IMEX_STRIP_LINES);
+    return rows * (int64_t)(sizeof(imex_lu_row) / sizeof(double)) *
+           imex_min(grid->width, IMEX_STRIP_LINES);
 }
 
 static inline int64_t imex_chunk_scratch(int64_t longest) {
@@ -64,9 +65,9 @@ typedef struct imex_loops {
     const char *name;
     /* Makes the pass's updates on values [first, first + count). */
     void (*update)(const imex_pass *pass, const imex_slopes *slopes, int64_t first, int64_t count);
-    /* Adds to the sums. */
+    /* Adds to the sums. Value `first` of the registers is value `place` of this rank. */
     void (*gauge)(const imex_gauge *gauge, const imex_slopes *slopes, int64_t first, int64_t count,
-                  imex_error_sums *sums);
+                  int64_t place, imex_error_sums *sums);
     bool (*all_finite)(const double *u, int64_t count);
     /* out = matrix u on a block */
     void (*multiply_band)(const imex_band *band, const imex_grid *grid, const imex_block *block);

@@ -1,5 +1,6 @@
 /* What is done to a tile, whether by one pass or by a chain of them. */
 #include "kernels/cpu/cpu.h"
+#include "kernels/traps.h"
 
 void imex_gather(const imex_grid *grid, const imex_walls *walls, const double *values,
                  int64_t begin, int64_t end, double *to) {
@@ -85,7 +86,8 @@ static bool evaluate(const imex_cpu *cpu, const imex_term *term, const imex_bloc
         given.first += grid->origin;
         if (term->kind == IMEX_TERM_CELLS)
             given = in_cells(given, term->species);
-        const int returned = term->on_block(&given, term->user);
+        int returned;
+        IMEX_WITH_TRAPS(returned = term->on_block(&given, term->user));
         if (returned != 0) {
             worker->returned = returned;
             worker->failed_term = term;
@@ -126,8 +128,11 @@ bool imex_update_block(const imex_cpu *cpu, const imex_pass *pass, imex_block bl
     if (pass->solve_next)
         cpu->loops->solve_diagonal(cpu->system, pass->solve_next->gamma, first, count,
                                    pass->updates[0].out);
-    if (pass->gauge.state)
-        cpu->loops->gauge(&pass->gauge, &slopes, first, count, &worker->sums);
+    if (pass->gauge.state) {
+        const int64_t own_slice = cpu->system->grid.origin + block.first - cpu->part.origin;
+        cpu->loops->gauge(&pass->gauge, &slopes, first, count, own_slice * block.width,
+                          &worker->sums);
+    }
     if (pass->must_be_finite && !cpu->loops->all_finite(pass->must_be_finite + first, count))
         worker->finite = false;
     return true;
@@ -165,6 +170,7 @@ imex_status imex_end_shares(const imex_cpu *cpu, const imex_pass *pass) {
         *pass->sums = sums;
     if (pass->work)
         *pass->work = (imex_newton_work){pass->work->iterations + work.iterations,
-                                         pass->work->jacobians + work.jacobians};
+                                         pass->work->jacobians + work.jacobians,
+                                         pass->work->was_noisy || work.was_noisy};
     return finite ? IMEX_OK : imex_not_finite(cpu->report, pass->step);
 }

@@ -82,7 +82,7 @@ void PER_ISA(toeplitz_backward)(const imex_factors *factors, double *u, int64_t 
 void PER_ISA(update)(const imex_pass *pass, const imex_slopes *slopes, int64_t first,
                      int64_t count);
 void PER_ISA(gauge)(const imex_gauge *gauge, const imex_slopes *slopes, int64_t first,
-                    int64_t count, imex_error_sums *sums);
+                    int64_t count, int64_t place, imex_error_sums *sums);
 imex_cell_span PER_ISA(correct_cells)(const imex_cell_batch *given, imex_cell_span span,
                                       bool renews);
 bool PER_ISA(all_finite)(const double *u, int64_t count);

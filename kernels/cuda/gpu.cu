@@ -150,7 +150,7 @@ imex_status poll(void *context, bool wait) {
 
 imex_status copy(void *context, imex_copy_task task) {
     const Gpu &gpu = *static_cast<Gpu *>(context);
-    const char *doing = "copying a rank's edges";
+    const char *doing = "copying values";
     const size_t length = task.length * sizeof(double), pitch = task.pitch * sizeof(double);
     if (task.rows == 0)
         return IMEX_OK;
@@ -191,11 +191,11 @@ imex_status route(const Gpu &gpu, const imex_pass &pass) {
                            : IMEX_OK;
 }
 
-// A measured pass is waited for, since the host must decide on its step.
-template <class Queue> imex_status measured(const Gpu &gpu, const imex_pass *given, Queue queue) {
-    if (!given->gauge.state)
+// Work that has sums is waited for, since the host must act on them.
+template <class Queue> imex_status measured(const Gpu &gpu, imex_error_sums *sums, Queue queue) {
+    if (!sums)
         return queue();
-    const char *doing = "measuring the error";
+    const char *doing = "measuring the state";
     IMEX_TRY(
         check(gpu.report, cudaMemsetAsync(gpu.block_sums, 0, sums_bytes(gpu), gpu.stream), doing));
     IMEX_TRY(queue());
@@ -204,20 +204,37 @@ template <class Queue> imex_status measured(const Gpu &gpu, const imex_pass *giv
                                    cudaMemcpyDeviceToHost, gpu.stream),
                    doing));
     IMEX_TRY(check(gpu.report, cudaStreamSynchronize(gpu.stream), doing));
-    *given->sums = {};
+    *sums = {};
     for (int64_t block = 0; block < blocks_for(imex_values(&gpu.grid())); block++)
-        *given->sums = merge(*given->sums, gpu.host_sums[block]);
+        *sums = merge(*sums, gpu.host_sums[block]);
     return IMEX_OK;
 }
 
 imex_status pass(void *context, const imex_pass *given) {
     const Gpu &gpu = *static_cast<Gpu *>(context);
-    return measured(gpu, given, [&] { return route(gpu, *given); });
+    return measured(gpu, given->sums, [&] { return route(gpu, *given); });
 }
 
 imex_status run_chain(void *context, const imex_chain *chain) {
     const Gpu &gpu = *static_cast<Gpu *>(context);
-    return measured(gpu, &chain->links[chain->count - 1], [&] { return chain_pass(gpu, *chain); });
+    return measured(gpu, chain->links[chain->count - 1].sums,
+                    [&] { return chain_pass(gpu, *chain); });
+}
+
+imex_status fingerprint(void *context, const double *u, double *print) {
+    const Gpu &gpu = *static_cast<Gpu *>(context);
+    imex_error_sums sums = {};
+    IMEX_TRY(measured(gpu, &sums, [&] { return queue_fingerprint(gpu, u); }));
+    *print = sums.squares;
+    return IMEX_OK;
+}
+
+imex_status clip(void *context, const imex_tolerance *tolerance, double *u, double *deepest) {
+    const Gpu &gpu = *static_cast<Gpu *>(context);
+    imex_error_sums sums = {};
+    IMEX_TRY(measured(gpu, &sums, [&] { return queue_clip(gpu, *tolerance, u); }));
+    *deepest = sums.largest;
+    return IMEX_OK;
 }
 
 imex_status solve(void *context, const imex_factors *factors, const imex_walls *walls, double *u) {
@@ -244,5 +261,6 @@ const imex_device device = {allocate, release, open, close, adopt, poll, copy};
 
 namespace gpu = imex::detail;
 extern "C" IMEX_API const imex_backend imex_cuda_backend = {
-    gpu::lay_out, gpu::host_threads,   gpu::fuses,     gpu::pass,     gpu::solve,
-    &gpu::device, gpu::chain_obstacle, gpu::chain_fit, gpu::run_chain};
+    gpu::lay_out, gpu::host_threads,   gpu::fuses,     gpu::pass,      gpu::solve,
+    &gpu::device, gpu::chain_obstacle, gpu::chain_fit, gpu::run_chain, gpu::fingerprint,
+    gpu::clip};

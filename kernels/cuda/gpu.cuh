@@ -25,7 +25,7 @@ struct Slot {
     int64_t reach;
     Line line; // for the fused solver
     imex_lu_row *ends;
-    Line::Upper *head;
+    Line::Head *head;
 };
 
 // What a tile does to the carries that enter it, for long_reach.cu.
@@ -108,6 +108,9 @@ struct Points {
 imex_status pointwise_pass(const Gpu &gpu, const imex_pass &pass, Points points);
 imex_status multiply_diagonal(const Gpu &gpu, const imex_term &matrix, const imex_block &block);
 imex_status solve_diagonal(const Gpu &gpu, double gamma, double *u);
+
+imex_status queue_fingerprint(const Gpu &gpu, const double *u);
+imex_status queue_clip(const Gpu &gpu, const imex_tolerance &tolerance, double *u);
 
 struct NoG {
     __device__ double operator()(double, int64_t, const double *) const { return 0; }

@@ -11,8 +11,7 @@ class Elimination {
 
     imex_lu_row next(int64_t slice) {
         double b[IMEX_BAND];
-        imex_stage_row(&matrix_, slice, 0, b);
-        const imex_lu_row row = imex_factor_row(b, one_up_, two_up_);
+        const imex_lu_row row = imex_factor_stage_row(&matrix_, slice, 0, one_up_, two_up_, b);
         two_up_ = one_up_;
         return one_up_ = row;
     }
@@ -26,16 +25,16 @@ imex_status upload_rows(const Gpu &gpu, const imex_stage_matrix &matrix, const S
     constexpr int64_t piece = 1024;
     const Line &line = slot.line;
     imex_lu_row ends[2 * IMEX_BOUNDARY_ROWS] = {};
-    Line::Upper uppers[piece];
-    Elimination head(matrix, {});
+    Line::Head heads[piece];
+    Elimination head(matrix, imex_wall_row());
     for (int64_t i = 0; i < line.settled; i++) {
         const imex_lu_row row = head.next(i);
         if (line.is_end(i))
             ends[line.end_index(i)] = row;
-        uppers[i % piece] = {row.u1, row.u2};
+        heads[i % piece] = {row.scale, row.u1};
         if (i % piece == piece - 1 || i == line.settled - 1)
-            IMEX_TRY(gpu.upload(slot.head + i / piece * piece, uppers,
-                                (i % piece + 1) * sizeof *uppers));
+            IMEX_TRY(
+                gpu.upload(slot.head + i / piece * piece, heads, (i % piece + 1) * sizeof *heads));
     }
     Elimination tail(matrix, line.limit);
     for (int64_t i = imex_max(line.settled, line.slices - IMEX_BOUNDARY_ROWS); i < line.slices; i++)

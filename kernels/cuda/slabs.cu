@@ -7,13 +7,10 @@ namespace {
 __global__ void band_kernel(const __grid_constant__ imex_band band, const imex_grid grid,
                             const imex_block block) {
     for (int64_t k = first_index(); k < block.count * block.width; k += index_stride()) {
-        double row[IMEX_BAND], sum = 0;
+        double row[IMEX_BAND];
         imex_band_row(&band, &grid, block.first + k / block.width, k % block.width, row);
-        for (int j = 0; j < IMEX_BAND; j++)
-            if (const int offset = j - IMEX_HALF_BAND;
-                offset >= -band.half_width && offset <= band.half_width)
-                sum += row[j] * block.u[k + offset * block.width];
-        block.out[k] = sum;
+        block.out[k] =
+            imex_row_times(row, band.half_width, band.goes_by_sums, block.u + k, block.width);
     }
 }
 

@@ -16,6 +16,8 @@ constexpr int64_t shortest_piece = 128, fewest_lines_left_whole = 1024;
 // Beyond this reach, pieces differ by enough round-off for A to amplify it. So each is refined
 // once.
 constexpr int64_t longest_unrefined_reach = 128;
+// So is diffusion beyond this size of gamma A over M, as its diagonal has lost too much of M.
+constexpr double most_unrefined_stiffness = 1e4;
 
 // How lines are cut: `own` slices a piece, and `margin` more each side.
 struct Cut {
@@ -27,7 +29,7 @@ struct Cut {
 struct Batch {
     imex_grid grid;
     imex_band mass, stiff;
-    double gamma;
+    double gamma, stiffness;
     Cut cut;
     Patch patch;
     int64_t pieces;
@@ -50,7 +52,9 @@ struct CompensatedSum {
 
 // The right-hand side is the window's, or when refining the residual of the first solution.
 __global__ void fill_kernel(const __grid_constant__ Batch batch, const bool refining) {
-    const imex_stage_matrix matrix = {&batch.grid, &batch.mass, &batch.stiff, batch.gamma};
+    const imex_stage_matrix matrix = {&batch.grid, &batch.mass, &batch.stiff, batch.gamma,
+                                      batch.stiffness};
+    const bool by_sums = imex_stage_goes_by_sums(&matrix);
     const int64_t systems = batch.systems(), lines = batch.patch.lines, margin = batch.cut.margin;
     for (int64_t k = first_index(); k < batch.size(); k += index_stride()) {
         const int64_t r = k / systems, line = k % lines;
@@ -64,10 +68,10 @@ __global__ void fill_kernel(const __grid_constant__ Batch batch, const bool refi
                        ? batch.arrays.window.values[i * lines + line]
                        : 0;
         };
-        double row[IMEX_BAND] = {0, 0, 1, 0, 0};
+        double row[IMEX_BAND] = {0, 0, 1, 0, 0}, sum = 1;
         if (on_grid(slice))
-            imex_stage_row(&matrix, imex_wrap(slice, batch.grid.slices),
-                           batch.patch.first_line + line, row);
+            sum = imex_stage_row(&matrix, imex_wrap(slice, batch.grid.slices),
+                                 batch.patch.first_line + line, row);
         CompensatedSum rhs = {window(in_window), 0};
 #pragma unroll
         for (int j = 0; j < IMEX_BAND; j++) {
@@ -78,7 +82,9 @@ __global__ void fill_kernel(const __grid_constant__ Batch batch, const bool refi
                 batch.arrays.diagonals[j][k] = unknown ? row[j] : 0;
             if (wall)
                 rhs.add_product(-row[j], window(in_window + offset));
-            if (refining && unknown)
+            if (refining && by_sums) // the diagonal is the sum less the others
+                rhs.add_product(offset == 0 ? -sum : row[j], batch.arrays.first_solution[k]);
+            if (refining && unknown && !(by_sums && offset == 0))
                 rhs.add_product(-row[j], batch.arrays.first_solution[k + offset * systems]);
         }
         (refining ? batch.arrays.correction : batch.arrays.first_solution)[k] = rhs.sum + rhs.error;
@@ -219,11 +225,15 @@ imex_status check_sparse_fits(const Gpu &gpu, const imex_factors &factors) {
 
 imex_status sparse_solve(const Gpu &gpu, const imex_factors &factors, double *u) {
     const imex_grid &grid = gpu.grid();
-    Batch batch = {grid, gpu.mass.band, gpu.stiff.band, factors.gamma, {}, {}, 0, gpu.sparse};
+    Batch batch = {
+        grid, gpu.mass.band, gpu.stiff.band, factors.gamma, gpu.system->stiffness, {}, {},
+        0,    gpu.sparse};
     int64_t systems = 0;
     IMEX_TRY(plan_batches(gpu, factors, batch.cut, systems));
     const bool has_seams = grid.periodic || batch.cut.own < grid.slices;
-    const bool refine = has_seams && batch.cut.margin > longest_unrefined_reach;
+    const bool refine =
+        (has_seams && batch.cut.margin > longest_unrefined_reach) ||
+        (gpu.stiff.band.goes_by_sums && factors.gamma * batch.stiffness > most_unrefined_stiffness);
     const int64_t lines = imex_min(systems, grid.width), slices = systems / lines * batch.cut.own;
     for (int64_t line = 0; line < grid.width; line += lines)
         for (int64_t first = 0; first < grid.slices; first += slices) {

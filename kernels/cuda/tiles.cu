@@ -55,8 +55,8 @@ void lay_out_tiles(Gpu &gpu, const imex_layout &layout) {
     for (Slot *slot = gpu.slots; slot < gpu.slots + layout.factor_slots; slot++) {
         slot->ends = static_cast<imex_lu_row *>(
             imex_take_bytes(layout.grid, 2 * IMEX_BOUNDARY_ROWS * sizeof(imex_lu_row)));
-        slot->head = static_cast<Line::Upper *>(
-            imex_take_bytes(layout.grid, head_rows * sizeof(Line::Upper)));
+        slot->head =
+            static_cast<Line::Head *>(imex_take_bytes(layout.grid, head_rows * sizeof(Line::Head)));
     }
 }
 

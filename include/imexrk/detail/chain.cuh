@@ -109,8 +109,8 @@ __device__ void make_link(const Chain &chain, int index, int64_t origin, int cou
             continue;
         const double x = chain.state[i - chain.grid.origin] = chain.local(0)[place];
         if (chain.has_gauge)
-            findings.add_error(imex_scaled_error(chain.tolerance,
-                                                 combine(chain, chain.error, place, f, slope), x));
+            findings.add_error(chain.tolerance, i - chain.grid.origin,
+                               combine(chain, chain.error, place, f, slope), x);
         else
             findings.check(x);
     }

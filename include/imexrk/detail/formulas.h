@@ -30,9 +30,37 @@ typedef struct {
 /* A register's update, with f = A Y and g = g(t, Y). A macro, so that it serves vectors too. */
 #define IMEX_COMBINE(base, im, f, ex, g) ((base) + (im) * (f) + (ex) * (g))
 
+/* What is asked of one species or field. */
+typedef struct {
+    double absolute; /* its own tolerance, if it has one */
+    bool has_absolute, is_nonnegative;
+} imex_component;
+
 typedef struct {
     double relative, absolute;
+    /* NULL, or value i of this rank belongs to component ((origin + i) / run) % count. */
+    const imex_component *components;
+    int64_t count, run, origin;
+    const double *before; /* the state before the step, or NULL; see imex_value_error */
+    bool spares_zeros;
 } imex_tolerance;
+
+/* Component `index`, with the common absolute tolerance unless it has its own. */
+IMEX_FORMULA imex_component imex_numbered_component(const imex_tolerance *tolerance,
+                                                    int64_t index) {
+    imex_component component = {0, false, false};
+    if (tolerance->components)
+        component = tolerance->components[index];
+    if (!component.has_absolute)
+        component.absolute = tolerance->absolute;
+    return component;
+}
+
+IMEX_FORMULA imex_component imex_component_at(const imex_tolerance *tolerance, int64_t i) {
+    return imex_numbered_component(
+        tolerance,
+        tolerance->components ? (tolerance->origin + i) / tolerance->run % tolerance->count : 0);
+}
 
 /* Measures an update instead of making it, against `state` as the pass leaves it. */
 typedef struct {
@@ -47,27 +75,65 @@ typedef struct {
 } imex_error_sums;
 
 /* NaN unless the state is finite. DBL_MIN keeps 0 / 0 out of a purely relative tolerance. */
-IMEX_FORMULA double imex_scaled_error(imex_tolerance tolerance, double error, double state) {
-    return fabs(error) / (DBL_MIN + tolerance.absolute + tolerance.relative * fabs(state)) +
-           0 * state;
+IMEX_FORMULA double imex_scaled_error(double relative, double absolute, double error,
+                                      double state) {
+    return fabs(error) / (DBL_MIN + absolute + relative * fabs(state)) + 0 * state;
+}
+
+/* The scaled error of value i, whose component is given, with two rules that look at where it
+ * began:
+ * - If it must not be negative, its fall below zero is an error too. But if it began at zero, no
+ *   shorter step would help: the equation itself drives it down.
+ * - With no absolute tolerance, a value that leaves zero as a high power of t has the same relative
+ *   error in any step, however short. A step that is short enough spares it. */
+IMEX_FORMULA double imex_value_error(const imex_tolerance *tolerance, imex_component component,
+                                     int64_t i, double error, double state) {
+    const double scaled = imex_scaled_error(tolerance->relative, component.absolute, error, state);
+    if (tolerance->spares_zeros && component.absolute == 0 && tolerance->before[i] == 0)
+        return 0 * error + 0 * state;
+    if (!component.is_nonnegative || !(state < 0) || !tolerance->before ||
+        tolerance->before[i] <= component.absolute)
+        return scaled;
+    const double fall =
+        imex_scaled_error(tolerance->relative, component.absolute, state, tolerance->before[i]);
+    return fall > scaled ? fall : scaled;
 }
 
 /* Row i of B = L U, where U has a unit diagonal and L is kept divided by its own:
  *   forward   w[i] = scale r[i] - l1 w[i-1] - l2 w[i-2]
  *   backward  y[i] =       w[i] - u1 y[i+1] - u2 y[i+2]
- * Rows before the first are all zero. Then w[-1], w[-2], y[n] and y[n+1] are the wall values, and
- * the ends need no code of their own. */
+ * Rows before the first are imex_wall_row. Then w[-1], w[-2], y[n] and y[n+1] are the wall values,
+ * and the ends need no code of their own. */
 typedef struct {
     double scale, l1, l2, u1, u2;
+    double u_sum; /* 1 + u1 + u2, found without cancellation; only imex_factor_by_sum keeps it */
 } imex_lu_row;
+
+IMEX_FORMULA imex_lu_row imex_wall_row(void) {
+    const imex_lu_row identity = {1, 0, 0, 0, 0, 1};
+    return identity;
+}
 
 /* `b` is the row of B, from two left of the diagonal to two right. */
 IMEX_FORMULA imex_lu_row imex_factor_row(const double b[5], imex_lu_row one_up,
                                          imex_lu_row two_up) {
     const double lower = b[1] - b[0] * two_up.u1;
     const double scale = 1 / (b[2] - b[0] * two_up.u2 - lower * one_up.u1);
-    const imex_lu_row row = {scale, scale * lower, scale * b[0], scale * (b[3] - lower * one_up.u2),
-                             scale * b[4]};
+    const imex_lu_row row = {
+        scale, scale * lower, scale * b[0], scale * (b[3] - lower * one_up.u2), scale * b[4], 0};
+    return row;
+}
+
+/* The same, from the row's sum instead of its diagonal (Grassmann, Taksar and Heyman, 1985). In
+ * stiff diffusion the diagonal 1 + 2 gamma / dx^2 has lost most of the 1, on which a uniform
+ * field's solution depends alone. B 1 = L (U 1) keeps all of it. */
+IMEX_FORMULA imex_lu_row imex_factor_by_sum(const double b[5], double sum, imex_lu_row one_up,
+                                            imex_lu_row two_up) {
+    const double lower = b[1] - b[0] * two_up.u1, upper = b[3] - lower * one_up.u2;
+    const double left = sum - b[0] * two_up.u_sum - lower * one_up.u_sum;
+    const double scale = 1 / (left - (upper + b[4]));
+    const imex_lu_row row = {scale,         scale * lower, scale * b[0],
+                             scale * upper, scale * b[4],  scale * left};
     return row;
 }
 

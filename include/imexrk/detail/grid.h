@@ -25,6 +25,9 @@ typedef struct {
     double boundary_stencil[2 * IMEX_BOUNDARY_ROWS][IMEX_BAND];
     const double *diagonals[IMEX_BAND];
     bool per_value;
+    /* No row's other entries far outweigh its diagonal, as in diffusion. Products and factors then
+     * go by the rows' sums, so that round-off neither makes nor destroys a uniform field. */
+    bool goes_by_sums;
 } imex_band;
 
 /* The slices beyond each end at one time, nearest first. */
@@ -81,6 +84,23 @@ IMEX_FORMULA void imex_band_row(const imex_band *band, const imex_grid *grid, in
     const int64_t index = band->per_value ? slice * grid->width + line : slice;
     for (int j = 0; j < IMEX_BAND; j++)
         row[j] = band->diagonals[j] ? band->diagonals[j][index] : stencil[j];
+}
+
+/* A sum within the round-off of the entries was meant to be zero. */
+IMEX_FORMULA double imex_row_sum(const double row[IMEX_BAND]) {
+    const double sum = ((row[0] + row[4]) + (row[1] + row[3])) + row[2];
+    return fabs(sum) <= 4 * DBL_EPSILON * fabs(row[2]) ? 0 : sum;
+}
+
+/* A row times the values round u[0], which lie `stride` apart. */
+IMEX_FORMULA double imex_row_times(const double row[IMEX_BAND], int half_width, bool by_sum,
+                                   const double *u, int64_t stride) {
+    const double centre = by_sum ? u[0] : 0;
+    double product = (by_sum ? imex_row_sum(row) : row[2]) * u[0] + row[1] * (u[-stride] - centre) +
+                     row[3] * (u[stride] - centre);
+    if (half_width > 1)
+        product += row[0] * (u[-2 * stride] - centre) + row[4] * (u[2 * stride] - centre);
+    return product;
 }
 
 #endif

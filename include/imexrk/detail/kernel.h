@@ -9,7 +9,7 @@ extern "C" {
 #endif
 
 /* Raise it with any change to the structs in this folder. */
-enum { IMEX_KERNEL_VERSION = 1 };
+enum { IMEX_KERNEL_VERSION = 2 };
 
 /* imex_set_explicit_blocks, with a kernel that fuses g. If that is of another version it is left
  * out, so a program that was compiled earlier still runs, but unfused. */

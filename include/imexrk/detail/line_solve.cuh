@@ -45,15 +45,15 @@ __device__ inline Shared &shared() {
 
 // The factors of M - gamma A along a line.
 struct Line {
-    struct Upper {
-        double u1, u2;
+    struct Head {
+        double scale, u1;
     };
     int64_t slices, settled;
     bool ring; // then every row is the limit
     imex_lu_row limit;
     double stencil[IMEX_BAND];
     const imex_lu_row *ends; // the first and the last IMEX_BOUNDARY_ROWS rows
-    const Upper *head;       // enough of each row before `settled` to factor the next ones
+    const Head *head;        // of each row before `settled`, what the stencil does not give
 
     __device__ bool uniform(int64_t first, int count) const {
         return ring || (first >= settled && first + count <= slices - IMEX_BOUNDARY_ROWS);
@@ -64,11 +64,11 @@ struct Line {
         if (uniform(i, 1))
             return limit;
         if (i < 0 || i >= slices)
-            return {1, 0, 0, 0, 0};
+            return imex_wall_row();
         if (is_end(i))
             return ends[end_index(i)];
-        return imex_factor_row(stencil, {0, 0, 0, head[i - 1].u1, head[i - 1].u2},
-                               {0, 0, 0, head[i - 2].u1, head[i - 2].u2});
+        const double scale = head[i].scale, lower = stencil[1] - stencil[0] * head[i - 2].u1;
+        return {scale, scale * lower, scale * stencil[0], head[i].u1, scale * stencil[4], 0};
     }
 
     __host__ __device__ bool is_end(int64_t i) const {

@@ -85,11 +85,9 @@ __device__ inline void solve_window(const Stage &stage, int64_t first, int size)
 
 __device__ inline double band_product(const imex_band &band, const imex_grid &grid, int64_t i,
                                       const double *y) {
-    double row[IMEX_BAND], sum = 0;
+    double row[IMEX_BAND];
     imex_band_row(&band, &grid, i, 0, row);
-    for (int j = 0; j < IMEX_BAND; j++)
-        sum += row[j] * y[j - IMEX_HALF_BAND];
-    return sum;
+    return imex_row_times(row, IMEX_HALF_BAND, band.goes_by_sums, y, 1);
 }
 
 // Values t, t + threads, ... of a tile belong to thread t, so that all global accesses coalesce. It

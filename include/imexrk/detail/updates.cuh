@@ -22,7 +22,12 @@ struct Findings {
     bool finite = true;
     imex_error_sums sums = {};
 
-    __device__ void add_error(double scaled) { sums = merge(sums, {scaled * scaled, scaled}); }
+    __device__ void add_error(const imex_tolerance &tolerance, int64_t i, double error,
+                              double state) {
+        const double scaled =
+            imex_value_error(&tolerance, imex_component_at(&tolerance, i), i, error, state);
+        sums = merge(sums, {scaled * scaled, scaled});
+    }
     __device__ void check(double value) { finite = finite && fabs(value) < HUGE_VAL; }
 };
 
@@ -85,7 +90,7 @@ struct Updates {
         if (gauge.state) {
             const double error =
                 IMEX_COMBINE(read(gauge.error.base), gauge.error.im, f, gauge.error.ex, g);
-            findings.add_error(imex_scaled_error(gauge.tolerance, error, read(gauge.state)));
+            findings.add_error(gauge.tolerance, i, error, read(gauge.state));
         }
         if (must_be_finite)
             findings.check(read(must_be_finite));
