@@ -26,8 +26,9 @@ void imex_doubt_set_up(imex_integrator *rk) {
 
 /* The relative error that round-off may leave in a stage with a band. It grows as the condition
  * number; or as its square root for three diagonals that go by sums, unless a product with A then
- * amplifies it. */
-static double round_off_in_solve(const imex_stepper *stepper, double dt) {
+ * amplifies it. A first stage's product does so only for a rough field, which error control would
+ * not give a long step. */
+static double round_off_in_solve(const imex_stepper *stepper, double dt, bool is_adaptive) {
     const imex_system *system = &stepper->system;
     if (system->stiff.kind != IMEX_TERM_BAND)
         return 0;
@@ -38,7 +39,8 @@ static double round_off_in_solve(const imex_stepper *stepper, double dt) {
         growth = fmax(growth, stepper->factors[k].growth);
     const double condition = diagonal * dt * system->stiffness;
     const bool is_spared = system->stiff.band.goes_by_sums && system->stiff.band.half_width == 1 &&
-                           stepper->recovers_f;
+                           stepper->recovers_f &&
+                           (is_adaptive || !stepper->recipe.stages[0].uses_f);
     return DBL_EPSILON * (growth + (is_spared ? sqrt(condition) : condition));
 }
 
@@ -46,8 +48,8 @@ static double round_off_in_solve(const imex_stepper *stepper, double dt) {
  */
 static imex_status doubt_round_off(imex_integrator *rk) {
     const imex_progress *progress = &rk->progress;
-    const double round_off = round_off_in_solve(&rk->stepper, progress->last_dt);
     const bool is_adaptive = imex_is_adaptive(&rk->control);
+    const double round_off = round_off_in_solve(&rk->stepper, progress->last_dt, is_adaptive);
     if (round_off <= (is_adaptive ? rk->control.tolerance.relative : 1e-6))
         return IMEX_OK;
     if (is_adaptive) {

@@ -58,9 +58,12 @@ imex_status imex_arm_events(imex_integrator *rk) {
     if (!events->evaluate)
         return IMEX_OK;
     IMEX_TRY(evaluate(rk, rk->progress.clock.now, imex_state(rk), events->at_start));
-    for (int k = 0; k < events->count; k++)
-        if (!is_zero(events, k, events->at_start[k]))
-            events->roots.bands[k] = 0;
+    const double room =
+        events->roots.t == rk->progress.clock.now ? 1e4 : 1; /* for an edit's round-off */
+    for (int k = 0; k < events->count; k++) {
+        const double size = fabs(events->at_start[k]), band = events->roots.bands[k];
+        events->roots.bands[k] = size <= band ? band : size <= room * band ? 2 * size : 0;
+    }
     return IMEX_OK;
 }
 

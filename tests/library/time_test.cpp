@@ -1,6 +1,6 @@
 // The step loop: landing on times, the hook and the counters.
 #include "tests/support/cpu.h"
-#include "tests/support/run.h"
+#include "tests/support/ode.h"
 
 #include <cmath>
 
@@ -137,4 +137,63 @@ TEST(Counters, AgreeWithTheCallsMadeAndSkipNeedlessWork) {
     EXPECT_EQ(calls["solve"], 15);
     EXPECT_EQ(imex_count(trial.rk, IMEX_EXPLICIT_EVALUATIONS), 15);
     EXPECT_EQ(imex_count(trial.rk, IMEX_SOLVES), 15);
+}
+
+// u' is the source, so u must gain the source times what the clock gains.
+TEST(Clock, GainsNothingThatTheStateHasNotIntegrated) {
+    for (const double origin : {0.0, 1e6, -1e9, 1e12})
+        for (const bool is_adaptive : {false, true}) {
+            double source = 0;
+            Ode ode = {{0}, [&](double, const double *, double *rate) { *rate = source; }};
+            ode.describe(Ode::Explicit);
+            imex_set_step(ode.rk, 1e4);
+            imex_set_tolerances(ode.rk, is_adaptive * 1e-8, is_adaptive * 1e-8);
+            ASSERT_TRUE(ok(ode.rk, ode.start(origin)));
+            const double ulp = 2e-16 * (std::abs(origin) + 1e6);
+            double t = origin + 1e6 + 1000 * ulp, expected = 0;
+            ASSERT_TRUE(ok(ode.rk, imex_advance(ode.rk, t)));
+            for (const double ulps : {8600.0, 5.0, 1e7, 40.0}) {
+                const double t_next = t + ulps * ulp;
+                source = 1 / (t_next - t);
+                ASSERT_TRUE(ok(ode.rk, imex_advance(ode.rk, t = t_next)));
+                EXPECT_NEAR(ode.u[0], expected += 1, 1e-12) << origin << " by " << ulps;
+            }
+        }
+}
+
+TEST(Clock, CarriesAdvancesOfOneRounding) {
+    Ode ode = {{0}, [](double, const double *, double *rate) { *rate = 0x1p33; }};
+    ode.describe(Ode::Explicit);
+    imex_set_step(ode.rk, 1);
+    ASSERT_TRUE(ok(ode.rk, ode.start(1e6)));
+    for (int k = 1; k <= 1000; k++)
+        ASSERT_TRUE(ok(ode.rk, imex_advance(ode.rk, 1e6 + k * 0x1p-33)));
+    EXPECT_NEAR(ode.u[0], 1000, 4);
+}
+
+TEST(Clock, KeepsStepsThatChangeExactFarFromZero) {
+    for (const double origin : {1e9, 1e13}) {
+        Ode ode = {{0}, [](double, const double *, double *rate) { *rate = 1; }};
+        ode.describe(Ode::Explicit);
+        imex_set_step(ode.rk, 0.1);
+        ASSERT_TRUE(ok(ode.rk, ode.start(origin)));
+        for (int k = 0; k < 1000; k++) {
+            imex_set_step(ode.rk, k % 3 ? 0.1 : 0.07);
+            ASSERT_TRUE(ok(ode.rk, imex_step(ode.rk)));
+        }
+        EXPECT_NEAR(ode.u[0], imex_time(ode.rk) - origin, 2e-16 * origin);
+        ASSERT_TRUE(ok(ode.rk, imex_advance(ode.rk, origin + 100)));
+        EXPECT_NEAR(ode.u[0], 100, 1e-8);
+    }
+}
+
+// A stiff error that hardly falls with the step must not use up the rejections.
+TEST(Steps, ShrinkFastWhereTheErrorDoesNotFall) {
+    Ode ode = {{1}, [](double t, const double *u, double *rate) {
+                   *rate = -1e6 * (*u - std::cos(t)) - std::sin(t);
+               }};
+    ode.describe(Ode::Cell, "esdirk43i5");
+    imex_set_tolerances(ode.rk, 1e-8, 1e-8);
+    ASSERT_TRUE(ok(ode.rk, ode.run_to(10)));
+    EXPECT_NEAR(ode.u[0], std::cos(10), 1e-6);
 }

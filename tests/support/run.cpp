@@ -84,6 +84,15 @@ testing::AssertionResult fails(imex_integrator *rk, imex_status status, imex_sta
     return testing::AssertionFailure() << "status " << status << ": " << message;
 }
 
+testing::AssertionResult warns(imex_integrator *rk, const std::string &words) {
+    std::string all;
+    for (int k = 0; imex_warning(rk, k); k++)
+        all += std::string(imex_warning(rk, k)) + "\n";
+    if (!imex_warning(rk, 1) && all.find(words) != std::string::npos)
+        return testing::AssertionSuccess();
+    return testing::AssertionFailure() << "the warnings are: " << all;
+}
+
 std::string Form::label() const {
     const std::array<std::string, 3> names = {"data", "blocks", "array"};
     return scheme + ", matrices as " + names.at(static_cast<int>(matrices)) + ", g on " +

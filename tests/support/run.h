@@ -19,6 +19,9 @@ testing::AssertionResult ok(imex_integrator *rk, imex_status status);
 testing::AssertionResult fails(imex_integrator *rk, imex_status status, imex_status expected,
                                const std::string &words);
 
+// For EXPECT_TRUE: there is one warning, with these words.
+testing::AssertionResult warns(imex_integrator *rk, const std::string &words);
+
 enum class Given { Data, Blocks, Array };
 
 struct Form {
