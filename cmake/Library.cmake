@@ -17,8 +17,10 @@ sources_in(host_sources host
   adaptive advance check_system components control controller dense describe doubts events integrator
   jacobian join linear_step newton newton_step placement progress queries route scheme sirk_step
   stepper storage trial warnings whole_step)
+sources_in(check_sources host
+  check_arrays check_blocks check_callbacks check_jacobian check_solver checker)
 add_library(imexrk_core OBJECT ${kernel_sources} ${cpu_sources} ${scheme_sources}
-  ${spectral_sources} ${distributed_sources} ${host_sources})
+  ${spectral_sources} ${distributed_sources} ${host_sources} ${check_sources})
 target_link_libraries(imexrk_core PRIVATE imexrk_settings OpenMP::OpenMP_C FFTW::FFTW)
 set(objects $<TARGET_OBJECTS:imexrk_factors> $<TARGET_OBJECTS:imexrk_core>)
 

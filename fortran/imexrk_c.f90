@@ -429,6 +429,11 @@ module imexrk_c
             real(c_double), value :: t
         end function
 
+        integer(c_int) function imex_check_callbacks(rk) bind(c)
+            import
+            type(c_ptr), value :: rk
+        end function
+
         integer(c_int) function imex_step(rk) bind(c)
             import
             type(c_ptr), value :: rk

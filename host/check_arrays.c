@@ -112,18 +112,18 @@ imex_status imex_check_product(imex_checker *checker, const imex_term *term) {
 
 imex_status imex_check_events(imex_checker *checker, const imex_term *term) {
     (void)term;
-    const imex_dense *dense = &checker->rk->dense;
+    const imex_events *events = &checker->rk->events;
     double *u = NULL, values[2][IMEX_MAX_EVENTS];
     IMEX_TRY(imex_borrow_registers(checker, 1, &u));
     IMEX_TRY(imex_fill(checker, u, imex_trial_value, checker, checker->state));
     for (int call = 0; call < 2; call++) {
         for (int k = 0; k < IMEX_MAX_EVENTS; k++)
             values[call][k] = call == 0 ? NAN : marker;
-        IMEX_TRY(imex_heed(checker, dense->events(checker->t, u, values[call], dense->event_user),
+        IMEX_TRY(imex_heed(checker, events->evaluate(checker->t, u, values[call], events->user),
                            "event", checker->t));
     }
     IMEX_TRY(check_input_kept(checker, "event callback", change_of_trial, u));
-    for (int k = 0; k < dense->event_count; k++) {
+    for (int k = 0; k < events->count; k++) {
         if (!isfinite(values[1][k]))
             return imex_fail(checker->stepper.report, IMEX_RETRY,
                              "the event callback gives %g in values[%d]; it must be finite",
@@ -132,7 +132,7 @@ imex_status imex_check_events(imex_checker *checker, const imex_term *term) {
             return imex_fail(checker->stepper.report, IMEX_CALLBACK_FAILED,
                              "the event callback leaves values[%d] unwritten, or adds to it; it "
                              "must set all %d values, on every rank",
-                             k, dense->event_count);
+                             k, events->count);
     }
     return IMEX_OK;
 }

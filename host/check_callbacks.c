@@ -70,7 +70,7 @@ static void run_checks(check_run *run) {
         passes(run, imex_check_cell_jacobian, stiff);
     if (mass_passes && stiff_passes && (g_passes || !stepper->g_is_implicit))
         passes(run, check_of_stages(stepper), stiff);
-    passes(run, run->checker.rk->dense.events ? imex_check_events : NULL, NULL);
+    passes(run, run->checker.rk->events.evaluate ? imex_check_events : NULL, NULL);
 }
 
 static imex_status check_callbacks(imex_integrator *rk) {
@@ -102,5 +102,8 @@ static imex_status check_callbacks(imex_integrator *rk) {
 }
 
 imex_status imex_check_callbacks(imex_integrator *rk) {
-    return rk ? check_callbacks(rk) : IMEX_BAD_ARGUMENT;
+    imex_status status = IMEX_BAD_ARGUMENT;
+    if (rk)
+        IMEX_WITHOUT_TRAPS(status = check_callbacks(rk));
+    return status;
 }

@@ -9,7 +9,7 @@ extern "C" {
 #endif
 
 typedef struct {
-    char message[640];
+    char message[2048]; /* room for a finding about each callback */
 } imex_report;
 
 /* Writes the message and returns the status. */

@@ -23,20 +23,20 @@ target_link_options(test_support INTERFACE
   LINKER:--wrap=malloc,--wrap=calloc,--wrap=posix_memalign,--wrap=free)
 
 # Run on every back end.
-add_library(backend_tests OBJECT backend/adaptive_test.cpp backend/faults_test.cpp
-  backend/promises_test.cpp backend/reference_test.cpp backend/spectral_test.cpp)
+add_library(backend_tests OBJECT backend/adaptive_test.cpp backend/check_callbacks_test.cpp
+  backend/faults_test.cpp backend/promises_test.cpp backend/reference_test.cpp
+  backend/spectral_test.cpp)
 target_link_libraries(backend_tests PUBLIC test_support)
 
 add_library(cpu_targets OBJECT support/cpu_targets.cpp)
 target_link_libraries(cpu_targets PUBLIC test_support)
 
 add_executable(library_tests
-  library/arguments_test.cpp library/control_test.cpp library/estimates_test.cpp
-  library/factors_test.cpp
-  library/newton_test.cpp library/nonlinear_schemes_test.cpp library/one_register_test.cpp
-  library/scheme_test.cpp library/storage_test.cpp library/time_test.cpp
-  library/components_test.cpp library/events_test.cpp library/scale_test.cpp library/traps_test.cpp
-  library/warnings_test.cpp)
+  library/arguments_test.cpp library/check_jacobian_test.cpp library/components_test.cpp
+  library/control_test.cpp library/estimates_test.cpp library/events_test.cpp
+  library/factors_test.cpp library/newton_test.cpp library/nonlinear_schemes_test.cpp
+  library/one_register_test.cpp library/scale_test.cpp library/scheme_test.cpp
+  library/storage_test.cpp library/time_test.cpp library/traps_test.cpp library/warnings_test.cpp)
 target_link_libraries(library_tests PRIVATE backend_tests cpu_targets test_support)
 gtest_discover_tests(library_tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
                      PROPERTIES LABELS cpu ENVIRONMENT OMP_WAIT_POLICY=passive)

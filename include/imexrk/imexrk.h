@@ -332,6 +332,12 @@ IMEX_API imex_status imex_device_bytes(imex_integrator *rk, int64_t *bytes);
  * integrator works in it, and between steps you may read and edit it. */
 IMEX_API imex_status imex_start(imex_integrator *rk, double t, double *u);
 
+/* Tries the callbacks near the present state and time, for faults such as reading past a halo,
+ * unwritten output, or a solver or Jacobian that does not fit its term. Any findings come as
+ * IMEX_CALLBACK_FAILED, one to a line of imex_message. The run is left as it was, but for the idle
+ * register. It may allocate, and frees what it took. On ranks it is collective. */
+IMEX_API imex_status imex_check_callbacks(imex_integrator *rk);
+
 /* One step; or steps until exactly t_end, the last one shortened if need be. If a step fails
  * midway, a saved state is put back. Without one the state is lost: refill it, and start anew. */
 IMEX_API imex_status imex_step(imex_integrator *rk);

@@ -12,7 +12,8 @@ function(run_under_mpi name label modules)
                        ENVIRONMENT_MODIFICATION LD_LIBRARY_PATH=path_list_prepend:${modules})
 endfunction()
 
-add_library(mpi_library_tests OBJECT library_test.cpp promises_test.cpp shared.cpp)
+add_library(mpi_library_tests OBJECT
+  check_callbacks_test.cpp library_test.cpp promises_test.cpp shared.cpp)
 target_link_libraries(mpi_library_tests PUBLIC test_support imexrk_mpi_static)
 
 
