@@ -7,7 +7,8 @@ add_library(imexrk_factors OBJECT kernels/band_factors.c kernels/report.c)
 target_link_libraries(imexrk_factors PRIVATE imexrk_settings)
 
 sources_in(kernel_sources kernels band_survey diagonal_factors memory module traps)
-sources_in(cpu_sources kernels/cpu cell_pass cells chain cpu dispatch pass solve survey tile)
+sources_in(cpu_sources kernels/cpu
+  cell_differences cell_pass cells chain cpu dispatch pass solve survey tile)
 sources_in(scheme_sources lowstorage
   dense esdirk_schemes full_storage_schemes low_storage_schemes order recurrence sirk_schemes
   stability tableau)

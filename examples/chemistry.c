@@ -33,13 +33,16 @@ int main(void) {
     for (int cell = 0; cell < CELLS; cell++)
         y[cell][0] = 1;
 
-    /* With NULL for the Jacobian, it is found by differences. */
+    /* With NULL for the Jacobian, it is found by differences. Species 1 is a trace. */
     imex_integrator *rk = imex_create();
     const int failed = imex_set_grid(rk, CELLS, SPECIES, IMEX_PERIODIC) ||
                        imex_set_stiff_cells(rk, SPECIES, reactions, NULL, NULL) ||
                        imex_set_explicit_blocks(rk, 1, diffusion, &mixing_rate) ||
-                       imex_set_scheme(rk, "ark4") || imex_set_tolerances(rk, 1e-7, 1e-12) ||
-                       imex_start(rk, 0, y[0]) || imex_advance(rk, 40);
+                       imex_set_scheme(rk, "ark4") || imex_set_tolerances(rk, 1e-7, 1e-8) ||
+                       imex_set_component_atol(rk, 1, 1e-12) || imex_set_nonnegative(rk, 1, 1) ||
+                       imex_start(rk, 0, y[0]) || imex_check_callbacks(rk) || imex_advance(rk, 40);
+    for (int k = 0; imex_warning(rk, k); k++)
+        fprintf(stderr, "warning: %s\n", imex_warning(rk, k));
     if (failed)
         fprintf(stderr, "%s\n", imex_message(rk));
     else

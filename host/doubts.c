@@ -24,6 +24,19 @@ void imex_doubt_set_up(imex_integrator *rk) {
                   rk->tableau.name);
 }
 
+/* What the growth of unpivoted factors makes of round-off. Joining a line's pieces squares it:
+ * always between ranks, and within a GPU or round a ring once it is large. The constants bound the
+ * errors measured on a third derivative. */
+static double amplification(const imex_stepper *stepper) {
+    const bool is_on_device = stepper->backend->device != NULL;
+    double growth = 1;
+    for (int k = 0; k < stepper->factor_count; k++)
+        growth = fmax(growth, stepper->factors[k].growth);
+    if (!stepper->team && !((is_on_device || stepper->system.grid.periodic) && growth > 1e5))
+        return growth;
+    return growth + (is_on_device ? 100 : 8) * (growth - 1) * (growth - 1);
+}
+
 /* The relative error that round-off may leave in a stage with a band. It grows as the condition
  * number; or as its square root for three diagonals that go by sums, unless a product with A then
  * amplifies it. A first stage's product does so only for a rough field, which error control would
@@ -32,16 +45,14 @@ static double round_off_in_solve(const imex_stepper *stepper, double dt, bool is
     const imex_system *system = &stepper->system;
     if (system->stiff.kind != IMEX_TERM_BAND)
         return 0;
-    double diagonal = 0, growth = 1;
+    double diagonal = 0;
     for (int k = 0; k < stepper->recipe.stage_count; k++)
         diagonal = fmax(diagonal, stepper->recipe.stages[k].diagonal);
-    for (int k = 0; k < stepper->factor_count; k++)
-        growth = fmax(growth, stepper->factors[k].growth);
     const double condition = diagonal * dt * system->stiffness;
     const bool is_spared = system->stiff.band.goes_by_sums && system->stiff.band.half_width == 1 &&
                            stepper->recovers_f &&
                            (is_adaptive || !stepper->recipe.stages[0].uses_f);
-    return DBL_EPSILON * (growth + (is_spared ? sqrt(condition) : condition));
+    return DBL_EPSILON * (amplification(stepper) + (is_spared ? sqrt(condition) : condition));
 }
 
 /* Against an absolute tolerance it takes a pass over the state, so that is done only now and then.

@@ -239,5 +239,5 @@ imex_status imex_report_event(imex_integrator *rk) {
     rk->events.last = __builtin_ctz(roots->unreported);
     roots->unreported &= roots->unreported - 1;
     return imex_fail(&rk->report, IMEX_EVENT, "event %d happened at t = %.15g", rk->events.last,
-                     roots->t);
+                     rk->progress.clock.now);
 }

@@ -1,5 +1,7 @@
 #include "host/jacobian.h"
 
+#include "kernels/survey.h"
+
 #include <string.h>
 
 /* Fortran passes the length of each string last. */
@@ -62,6 +64,8 @@ void imex_lay_out_jacobian(imex_jacobian *matrix, imex_arena *arena) {
     matrix->entries = imex_take(arena, matrix->size * row_length(matrix));
     matrix->factors = imex_take(arena, matrix->size * factor_length(matrix));
     matrix->row_scales = imex_take(arena, matrix->size);
+    matrix->hidden_terms = imex_take(arena, matrix->size);
+    matrix->inflows = imex_take(arena, matrix->size);
     matrix->moved = imex_take(arena, matrix->size);
     matrix->pivots = imex_take_bytes(arena, matrix->size * (int64_t)sizeof(int));
 }
@@ -104,12 +108,54 @@ double imex_jacobian_diagonal(const imex_jacobian *matrix, int64_t i) {
     return *entry(matrix, i, i);
 }
 
-double imex_coupled_terms(const imex_jacobian *matrix, int64_t i, const double *u) {
-    const int64_t last = imex_min(i + matrix->upper, matrix->size - 1);
+static double sum_terms(const double *row, const double *u, int64_t begin, int64_t end) {
     double sum = 0;
-    for (int64_t k = imex_max(i - matrix->lower, 0); k <= last; k++)
-        sum += k == i ? 0 : fabs(*entry(matrix, i, k) * u[k]);
+#pragma omp simd reduction(+ : sum)
+    for (int64_t k = begin; k < end; k++)
+        sum += fabs(row[k] * u[k]);
     return sum;
+}
+
+/* The sum over k != i of |J[i][k] u[k]|. */
+static inline double coupled_terms(const imex_jacobian *matrix, int64_t i, const double *u) {
+    const double *row = entry(matrix, i, i);
+    return sum_terms(row, u + i, -imex_min(matrix->lower, i), 0) +
+           sum_terms(row, u + i, 1, 1 + imex_min(matrix->upper, matrix->size - 1 - i));
+}
+
+void imex_find_inflows(const imex_jacobian *matrix, double gamma, const double *rhs,
+                       const double *y) {
+    for (int64_t i = 0; i < matrix->size; i++)
+        matrix->inflows[i] = (fabs(rhs[i]) + fabs(gamma) * coupled_terms(matrix, i, y)) /
+                             (1 + fabs(gamma * *entry(matrix, i, i)));
+}
+
+static double visible_terms(const imex_jacobian *matrix, int64_t i, const double *u,
+                            const double *f) {
+    return fabs(f[i]) + fabs(*entry(matrix, i, i) * u[i]) + coupled_terms(matrix, i, u);
+}
+
+static const double jitter = 0x1p-50;
+
+void imex_jitter(const imex_jacobian *matrix, int sample, const double *u) {
+    for (int64_t j = 0; j < matrix->size; j++)
+        matrix->moved[j] = u[j] * (imex_value_print(j, sample) & 1 ? 1 + jitter : 1 - jitter);
+}
+
+/* A transform, for one, gives every mode the round-off of the largest, though the Jacobian couples
+ * them far more weakly. */
+bool imex_note_hidden_terms(const imex_jacobian *matrix, const double *u, const double *f,
+                            const double *moved_f) {
+    bool any = false;
+    for (int64_t i = 0; i < matrix->size; i++) {
+        const double shown = fabs(moved_f[i] - f[i]) / jitter;
+        if (shown > matrix->hidden_terms[i] && isfinite(shown) &&
+            shown > 16 * visible_terms(matrix, i, u, f)) {
+            matrix->hidden_terms[i] = shown;
+            any = true;
+        }
+    }
+    return any;
 }
 
 /* The slack is small because a band may leave out weak couplings. Those show in the group's other
@@ -121,7 +167,7 @@ bool imex_improve_group(const imex_jacobian *matrix, int64_t group, const double
         const double diagonal = *entry(matrix, j, j);
         const double better = imex_better_increment(
             first_increment(&stage->tolerance, u, j), matrix->moved[j] - u[j], 4, stage->gamma,
-            fabs(f[j]) + fabs(diagonal * u[j]) + imex_coupled_terms(matrix, j, u), diagonal);
+            visible_terms(matrix, j, u, f) + matrix->hidden_terms[j], diagonal);
         if (better > 0)
             matrix->moved[j] = u[j] + better;
         any = any || better > 0;
@@ -181,7 +227,7 @@ bool imex_factorise_jacobian(imex_jacobian *matrix, const imex_stage_equation *s
     double *sizes = matrix->row_scales, *scales = matrix->factors; /* which are no longer needed */
     for (int64_t i = 0; i < matrix->size; i++) {
         const double terms =
-            fabs(*entry(matrix, i, i)) * sizes[i] + imex_coupled_terms(matrix, i, sizes);
+            fabs(*entry(matrix, i, i)) * sizes[i] + coupled_terms(matrix, i, sizes);
         scales[i] = 1 / (sizes[i] + fabs(stage->gamma) * terms);
     }
     memcpy(matrix->row_scales, scales, (size_t)matrix->size * sizeof *scales);

@@ -13,7 +13,9 @@ typedef struct {
     double *factors;
     double *row_scales; /* by which the factored rows were multiplied, if they were */
     bool is_scaled;
-    double *moved; /* u with some values moved, for differences; at other times, scratch */
+    double *inflows;      /* of the present stage; see newton.h */
+    double *hidden_terms; /* the size of those in each row of f that show in its round-off alone */
+    double *moved;        /* u with some values moved, for differences; at other times, scratch */
     int *pivots;
 } imex_jacobian;
 
@@ -38,10 +40,16 @@ void imex_difference_group(const imex_jacobian *matrix, int64_t group, const dou
 bool imex_improve_group(const imex_jacobian *matrix, int64_t group, const double *u,
                         const double *f, const imex_stage_equation *stage);
 
+/* Sets `moved` to u with its last bits changed, differently in each sample; and then raises the
+ * hidden terms to what f there shows of them. Returns whether there are any. */
+void imex_jitter(const imex_jacobian *matrix, int sample, const double *u);
+bool imex_note_hidden_terms(const imex_jacobian *matrix, const double *u, const double *f,
+                            const double *moved_f);
+
 double imex_jacobian_diagonal(const imex_jacobian *matrix, int64_t i);
 
-/* The sum over k != i of |J[i][k] u[k]|. */
-double imex_coupled_terms(const imex_jacobian *matrix, int64_t i, const double *u);
+void imex_find_inflows(const imex_jacobian *matrix, double gamma, const double *rhs,
+                       const double *y);
 
 /* For corrections to y like that of this residual. Returns false if the matrix is singular. */
 bool imex_factorise_jacobian(imex_jacobian *matrix, const imex_stage_equation *stage,

@@ -2,17 +2,8 @@
  * may only add to the end of one, and must still read the earlier ones. */
 #include "host/integrator.h"
 
-#include <string.h>
-
-/* Version 2 adds the roots of events, and is written only while there is something to say of them.
- */
-enum {
-    REALS = 13,
-    COUNTS = 10,
-    LENGTH_1 = 1 + REALS + COUNTS,
-    LENGTH_2 = LENGTH_1 + 1 + IMEX_MAX_EVENTS
-};
-_Static_assert(LENGTH_2 <= IMEX_PROGRESS_ROOM, "the record fits the room that users give it");
+enum { RECORD_VERSION = 1, REALS = 13, COUNTS = 10, RECORD_LENGTH = 1 + REALS + COUNTS };
+_Static_assert(RECORD_LENGTH <= IMEX_PROGRESS_ROOM, "the record fits the room that users give it");
 
 typedef struct {
     double *reals[REALS];
@@ -37,26 +28,55 @@ static void forget_unsaved(imex_integrator *rk) {
     rk->stepper.newton.skips_prediction = true;
 }
 
+/* A clock with no step has no use for its ticks, so they hold what is known of the roots of events.
+ * docs/formats.md has the layout. The narrowest band, raised to a power of two, stands for all. */
+enum { UNREPORTED_BIT = 16, JUST_REACHED_BIT = 32, EXPONENT_BIT = 33, EXPONENT_BIAS = 1100 };
+_Static_assert(IMEX_MAX_EVENTS <= UNREPORTED_BIT, "each function has its bits");
+
+static int64_t pack_roots(const imex_roots *roots, double now) {
+    int64_t at_zero = 0, exponent = DBL_MAX_EXP - 1;
+    for (int k = 0; k < IMEX_MAX_EVENTS; k++)
+        if (roots->bands[k] >= DBL_MIN) {
+            at_zero |= 1 << k;
+            exponent = imex_min(exponent, ilogb(nextafter(roots->bands[k], 0)) + 1);
+        }
+    if (at_zero == 0 && roots->unreported == 0)
+        return 0;
+    return at_zero | (int64_t)roots->unreported << UNREPORTED_BIT |
+           (int64_t)(roots->t == now) << JUST_REACHED_BIT |
+           (exponent + EXPONENT_BIAS) << EXPONENT_BIT;
+}
+
+static void unpack_roots(imex_integrator *rk, int64_t packed) {
+    imex_roots *roots = &rk->events.roots;
+    const int exponent = (int)imex_min((packed >> EXPONENT_BIT) - EXPONENT_BIAS, DBL_MAX_EXP - 1);
+    *roots = (imex_roots){packed >> JUST_REACHED_BIT & 1 ? rk->progress.clock.now : INFINITY};
+    for (int k = 0; k < rk->events.count; k++) {
+        roots->bands[k] = packed >> k & 1 ? ldexp(1, exponent) : 0;
+        roots->unreported |= (unsigned)(packed >> (UNREPORTED_BIT + k) & 1) << k;
+    }
+}
+
 imex_status imex_save_progress(imex_integrator *rk, double record[IMEX_PROGRESS_ROOM],
                                int *length) {
     IMEX_REQUIRE(rk, record && length, "record or length is NULL");
     IMEX_REQUIRE(rk, rk->phase != IMEX_UNSTARTED && rk->phase != IMEX_SPOILT,
                  "there is no run to save");
+    imex_clock *clock = &rk->progress.clock;
+    const int64_t roots = pack_roots(&rk->events.roots, clock->now);
+    if (clock->dt == 0)
+        clock->ticks = 0;
+    if (roots != 0) {
+        *clock = (imex_clock){clock->now, clock->now, 0, roots};
+        unpack_roots(rk, roots);
+    }
     const record_members members = members_of(&rk->progress, &rk->stepper.work);
+    record[0] = RECORD_VERSION;
     for (int k = 0; k < REALS; k++)
         record[1 + k] = *members.reals[k];
     for (int k = 0; k < COUNTS; k++)
         record[1 + REALS + k] = (double)*members.counts[k];
-    const imex_roots *roots = &rk->events.roots;
-    bool has_roots = roots->unreported != 0;
-    for (int k = 0; k < IMEX_MAX_EVENTS; k++)
-        has_roots = has_roots || roots->bands[k] > 0;
-    if (has_roots) {
-        record[LENGTH_1] = roots->unreported;
-        memcpy(record + LENGTH_1 + 1, roots->bands, sizeof roots->bands);
-    }
-    record[0] = has_roots ? 2 : 1;
-    *length = has_roots ? LENGTH_2 : LENGTH_1;
+    *length = RECORD_LENGTH;
     forget_unsaved(rk);
     return IMEX_OK;
 }
@@ -64,16 +84,13 @@ imex_status imex_save_progress(imex_integrator *rk, double record[IMEX_PROGRESS_
 imex_status imex_restore_progress(imex_integrator *rk, const double *record, int length) {
     IMEX_REQUIRE(rk, record && length > 0, "the record is NULL or empty");
     IMEX_REQUIRE(rk, rk->phase == IMEX_READY, "call imex_start first, with the saved state");
-    IMEX_REQUIRE(rk,
-                 (record[0] == 1 && length == LENGTH_1) || (record[0] == 2 && length == LENGTH_2),
-                 "the record has version %g and %d values; this library reads version 1 with %d, "
-                 "and 2 with %d",
-                 record[0], length, LENGTH_1, LENGTH_2);
+    IMEX_REQUIRE(rk, record[0] == RECORD_VERSION && length == RECORD_LENGTH,
+                 "the record has version %g and %d values; this library reads version %d, with %d",
+                 record[0], length, RECORD_VERSION, RECORD_LENGTH);
     for (int k = 1; k < length; k++) /* only times can be negative, and only errors infinite */
         IMEX_REQUIRE(rk,
                      k < 3 ? isfinite(record[k])
-                           : isgreaterequal(record[k], 0) &&
-                                 (k <= REALS || k > LENGTH_1 || record[k] <= 0x1p53),
+                           : isgreaterequal(record[k], 0) && (k <= REALS || record[k] <= 0x1p53),
                      "the record is damaged: value %d is %g", k, record[k]);
     const record_members members = members_of(&rk->progress, &rk->stepper.work);
     for (int k = 0; k < REALS; k++)
@@ -81,16 +98,11 @@ imex_status imex_restore_progress(imex_integrator *rk, const double *record, int
     for (int k = 0; k < COUNTS; k++)
         *members.counts[k] = (int64_t)record[1 + REALS + k];
     imex_clock *clock = &rk->progress.clock;
+    unpack_roots(rk, clock->dt == 0 ? clock->ticks : 0);
+    /* Release 1.0 could move the clock far without the state; that time is not made up. */
     if (fabs(imex_lead(clock, clock->now)) >
-        clock->dt / 2) /* release 1.0 could leave the state behind */
+        fmax(clock->dt / 2, 4 * DBL_EPSILON * fabs(clock->now)))
         *clock = imex_clock_at(clock->now);
-    imex_roots *roots = &rk->events.roots;
-    *roots = (imex_roots){clock->now};
-    if (length == LENGTH_2) {
-        roots->unreported = (unsigned)((uint64_t)record[LENGTH_1] & ((1U << rk->events.count) - 1));
-        memcpy(roots->bands, record + LENGTH_1 + 1,
-               (size_t)rk->events.count * sizeof *roots->bands);
-    }
     rk->dense.step.dt = 0;
     forget_unsaved(rk);
     return IMEX_OK;

@@ -7,6 +7,9 @@
 /* Keeps registers that are a power of two long from sharing cache sets. */
 enum { STAGGER_BYTES = 5 * IMEX_ALIGNMENT };
 
+/* Of |L| |U| over |B|. Where a line is solved in pieces, their joins square it. */
+static const double most_growth_in_pieces = 1e6;
+
 bool imex_needs_spare(const imex_system *system) {
     return system->nonstiff.kind == IMEX_TERM_ARRAY || system->stiff.kind == IMEX_TERM_ARRAY;
 }
@@ -122,6 +125,12 @@ static imex_status renew_factors(imex_stepper *stepper, double gamma, imex_facto
     if (status == IMEX_OK && device)
         status = device->adopt(stepper->context, factors);
     IMEX_TRY(imex_agree_on_largest(stepper->team, status, &factors->growth, 1));
+    if ((device || stepper->team) && factors->growth > most_growth_in_pieces)
+        return imex_fail(
+            stepper->report, IMEX_SINGULAR,
+            "M - gamma A, with gamma = %.6g, has a factorisation that is unstable on %s; "
+            "take a smaller step",
+            gamma, stepper->team ? "many ranks" : "a GPU");
     const bool has_seams =
         stepper->team && imex_solves_band(&stepper->system) && stepper->route != IMEX_WHOLE_ROUTE;
     return has_seams ? imex_plan_solve(stepper->exchange, factors) : IMEX_OK;

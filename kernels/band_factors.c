@@ -21,6 +21,7 @@ typedef struct {
     int64_t rows_done;
     double growth;
     imex_report *report;
+    bool is_hasty; /* rows count as settled before their sums do */
 } elimination;
 
 static imex_status refuse(const elimination *state, const char *fault, int64_t row) {
@@ -105,11 +106,11 @@ static imex_status scan_variable_line(elimination *state, int64_t *reach) {
 
 /* Relative to what the solution depends on. The sum of a row of U is small, and matters in its own
  * right; with five diagonals it is the square of what matters. */
-static double change(imex_lu_row from, imex_lu_row to) {
+static double change(imex_lu_row from, imex_lu_row to, bool is_hasty) {
     const double entries =
         (fabs(from.u1 - to.u1) + fabs(from.u2 - to.u2)) / (fabs(from.u1) + fabs(from.u2) + DBL_MIN);
     const double sum = from.u2 == 0 ? fabs(from.u_sum) : sqrt(fabs(from.u_sum));
-    return fmax(entries, fabs(from.u_sum - to.u_sum) / (sum + DBL_MIN));
+    return is_hasty ? entries : fmax(entries, fabs(from.u_sum - to.u_sum) / (sum + DBL_MIN));
 }
 
 static void double_strides(imex_recurrence *recurrence, long double near, long double far) {
@@ -167,7 +168,8 @@ static imex_status scan_constant_line(elimination *state, imex_factors *factors)
         slice++;
         const double tolerance = DBL_EPSILON * fmin(1 + (double)slice / 12, 16);
         if (slice % IMEX_ROW_ALIGNMENT == 0 && slice <= far_end &&
-            change(row, one_up) + change(row, two_up) <= tolerance)
+            change(row, one_up, state->is_hasty) + change(row, two_up, state->is_hasty) <=
+                tolerance)
             factors->settled = slice;
     }
     factors->head_stored = factors->head && slice <= IMEX_HEAD_ROWS;
@@ -195,8 +197,8 @@ static bool ring_is_regular(const imex_stage_matrix *matrix, int64_t line) {
     return imex_ring_close(&ring, false, walls) > 1e-13;
 }
 
-static imex_status scan_lines(const imex_stage_matrix *matrix, int64_t rows, imex_factors *factors,
-                              imex_report *report) {
+static imex_status scan_lines(const imex_stage_matrix *matrix, int64_t rows, bool is_hasty,
+                              imex_factors *factors, imex_report *report) {
     const imex_grid *grid = matrix->grid;
     const bool varies = imex_stage_varies(matrix);
     factors->settled = IMEX_UNBOUNDED;
@@ -205,8 +207,8 @@ static imex_status scan_lines(const imex_stage_matrix *matrix, int64_t rows, ime
     factors->growth = 1;
     for (int64_t line = 0; line < (imex_lines_differ(matrix) ? grid->width : 1); line++) {
         elimination state = {
-            *matrix, line, rows, imex_wall_row(), imex_wall_row(), .growth = factors->growth,
-            report};
+            *matrix, line,    rows, imex_wall_row(), imex_wall_row(), .growth = factors->growth,
+            report,  is_hasty};
         IMEX_TRY(varies ? scan_variable_line(&state, &factors->reach)
                         : scan_constant_line(&state, factors));
         factors->growth = state.growth;
@@ -220,13 +222,15 @@ static imex_status scan_lines(const imex_stage_matrix *matrix, int64_t rows, ime
 imex_status imex_factorise_band(const imex_system *system, double gamma, imex_factors *factors,
                                 imex_report *report) {
     const imex_stage_matrix matrix = imex_stage_matrix_of(system, gamma);
-    return scan_lines(&matrix, system->grid.slices, factors, report);
+    return scan_lines(&matrix, system->grid.slices, false, factors, report);
 }
 
-void imex_unroll_ring(const imex_system *system, int64_t rows, imex_factors *factors) {
+void imex_rescan_band(const imex_system *system, int64_t rows, bool is_hasty,
+                      imex_factors *factors) {
     const imex_stage_matrix matrix = imex_stage_matrix_of(system, factors->gamma);
     imex_report ignored;
     factors->head = NULL;
-    if (scan_lines(&matrix, imex_max(rows, system->grid.slices), factors, &ignored) != IMEX_OK)
+    if (scan_lines(&matrix, imex_max(rows, system->grid.slices), is_hasty, factors, &ignored) !=
+        IMEX_OK)
         factors->settled = factors->reach = IMEX_UNBOUNDED;
 }

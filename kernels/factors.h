@@ -49,9 +49,11 @@ imex_status imex_factorise_band(const imex_system *system, double gamma, imex_fa
                                 imex_report *report);
 imex_status imex_check_diagonal(const imex_system *system, double gamma, imex_report *report);
 
-/* Finds the limit and the reach of a periodic band by going round it for up to `rows` rows. That
- * may succeed where one turn did not. The head is not kept. */
-void imex_unroll_ring(const imex_system *system, int64_t rows, imex_factors *factors);
+/* Finds the limit and the reach again, going round a periodic band for up to `rows` rows. That may
+ * succeed where one turn did not. A hasty limit is reached a third sooner, but keeps a uniform
+ * field less exactly. The head is not kept. */
+void imex_rescan_band(const imex_system *system, int64_t rows, bool is_hasty,
+                      imex_factors *factors);
 
 /* No gamma below this makes a diagonal M - gamma A singular, so those need no check. */
 double imex_safe_diagonal_gamma(const imex_system *system);

@@ -28,7 +28,7 @@ typedef struct {
 
 typedef struct {
     int64_t iterations, jacobians;
-    bool was_noisy; /* some stage was ended by imex_is_hidden_noise */
+    bool was_noisy; /* imex_is_hidden_noise ended some stage above IMEX_DOUBTFUL_NOISE */
 } imex_newton_work;
 
 static inline imex_newton_work imex_most_work(imex_newton_work a, imex_newton_work b) {
@@ -36,25 +36,6 @@ static inline imex_newton_work imex_most_work(imex_newton_work a, imex_newton_wo
                                    imex_max(a.jacobians, b.jacobians), a.was_noisy || b.was_noisy};
     return most;
 }
-
-/* The largest entry of a correction: in units of the goal, and over its value's size. */
-typedef struct {
-    double scaled, plain;
-    bool leaves_residual; /* in some value, of over IMEX_LAST_CORRECTION times its goal */
-} imex_correction;
-
-enum { IMEX_LAST_CORRECTION = 100 }; /* none that is larger, in units of the goal, is the last */
-
-typedef struct {
-    double last;  /* the previous scaled correction; 0 at first */
-    double drift; /* the sum of the plain ones since the stage began, or its Jacobian was found */
-    int stalls;   /* corrections that were no smaller than the one before, and may be noise */
-    bool is_trusted; /* the Jacobian is of this stage, or has been seen to converge fast */
-
-    double last_residual; /* these three are for imex_is_hidden_noise */
-    int setbacks;
-    bool may_be_unsolvable;
-} imex_iteration;
 
 IMEX_FORMULA bool imex_seeks_round_off(const imex_stage_equation *stage) {
     return stage->tolerance.relative == 0 && stage->tolerance.absolute == 0;
@@ -65,48 +46,37 @@ IMEX_FORMULA int imex_most_iterations(const imex_stage_equation *stage) {
     return stage->is_linearised ? 1 : imex_seeks_round_off(stage) ? 60 : 12;
 }
 
-/* The error that may be left in a value: a hundredth of the step's tolerance, as the weights
- * multiply it by up to b / gamma, and nearly round-off. A macro, so that it serves vectors too. */
-#define IMEX_GOAL(relative, absolute, value, inflow)                                               \
-    (0.01 * (absolute) + (0.01 * (relative) + 1e-15) * (value) + 1e-15 * (inflow) + DBL_MIN)
-
 /* Keeps a NaN in either. */
 IMEX_FORMULA double imex_larger(double a, double b) {
     return a > b || a != a ? a : b;
 }
 
-/* Below this, corrections that do not shrink are the round-off of f. */
-#define IMEX_NOISE 1e-9
+/* The rules are macros, so that they serve vectors too.
+ *
+ * The error that may be left in a value: a hundredth of the step's tolerance, as the weights
+ * multiply it by up to b / gamma, and nearly round-off. A correction is `scaled` as its largest
+ * entry over that goal, and `plain` as its largest over the value's size. `last` is the scaled one
+ * before, or 0. */
+#define IMEX_GOAL(relative, absolute, value, inflow)                                               \
+    (0.01 * (absolute) + (0.01 * (relative) + 1e-15) * (value) + 1e-15 * (inflow) + DBL_MIN)
 
-IMEX_FORMULA bool imex_may_be_noise(const imex_iteration *so_far, imex_correction size) {
-    return size.plain <= (so_far->is_trusted ? IMEX_NOISE : 4 * DBL_EPSILON);
-}
+#define IMEX_LAST_CORRECTION 100.0 /* no scaled one that is larger is the last */
+#define IMEX_NOISE 1e-9    /* plain ones below it that do not shrink are the round-off of f */
+#define IMEX_FAR_DRIFT 0.1 /* once plain ones sum to this, the stiffness may be quite another */
+#define IMEX_DOUBTFUL_NOISE 1e-6 /* a stage that ends on a plain one above it is worth a warning   \
+                                  */
+#define IMEX_MOST_STALLS 3
 
-/* Far enough for the stiffness to have changed past recognition. */
-IMEX_FORMULA bool imex_has_drifted(const imex_iteration *so_far) {
-    return so_far->drift > 0.1;
-}
+/* Unless it is, or may be noise, a correction is dropped and found again with a new Jacobian. */
+#define IMEX_IS_FAST(last, scaled)                                                                 \
+    (((scaled) <= 0.2 * (last)) | (((last) == 0) & ((scaled) <= DBL_MAX)))
 
-/* If so, the correction is dropped and found again with a new Jacobian. */
-IMEX_FORMULA bool imex_is_slow(const imex_iteration *so_far, imex_correction size) {
-    const double most = so_far->last > 0 ? 0.2 * so_far->last : DBL_MAX;
-    return !(size.scaled <= most) && !imex_may_be_noise(so_far, size);
-}
+#define IMEX_HAS_STALLED(last, scaled) (((last) > 0) & ((scaled) >= 0.9 * (last)))
 
-/* Takes note of a correction. At a rate r, the error left is r / (1 - r) times it; a rate
- * below 1/100 may be luck. */
-IMEX_FORMULA bool imex_has_converged(imex_iteration *so_far, imex_correction size) {
-    const double last = so_far->last;
-    so_far->last = size.scaled;
-    so_far->drift += size.plain;
-    if (last == 0)
-        return size.scaled <= (so_far->is_trusted ? 1 : 0);
-    so_far->is_trusted = so_far->is_trusted || size.scaled <= 0.2 * last;
-    so_far->stalls += size.scaled >= 0.9 * last && imex_may_be_noise(so_far, size);
-    return (size.scaled <= IMEX_LAST_CORRECTION &&
-            size.scaled * size.scaled <= last - size.scaled) ||
-           so_far->stalls >= 3;
-}
+/* At a rate r, the error left is r / (1 - r) times the correction; a rate below 1/100 may be luck.
+ */
+#define IMEX_IS_CONVERGED(last, scaled)                                                            \
+    (((scaled) <= IMEX_LAST_CORRECTION) & ((scaled) * (scaled) <= (last) - (scaled)))
 
 /* What a correction leaves unsettled: the values that it moves by more than their noise. */
 typedef struct {
@@ -115,9 +85,16 @@ typedef struct {
     double largest;          /* of all the values on which f acts */
 } imex_unsettled;
 
+/* How those have gone so far. */
+typedef struct {
+    double last_residual;
+    int setbacks;
+    bool may_be_unsolvable;
+} imex_wandering;
+
 IMEX_FORMULA void imex_note_unsettled(imex_unsettled *all, double residual, double change,
                                       double size, double gamma_diagonal) {
-    if (fabs(change) <= IMEX_NOISE * size)
+    if (fabs(change) <= IMEX_NOISE * size + DBL_MIN)
         return;
     all->residual = imex_larger(all->residual, fabs(residual));
     all->change = imex_larger(all->change, fabs(change));
@@ -132,7 +109,7 @@ IMEX_FORMULA bool imex_looks_for_noise(const imex_stage_equation *stage, int64_t
 /* The last resort. An f such as exp(u) - 1 hides large terms from its Jacobian, and so has more
  * round-off than a small u suggests. Its iteration then wanders for ever, in tiny moves. So does
  * one that has no solution, but that must pass where gamma J > 1. */
-IMEX_FORMULA bool imex_is_hidden_noise(imex_iteration *so_far, imex_unsettled left) {
+IMEX_FORMULA bool imex_is_hidden_noise(imex_wandering *so_far, imex_unsettled left) {
     so_far->setbacks += so_far->last_residual > 0 && left.residual >= 0.99 * so_far->last_residual;
     so_far->last_residual = left.residual;
     so_far->may_be_unsolvable = so_far->may_be_unsolvable || left.runs_away;
@@ -140,9 +117,12 @@ IMEX_FORMULA bool imex_is_hidden_noise(imex_iteration *so_far, imex_unsettled le
            left.change <= 1e-12 * imex_larger(left.largest, 1);
 }
 
-/* The increment that a difference quotient starts with. It has no size to go by at zero. */
+#define IMEX_INCREMENT 0x1p-26 /* of a difference quotient, over the value's size */
+
+/* The increment that a quotient starts with. It has no size to go by at zero. */
 IMEX_FORMULA double imex_first_increment(double value, double absolute) {
-    return value == 0 && absolute == 0 ? 1e-150 : 0x1p-26 * fabs(value) + 1e-5 * absolute + 1e-300;
+    return value == 0 && absolute == 0 ? 1e-150
+                                       : IMEX_INCREMENT * fabs(value) + 1e-5 * absolute + 1e-300;
 }
 
 /* A better one, or 0 if that `used` is less than `slack` times too small, and not far too large.
@@ -154,7 +134,8 @@ IMEX_FORMULA double imex_better_increment(double first, double used, double slac
                                           double terms, double diagonal) {
     const double size = fabs(gamma) * terms / (1 + fabs(gamma * diagonal));
     const bool was_lost = used < 1e3 * DBL_EPSILON * size;
-    const double wanted = imex_larger(first, (was_lost ? 1e5 * DBL_EPSILON : 0x1p-26) * size);
+    const double wanted =
+        imex_larger(first, (was_lost ? 1e5 * DBL_EPSILON : IMEX_INCREMENT) * size);
     return was_lost || wanted > slack * used || wanted < 1e-4 * used ? wanted : 0;
 }
 

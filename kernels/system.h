@@ -71,9 +71,15 @@ IMEX_FORMULA double imex_stage_row(const imex_stage_matrix *matrix, int64_t slic
     return sum;
 }
 
-/* Below this size of gamma A over M, the diagonal loses too little to be worth the rows' sums. */
+IMEX_FORMULA bool imex_stage_varies(const imex_stage_matrix *matrix) {
+    return imex_band_varies(matrix->mass) || imex_band_varies(matrix->stiff);
+}
+
+/* Below this size of gamma A over M, the diagonal loses too little to be worth the rows' sums. They
+ * cost more where the rows are factored in every solve. */
 IMEX_FORMULA bool imex_stage_goes_by_sums(const imex_stage_matrix *matrix) {
-    return matrix->stiff->goes_by_sums && matrix->gamma * matrix->stiffness > 16;
+    return matrix->stiff->goes_by_sums &&
+           matrix->gamma * matrix->stiffness > (imex_stage_varies(matrix) ? 1024 : 16);
 }
 
 /* Fills b with a row of B, and factors it. */
@@ -83,10 +89,6 @@ IMEX_FORMULA imex_lu_row imex_factor_stage_row(const imex_stage_matrix *matrix, 
     const double sum = imex_stage_row(matrix, slice, line, b);
     return imex_stage_goes_by_sums(matrix) ? imex_factor_by_sum(b, sum, one_up, two_up)
                                            : imex_factor_row(b, one_up, two_up);
-}
-
-IMEX_FORMULA bool imex_stage_varies(const imex_stage_matrix *matrix) {
-    return imex_band_varies(matrix->mass) || imex_band_varies(matrix->stiff);
 }
 
 /* Whether the lines of a batch have different matrices. */

@@ -4,7 +4,7 @@
 
 #include <fenv.h>
 
-_Thread_local int imex_held_traps;
+__thread int imex_held_traps;
 
 #if defined(__SSE2__)
 

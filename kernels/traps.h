@@ -7,7 +7,7 @@
 #define IMEXRK_KERNELS_TRAPS_H
 
 /* Those that the library has masked on this thread; 0 if the user has none on. */
-extern _Thread_local int imex_held_traps;
+extern __thread int imex_held_traps;
 
 /* Masks all traps, and returns those that were on. */
 int imex_mask_traps(void);

@@ -14,9 +14,9 @@ extern "C" {
 #endif
 
 /* Of this header. A later library of the same major version runs programs compiled with it. */
-#define IMEX_VERSION "1.0.0"
+#define IMEX_VERSION "1.1.0"
 #define IMEX_VERSION_MAJOR 1
-#define IMEX_VERSION_MINOR 0
+#define IMEX_VERSION_MINOR 1
 
 #define IMEX_API __attribute__((visibility("default")))
 

@@ -91,6 +91,45 @@ INLINE void factor_lines(const sweep *s, int64_t begin, int64_t end, double *row
     }
 }
 
+/* Entry j of a row of a band that is the same for all lines. */
+INLINE double shared_entry(const imex_band *band, const double *stencil, int j, int64_t slice) {
+    return band->diagonals[j] ? band->diagonals[j][slice] : stencil[j];
+}
+
+/* The same where all lines have one matrix. The rows before are kept in registers, as each row
+ * waits for them. */
+INLINE void factor_alike(const sweep *s, int64_t begin, int64_t end, double *rows, bool by_sums,
+                         int lines) {
+    const imex_band *mass = s->matrix->mass, *stiff = s->matrix->stiff;
+    const imex_grid grid = *s->matrix->grid;
+    const double gamma = s->matrix->gamma, usual_mass = imex_row_sum(mass->stencil);
+    const int64_t size = (int64_t)MEMBERS * lines;
+    imex_lu_row one_up = get_row(rows - size, lines, 0),
+                two_up = get_row(rows - 2 * size, lines, 0);
+    for (int64_t i = begin; i < end; i++, rows += size) {
+        const int64_t slice = imex_wrap(i, grid.slices);
+        const double *mass_stencil = imex_band_stencil(mass, &grid, slice),
+                     *stiff_stencil = imex_band_stencil(stiff, &grid, slice);
+        const bool is_usual = mass_stencil == mass->stencil && !imex_band_varies(mass);
+        double m[IMEX_BAND], a[IMEX_BAND], b[IMEX_BAND];
+#pragma GCC unroll 5
+        for (int j = 0; j < IMEX_BAND; j++) {
+            m[j] = shared_entry(mass, mass_stencil, j, slice);
+            a[j] = shared_entry(stiff, stiff_stencil, j, slice);
+            b[j] = m[j] - gamma * a[j];
+        }
+        const imex_lu_row row =
+            by_sums ? imex_factor_by_sum(
+                          b, (is_usual ? usual_mass : imex_row_sum(m)) - gamma * imex_row_sum(a),
+                          one_up, two_up)
+                    : imex_factor_row(b, one_up, two_up);
+        for (int line = 0; line < lines; line++)
+            put_row(rows, lines, line, row);
+        two_up = one_up;
+        one_up = row;
+    }
+}
+
 INLINE void eliminate_lines(sweep *s, int64_t begin, int64_t end, const double *rows, int lines) {
     const int64_t width = s->matrix->grid->width;
     const double *one_up = s->carry[0], *two_up = s->carry[1];
@@ -132,11 +171,15 @@ INLINE void substitute_lines(sweep *s, int64_t begin, int64_t end, const double 
 
 /* Factors the range after the seed at the start of `buffer`, and returns its first row. */
 static double *factor(const sweep *s, int64_t begin, int64_t end, double *buffer) {
-    if (imex_stage_goes_by_sums(s->matrix))
-        FOR_LINES(factor_lines, s, begin, end, buffer + 2 * s->row_size, true);
+    double *rows = buffer + 2 * s->row_size;
+    const bool by_sums = imex_stage_goes_by_sums(s->matrix);
+    if (s->matrix->grid->width == 1 || !imex_lines_differ(s->matrix))
+        FOR_LINES(factor_alike, s, begin, end, rows, by_sums);
+    else if (by_sums)
+        FOR_LINES(factor_lines, s, begin, end, rows, true);
     else
-        FOR_LINES(factor_lines, s, begin, end, buffer + 2 * s->row_size, false);
-    return buffer + 2 * s->row_size;
+        FOR_LINES(factor_lines, s, begin, end, rows, false);
+    return rows;
 }
 
 static void eliminate(sweep *s, int64_t begin, int64_t end, const double *rows) {
@@ -244,13 +287,21 @@ static void probe(sweep *s, int64_t begin, int64_t end, const double *rows) {
     const double *in = strip->fetch ? strip->fetch(strip, begin, end) : strip->in + begin * stride;
     const bool by_sums = imex_stage_goes_by_sums(s->matrix), differ = imex_lines_differ(s->matrix);
     double b[IMEX_BAND], sum = 0;
+    if (!rows) { /* a single line, whose ring can stay in registers */
+        const imex_lu_row limit = s->limit;
+        imex_ring ring = *s->rings;
+        sum = imex_stage_row(s->matrix, begin, 0, b);
+        for (int64_t i = begin; i < end; i++)
+            imex_ring_eliminate(&ring, limit, in[i - begin], sum, last - i);
+        *s->rings = ring;
+        return;
+    }
     for (int64_t i = begin; i < end; i++, in += stride)
         for (int line = 0; line < strip->lines; line++) {
-            if (by_sums && (rows || i == begin) && (differ || line == 0))
+            if (by_sums && (differ || line == 0))
                 sum = imex_stage_row(s->matrix, i, strip->first_line + line, b);
             imex_ring_eliminate(&s->rings[line],
-                                rows ? get_row(rows + (i - begin) * s->row_size, strip->lines, line)
-                                     : s->limit,
+                                get_row(rows + (i - begin) * s->row_size, strip->lines, line),
                                 in[line], sum, last - i);
         }
 }

@@ -5,8 +5,16 @@
 
 #include "kernels/cpu/vector.h"
 
+#if LANES == 4
+#include <immintrin.h>
+#endif
+
 INLINE vector choose(lane_indices mask, vector chosen, vector otherwise) {
+#if LANES == 4
+    return (vector)_mm256_blendv_pd((__m256d)otherwise, (__m256d)chosen, (__m256d)mask);
+#else
     return (vector)(((lane_indices)chosen & mask) | ((lane_indices)otherwise & ~mask));
+#endif
 }
 
 INLINE vector magnitude(vector value) {
@@ -24,11 +32,22 @@ INLINE void swap_where(lane_indices mask, vector *a, vector *b) {
     *b = choose(mask, kept, *b);
 }
 
-/* Entry i of each lane's cell. */
-INLINE vector gather(const double *array, const int64_t cells[LANES], int64_t per_cell, int i) {
+INLINE bool any_lane(lane_indices mask) {
+#if LANES == 4
+    return _mm256_movemask_pd((__m256d)mask) != 0;
+#else
+    int64_t any = 0;
+    for (int lane = 0; lane < LANES; lane++)
+        any |= mask[lane];
+    return any != 0;
+#endif
+}
+
+/* One entry of each of `count` cells, the first at `array`. Lanes beyond repeat the last. */
+INLINE vector gather(const double *array, int64_t per_cell, int64_t count) {
     vector value = {0};
     for (int lane = 0; lane < LANES; lane++)
-        value[lane] = array[cells[lane] * per_cell + i];
+        value[lane] = array[(lane < count ? lane : count - 1) * per_cell];
     return value;
 }
 
@@ -70,150 +89,202 @@ INLINE void solve(int n, const vector *restrict lu, vector *restrict x) {
     }
 }
 
-/* The cells of one vector. Lanes that are not chosen repeat one that is, and their results are
- * dropped. */
+/* The cells of one vector, and the parts of their record. All lanes are worked on, and the results
+ * of those that are not chosen are dropped. */
 typedef struct {
-    int64_t cells[LANES], chosen[LANES]; /* the second is a mask */
-    vector *factors;
+    int64_t first, count;
+    lane_indices *states;
+    vector *factors, *inflow, *rhs, *y, *absolute, *residual, *change;
+    vector *last, *drift, *stalls;
 } group;
 
-INLINE void renew_factors(int n, const imex_cell_batch *batch, const group *own,
-                          vector *restrict room) {
-    const imex_cell_solver *solver = batch->solver;
-    vector *terms = room + imex_cell_factor_values(n), *inflow = terms - n;
-    for (int j = 0; j < n; j++)
-        terms[j] = gather(batch->run.solution, own->cells, n, j);
+INLINE group group_at(int n, const imex_cell_batch *batch, int64_t first, int64_t count) {
+    vector *record =
+        (vector *)batch->solver->records + (uint64_t)first / LANES * (uint64_t)IMEX_CELL_RECORD(n);
+    vector *rhs = record + IMEX_CELL_FACTORS(n), *last = rhs + 5 * n;
+    return (group){first,       count,       (lane_indices *)(batch->solver->states + first),
+                   record,      rhs - n,     rhs,
+                   rhs + n,     rhs + 2 * n, rhs + 3 * n,
+                   rhs + 4 * n, last,        last + 1,
+                   last + 2};
+}
+
+INLINE void begin_group(int n, const imex_cell_batch *batch, group own) {
     for (int i = 0; i < n; i++) {
-        inflow[i] = magnitude(gather(batch->run.rhs, own->cells, n, i));
-        for (int j = 0; j < n; j++) {
-            room[i * n + j] =
-                -batch->stage->gamma * gather(solver->jacobians, own->cells, n * n, i * n + j);
-            if (j != i)
-                inflow[i] += magnitude(room[i * n + j] * terms[j]);
-        }
+        own.rhs[i] = gather(batch->run.rhs + own.first * n + i, n, own.count);
+        own.y[i] = gather(batch->run.solution + own.first * n + i, n, own.count);
+        own.absolute[i] = gather(batch->solver->absolute + own.first * n + i, n, own.count);
     }
+    *own.last = *own.drift = *own.stalls = (vector){0};
+}
+
+INLINE void renew_factors(int n, const imex_cell_batch *batch, group own, lane_indices chosen,
+                          vector *restrict room) {
+    const double *jacobians = batch->solver->jacobians + own.first * n * n,
+                 gamma = batch->stage->gamma;
+    vector *terms = room + IMEX_CELL_FACTORS(n), *inflow = terms - n;
     for (int i = 0; i < n; i++) {
+        inflow[i] = magnitude(own.rhs[i]);
+        for (int j = 0; j < n; j++) {
+            room[i * n + j] = -gamma * gather(jacobians + i * n + j, n * n, own.count);
+            if (j != i)
+                inflow[i] += magnitude(room[i * n + j] * own.y[j]);
+        }
         const vector damping = 1 + magnitude(room[i * n + i]);
-        terms[i] = inflow[i] + damping * magnitude(terms[i]);
+        terms[i] = inflow[i] + damping * magnitude(own.y[i]);
         inflow[i] /= damping;
         room[i * n + i] += 1;
     }
     factorise(n, room, terms);
-    lane_indices chosen;
-    memcpy(&chosen, own->chosen, sizeof chosen);
-    for (int k = 0; k < imex_cell_factor_values(n); k++)
-        own->factors[k] = choose(chosen, room[k], own->factors[k]);
+    for (int k = 0; k < IMEX_CELL_FACTORS(n); k++)
+        own.factors[k] = batch->iteration == 1 ? room[k] : choose(chosen, room[k], own.factors[k]);
 }
 
-/* An imex_correction for each lane. */
+/* r = R + gamma f - Y, and the correction (I - gamma J)^-1 r. */
+INLINE void find_correction(int n, const imex_cell_batch *batch, group own, vector *restrict room) {
+    const double *f = batch->solver->f + own.first * n, gamma = batch->stage->gamma;
+    for (int i = 0; i < n; i++)
+        room[i] = own.rhs[i] - own.y[i] + gamma * gather(f + i, n, own.count);
+    for (int i = 0; i < n; i++)
+        own.residual[i] = room[i];
+    solve(n, own.factors, room);
+    for (int i = 0; i < n; i++)
+        own.change[i] = room[i];
+}
+
 typedef struct {
     vector scaled, plain;
-    lane_indices leaves_residual;
 } correction_sizes;
 
-/* Fills `room` with the corrected Y, the correction (I - gamma J)^-1 r, and r = R + gamma f - Y. */
-INLINE correction_sizes correct_group(int n, const imex_cell_batch *batch, const group *own,
-                                      vector *restrict room) {
-    vector *y = room, *change = room + n, *residual = room + 2 * n;
-    const vector *inflow = own->factors + imex_cell_factor_values(n) - n;
-    const imex_tolerance *tolerance = &batch->stage->tolerance;
-    for (int i = 0; i < n; i++) {
-        y[i] = gather(batch->run.solution, own->cells, n, i);
-        change[i] = residual[i] = gather(batch->run.rhs, own->cells, n, i) - y[i] +
-                                  batch->stage->gamma * gather(batch->solver->f, own->cells, n, i);
-    }
-    solve(n, own->factors, change);
+INLINE correction_sizes measure_correction(int n, double relative, group own) {
     correction_sizes sizes = {0};
     for (int i = 0; i < n; i++) {
-        y[i] += change[i];
-        const vector value = magnitude(y[i]),
-                     absolute = tolerance->components
-                                    ? gather(batch->solver->absolute, own->cells, n, i)
-                                    : tolerance->absolute + (vector){0};
-        const vector goal = IMEX_GOAL(tolerance->relative, absolute, value, inflow[i]);
-        sizes.scaled = larger(sizes.scaled, magnitude(change[i] / goal));
+        const vector change = own.change[i], value = magnitude(own.y[i] + change),
+                     absolute = own.absolute[i];
+        sizes.scaled = larger(
+            sizes.scaled, magnitude(change / IMEX_GOAL(relative, absolute, value, own.inflow[i])));
         sizes.plain =
-            larger(sizes.plain, magnitude(change[i] / (value + inflow[i] + absolute + DBL_MIN)));
-        sizes.leaves_residual |=
-            magnitude(residual[i]) >
-            (double)IMEX_LAST_CORRECTION * IMEX_GOAL(tolerance->relative, absolute, value, 0.0);
+            larger(sizes.plain, magnitude(change / (value + (own.inflow[i] + absolute + DBL_MIN))));
     }
     return sizes;
 }
 
-static bool is_hidden_noise(const imex_cell_batch *batch, int64_t cell, const vector *inflow,
-                            const vector *room) {
+/* In some value, beyond its tolerance and what stiffness makes of round-off. */
+INLINE lane_indices leaves_residual(int n, double relative, group own) {
+    lane_indices found = {0};
+    for (int i = 0; i < n; i++)
+        found |= magnitude(own.residual[i]) >
+                 own.absolute[i] + (relative + 1e-8) * magnitude(own.y[i]) + DBL_MIN;
+    return found;
+}
+
+/* Returns the lanes of `open` whose iteration only wanders in round-off. */
+static lane_indices find_hidden_noise(const imex_cell_batch *batch, int64_t first,
+                                      lane_indices open, vector plain) {
     imex_cell_solver *solver = batch->solver;
     const int n = solver->term->species;
-    const int64_t lane = cell % LANES;
-    imex_unsettled left = {0};
-    for (int i = 0; i < n; i++) {
-        const double value = fabs(room[i][lane]);
-        if (solver->f[cell * n + i] != 0)
-            left.largest = imex_larger(left.largest, value);
-        imex_note_unsettled(&left, room[2 * n + i][lane], room[n + i][lane],
-                            value + inflow[i][lane],
-                            batch->stage->gamma * solver->jacobians[(cell * n + i) * n + i]);
+    const group own = group_at(n, batch, first, 0);
+    for (int lane = 0; lane < LANES; lane++) {
+        const int64_t cell = first + lane;
+        imex_unsettled left = {0};
+        for (int i = 0; open[lane] && i < n; i++) {
+            const double value = fabs(own.y[i][lane]);
+            if (solver->f[cell * n + i] != 0)
+                left.largest = imex_larger(left.largest, value);
+            imex_note_unsettled(&left, own.residual[i][lane], own.change[i][lane],
+                                value + own.inflow[i][lane],
+                                batch->stage->gamma * solver->jacobians[(cell * n + i) * n + i]);
+        }
+        open[lane] = -(open[lane] && imex_is_hidden_noise(&solver->wanderings[cell], left));
+        solver->work.was_noisy =
+            solver->work.was_noisy || (open[lane] && plain[lane] > IMEX_DOUBTFUL_NOISE);
     }
-    const bool is_noise = imex_is_hidden_noise(&solver->cells[cell].so_far, left);
-    solver->work.was_noisy = solver->work.was_noisy || is_noise;
-    return is_noise;
+    return open;
 }
 
 /* A Jacobian that is far too stiff makes tiny corrections, which only the residual tells from
  * convergence. */
-INLINE bool wants_jacobian(const imex_iteration *so_far, imex_correction size) {
-    return imex_is_slow(so_far, size) ||
-           (imex_has_drifted(so_far) && size.leaves_residual &&
-            (size.scaled <= IMEX_LAST_CORRECTION || imex_may_be_noise(so_far, size)));
+INLINE lane_indices wants_jacobian(int n, double relative, group own, correction_sizes size) {
+    const lane_indices may_be_noise = size.plain <= IMEX_NOISE,
+                       has_drifted = *own.drift > IMEX_FAR_DRIFT;
+    const lane_indices is_slow = ~(IMEX_IS_FAST(*own.last, size.scaled) | may_be_noise);
+    if (!any_lane(has_drifted))
+        return is_slow;
+    return is_slow | (has_drifted & leaves_residual(n, relative, own) &
+                      ((size.scaled <= IMEX_LAST_CORRECTION) | may_be_noise));
 }
 
+/* Makes the correction in the chosen lanes, and returns those that have converged. */
+INLINE lane_indices apply(int n, const imex_cell_batch *batch, group own, lane_indices chosen,
+                          correction_sizes size) {
+    double *solution = batch->run.solution + own.first * n;
+    for (int i = 0; i < n; i++) {
+        const vector y = own.y[i] = choose(chosen, own.y[i] + own.change[i], own.y[i]);
+        for (int lane = 0; lane < own.count; lane++)
+            solution[lane * n + i] = y[lane];
+    }
+    if (batch->stage->is_linearised)
+        return chosen & (size.plain <= DBL_MAX);
+    const vector last = *own.last;
+    *own.last = choose(chosen, size.scaled, last);
+    *own.drift = choose(chosen, *own.drift + size.plain, *own.drift);
+    *own.stalls = choose(chosen & IMEX_HAS_STALLED(last, size.scaled) & (size.plain <= IMEX_NOISE),
+                         *own.stalls + 1, *own.stalls);
+    return chosen & (((last == 0) & (size.scaled <= 1)) | IMEX_IS_CONVERGED(last, size.scaled) |
+                     (*own.stalls >= IMEX_MOST_STALLS));
+}
+
+INLINE lane_indices chosen_in(group own, bool renews) {
+    return *own.states == (renews ? IMEX_CELL_WANTS_JACOBIAN : IMEX_CELL_ITERATES);
+}
+
+INLINE void factor_group(int n, const imex_cell_batch *batch, group own, vector *room) {
+    if (batch->iteration == 1)
+        begin_group(n, batch, own);
+    renew_factors(n, batch, own, chosen_in(own, true), room);
+}
+
+INLINE void judge_group(int n, const imex_cell_batch *batch, group own, bool renews) {
+    const double relative = batch->stage->tolerance.relative;
+    const lane_indices chosen = chosen_in(own, renews);
+    const correction_sizes size = measure_correction(n, relative, own);
+    const lane_indices wanting =
+        renews ? (lane_indices){0} : chosen & wants_jacobian(n, relative, own, size);
+    lane_indices open = chosen & ~wanting & ~apply(n, batch, own, chosen & ~wanting, size);
+    if (imex_looks_for_noise(batch->stage, batch->iteration) &&
+        any_lane(open & (size.plain > IMEX_NOISE)))
+        open &= ~find_hidden_noise(batch, own.first, open & (size.plain > IMEX_NOISE), size.plain);
+    *own.drift = choose(wanting, (vector){0}, *own.drift);
+    *own.states = (*own.states & ~chosen) | (wanting & IMEX_CELL_WANTS_JACOBIAN) |
+                  (open & IMEX_CELL_ITERATES);
+}
+
+/* Calls `function` for each group of the span that has a chosen cell. A constant count spares the
+ * gathers their tests. */
+#define FOR_GROUPS(function, argument)                                                             \
+    for (int64_t first = span.begin / LANES * LANES; first < span.end; first += LANES) {           \
+        if (!any_lane(chosen_in(group_at(n, batch, first, 0), renews)))                            \
+            continue;                                                                              \
+        if (first + LANES <= batch->run.count)                                                     \
+            function(n, batch, group_at(n, batch, first, LANES), argument);                        \
+        else                                                                                       \
+            function(n, batch, group_at(n, batch, first, batch->run.count - first), argument);     \
+    }
+
+/* Each part is one long chain of dependent operations. In a loop of its own it is short enough for
+ * the processor to work on several groups at once. */
 INLINE imex_cell_span correct(int n, const imex_cell_batch *batch, imex_cell_span span, bool renews,
                               vector *room) {
-    const imex_cell_solver *solver = batch->solver;
-    const imex_cell_state wanted = renews ? IMEX_CELL_WANTS_JACOBIAN : IMEX_CELL_ITERATES;
-    const bool is_linearised = batch->stage->is_linearised,
-               looks_for_noise = imex_looks_for_noise(batch->stage, batch->iteration);
-    imex_cell_span wanting = {span.end, span.begin};
-    for (int64_t first = span.begin / LANES * LANES; first < span.end; first += LANES) {
-        group own = {.factors =
-                         (vector *)solver->factors + first / LANES * imex_cell_factor_values(n)};
-        int64_t any = -1;
-        for (int lane = 0; lane < LANES; lane++) {
-            own.chosen[lane] = -(solver->cells[first + lane].state == wanted);
-            any = own.chosen[lane] ? first + lane : any;
-        }
-        if (any < 0)
-            continue;
-        for (int lane = 0; lane < LANES; lane++)
-            own.cells[lane] = own.chosen[lane] ? first + lane : any;
-        if (renews)
-            renew_factors(n, batch, &own, room);
-        const correction_sizes sizes = correct_group(n, batch, &own, room);
-        for (int lane = 0; lane < LANES; lane++) {
-            imex_cell *cell = &solver->cells[first + lane];
-            const imex_correction size = {sizes.scaled[lane], sizes.plain[lane],
-                                          sizes.leaves_residual[lane] != 0};
-            if (!own.chosen[lane])
-                continue;
-            if (!renews && wants_jacobian(&cell->so_far, size)) {
-                cell->state = IMEX_CELL_WANTS_JACOBIAN;
-                cell->so_far.drift = 0;
-                wanting = (imex_cell_span){imex_min(wanting.begin, first + lane), first + lane + 1};
-                continue;
-            }
-            for (int i = 0; i < n; i++)
-                batch->run.solution[(first + lane) * n + i] = room[i][lane];
-            const bool done =
-                is_linearised
-                    ? isfinite(size.plain)
-                    : imex_has_converged(&cell->so_far, size) ||
-                          (looks_for_noise &&
-                           is_hidden_noise(batch, first + lane,
-                                           own.factors + imex_cell_factor_values(n) - n, room));
-            cell->state = done ? IMEX_CELL_DONE : IMEX_CELL_ITERATES;
-        }
-    }
+    if (renews)
+        FOR_GROUPS(factor_group, room)
+    FOR_GROUPS(find_correction, room)
+    FOR_GROUPS(judge_group, renews)
+    imex_cell_span wanting = renews ? (imex_cell_span){0} : span;
+    const int64_t *states = batch->solver->states;
+    while (wanting.begin < wanting.end && states[wanting.begin] != IMEX_CELL_WANTS_JACOBIAN)
+        wanting.begin++;
+    while (wanting.begin < wanting.end && states[wanting.end - 1] != IMEX_CELL_WANTS_JACOBIAN)
+        wanting.end--;
     return wanting;
 }
 

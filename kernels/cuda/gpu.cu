@@ -1,6 +1,7 @@
 // The back end's table: set-up, and the choice of a route for each pass.
 #include "kernels/cuda/gpu.cuh"
 
+#include <initializer_list>
 #include <new>
 
 namespace imex::detail {
@@ -133,8 +134,12 @@ imex_status adopt(void *context, const imex_factors *given) {
     if (!imex_solves_band(gpu.system))
         return IMEX_OK;
     imex_factors factors = *given;
-    if (gpu.grid().periodic && factors.reach == IMEX_UNBOUNDED)
-        imex_unroll_ring(gpu.system, 1 << 20, &factors);
+    for (const bool is_hasty : {false, true})
+        if (gpu.grid().periodic && (is_hasty ? factors.settled : factors.reach) == IMEX_UNBOUNDED)
+            imex_rescan_band(gpu.system, 1 << 20, is_hasty, &factors);
+    if (gpu.fused_solver && !gpu.grid().periodic &&
+        imex_min(factors.settled, gpu.grid().slices) > longest_head)
+        imex_rescan_band(gpu.system, 0, true, &factors);
     gpu.slots[factors.slot].reach = factors.reach;
     return gpu.fused_solver ? upload_line(gpu, factors) : check_sparse_fits(gpu, factors);
 }

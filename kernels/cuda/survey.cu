@@ -14,7 +14,7 @@ __global__ void __launch_bounds__(threads)
     verdict.give({true, {imex_folded_print(sum), 0}}, true);
 }
 
-__global__ void __launch_bounds__(threads)
+__global__ void __launch_bounds__(threads, 1)
     clip_kernel(const __grid_constant__ imex_tolerance tolerance, double *const u,
                 const int64_t count, const Verdict verdict) {
     double deepest = 0;

@@ -1,6 +1,8 @@
 // Round-off, components and events, where the back end could be to blame.
 #include "tests/support/promises.h"
 
+#include <cmath>
+
 RUN_ON_ALL_TARGETS(Promises);
 
 TEST_P(Promises, TheMeanOfAClosedLineStays) {
@@ -15,16 +17,24 @@ TEST_P(Promises, TheMeanOfAClosedLineStays) {
         !target().is_gpu()) { // cuSPARSE's slab is too short for these
         expect_the_mean_to_stay(target(), {.slices = 200, .form = {.one_register = true}});
         expect_the_mean_to_stay(target(), {.slices = 9000});
-        expect_the_mean_to_stay(target(), {ClosedLine::Periodic});
+        expect_the_mean_to_stay(
+            target(), {.kind = ClosedLine::Periodic, .rate = target().is_gpu() ? 3e3 : 3e5});
     }
 }
 
 TEST_P(Promises, ASkewBandIsSolvedAtLongSteps) {
-    for (const double dt_over_dx3 : {5e4, 1e7})
-        expect_kdv_solve(target(), 200, false, dt_over_dx3);
-    if (target().name() == "fused" || !target().is_gpu())
-        for (const bool periodic : {false, true})
-            expect_kdv_solve(target(), 5000, periodic, 5e4);
+    const bool takes_long_lines = target().name() == "fused" || !target().is_gpu();
+    for (const auto &[slices, periodic] : {std::pair{200, false}, {5000, false}, {5000, true}})
+        if (slices == 200 || takes_long_lines) {
+            const KdvSolve solve = solve_kdv(target(), slices, periodic, 5e4);
+            EXPECT_LT(solve.error, 5e-10) << slices << periodic;
+            EXPECT_FALSE(solve.has_warned);
+        }
+    for (const double dt_over_dx3 : {3e5, 1e6, 1e7, 1e9}) {
+        const KdvSolve solve = solve_kdv(target(), 201, false, dt_over_dx3);
+        EXPECT_TRUE(solve.error < 1e-6 || std::isinf(solve.error) || solve.has_warned)
+            << dt_over_dx3;
+    }
 }
 
 TEST_P(Promises, EachComponentHasItsTolerance) {

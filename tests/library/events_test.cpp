@@ -108,6 +108,29 @@ TEST(Events, AHandledRootIsNotFoundAgainAfterANewStartOrARestart) {
     }
 }
 
+TEST(Events, ARestartAtARootGoesOnToTheSameBitsAndReportsTheRest) {
+    Ode ode = ball(5.1, 0);
+    ode.describe(Ode::Explicit);
+    ode.watch(2, [](double, const double *u, double *values) {
+        values[0] = u[0], values[1] = -3 * u[0];
+    });
+    choose_steps(ode.rk, 0);
+    std::array<double, IMEX_PROGRESS_ROOM> record{};
+    int length = 0;
+    ASSERT_EQ(ode.run_to(4), IMEX_EVENT);
+    ode.u[1] = -ode.u[1];
+    const Values saved = ode.u;
+    ASSERT_TRUE(ok(ode.rk, imex_save_progress(ode.rk, record.data(), &length)));
+    const Roots unbroken = roots_until(ode, 4);
+    const Values end = ode.u;
+    const double fall = std::sqrt(1.02);
+    expect_roots(unbroken, {{fall, 1}, {3 * fall, 0}, {3 * fall, 1}}, 1e-12);
+    std::ranges::copy(saved, ode.u.begin());
+    ASSERT_TRUE(!ode.start() && !imex_restore_progress(ode.rk, record.data(), length));
+    EXPECT_EQ(roots_until(ode, 4), unbroken);
+    EXPECT_EQ(ode.u, end);
+}
+
 // A thermostat turns back at each root with no edit of the state.
 TEST(Events, ARootIsNotFoundAgainWhenTheEquationTurnsBack) {
     double heat = 1;

@@ -243,3 +243,29 @@ TEST(Scale, HeatSpreadsIntoZerosWithNoAbsoluteTolerance) {
                 << scheme << k;
     }
 }
+
+// The middle value is zero but for its neighbours' round-off, and a solver shows no Jacobian.
+TEST(Scale, AValueThatCancelsToZeroIsNoTroubleForAUsersSolver) {
+    const auto f = [](double, const double *u, double *rate, void *) {
+        for (int i = 0; i < 3; i++)
+            rate[i] = 3 * ((i > 0 ? u[i - 1] : 0) - 2 * u[i] + (i < 2 ? u[i + 1] : 0));
+        return 0;
+    };
+    const auto solve = [](double, double gamma, double *x, void *) {
+        const double side = 3 * gamma, diagonal = 1 + 2 * side;
+        x[1] = (x[1] + side * x[0] / diagonal + side * x[2] / diagonal) /
+               (diagonal - 2 * side * side / diagonal);
+        x[0] = (x[0] + side * x[1]) / diagonal;
+        x[2] = (x[2] + side * x[1]) / diagonal;
+        return 0;
+    };
+    const Integrator rk;
+    double u[] = {0.7, 1e-17, -std::nextafter(0.7, 1)};
+    ASSERT_TRUE(!imex_set_grid(rk, 3, 1, IMEX_WALLS) && !imex_set_stiff_array(rk, f, nullptr) &&
+                !imex_set_solver(rk, solve, nullptr) && !imex_set_step(rk, 0.005) &&
+                !imex_start(rk, 0, u));
+    ASSERT_TRUE(ok(rk, imex_advance(rk, 1)));
+    EXPECT_NEAR(u[0], 0.7 * std::exp(-6), 1e-7);
+    EXPECT_EQ(imex_warning(rk, 0), nullptr);
+    EXPECT_LT(imex_count(rk, IMEX_ITERATIONS), 200 * 3 * 8);
+}

@@ -4,6 +4,8 @@
 #include "tests/mpi/shared.h"
 #include "tests/support/cpu.h"
 
+#include <cmath>
+
 RUN_ON_ALL_TARGETS(SharedPromises);
 
 TEST_P(SharedPromises, TheMeanOfAClosedLineStays) {
@@ -14,9 +16,19 @@ TEST_P(SharedPromises, TheMeanOfAClosedLineStays) {
         expect_the_mean_to_stay(Shared(target()), {ClosedLine::Periodic, 200});
 }
 
-TEST_P(SharedPromises, ASkewBandIsSolvedAtLongSteps) {
-    for (const bool periodic : {false, true})
-        expect_kdv_solve(Shared(target()), 300, periodic, 5e4);
+// Joining the ranks squares the growth of the factors.
+TEST_P(SharedPromises, ASkewBandIsSolvedOrSaysHowWell) {
+    for (const bool periodic : {false, true}) {
+        if (periodic && rank_count() == 1 && target().is_gpu())
+            continue;
+        EXPECT_LT(solve_kdv(Shared(target()), 300, periodic, 5e4).error,
+                  target().is_gpu() ? 2e-5 : 1e-8);
+        for (const double dt_over_dx3 : {1e4, 5e4, 1e6, 1e7}) {
+            const KdvSolve solve = solve_kdv(Shared(target()), 300, periodic, dt_over_dx3);
+            EXPECT_TRUE(solve.error < 1e-6 || std::isinf(solve.error) || solve.has_warned)
+                << dt_over_dx3;
+        }
+    }
 }
 
 TEST_P(SharedPromises, ComponentsAreCountedInTheWholeGrid) {

@@ -5,7 +5,7 @@
 using CommandLine = Program;
 
 TEST_F(CommandLine, EveryProblemRunsWithItsDefaultsAndPrintsOneJsonObject) {
-    const std::regex member(R"("[a-z_]+": ("[a-z0-9]+"|-?[0-9][0-9.e+-]*)(, )?)");
+    const std::regex member(R"("[a-z_]+": ("[a-z0-9]+"|-?[0-9][0-9.e+-]*|\[\])(, )?)");
     for (const std::string problem : {"ks", "burgers"})
         for (const std::string space : {"fd", "spectral"}) {
             const Outcome outcome = run("run " + problem + " --json --space=" + space);

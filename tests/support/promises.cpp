@@ -36,13 +36,13 @@ Real mean_of(const Field &u) {
 
 } // namespace
 
-// dt A is 4e11, so that plain factors would lose 1e-5 of the mean in each step.
+// By default dt A is 4e11, so that plain factors would lose 1e-5 of the mean in each step.
 void expect_the_mean_to_stay(const Target &target, const ClosedLine &line) {
     const int64_t n = line.slices;
     const bool periodic = line.kind == ClosedLine::Periodic;
     Trial trial(target, {.slices = n, .width = line.width, .periodic = periodic, .has_g = false},
                 line.form);
-    const double c = 1e6 / 3;
+    const double c = line.rate;
     std::array<std::vector<double>, 3> diagonals;
     for (int64_t i = trial.own.first / line.width;
          i < (trial.own.first + trial.own.count) / line.width; i++) {
@@ -74,7 +74,7 @@ void expect_the_mean_to_stay(const Target &target, const ClosedLine &line) {
         << (line.has_mass ? ", mass" : "");
 }
 
-void expect_kdv_solve(const Target &target, int64_t slices, bool periodic, double dt_over_dx3) {
+KdvSolve solve_kdv(const Target &target, int64_t slices, bool periodic, double dt_over_dx3) {
     Trial trial(target, {.slices = slices, .periodic = periodic, .has_g = false}, {});
     const double stencil[] = {0.5, -1, 0, 1, -0.5}, one = 1, zero = 0;
     imex_set_band(trial.rk, IMEX_STIFF, 2, stencil);
@@ -88,11 +88,10 @@ void expect_kdv_solve(const Target &target, int64_t slices, bool periodic, doubl
             if (periodic || (j >= 0 && j < slices))
                 rhs[i] -= dt_over_dx3 * stencil[j - i + 2] * solution[(j + slices) % slices];
     }
-    ASSERT_TRUE(ok(trial.rk, trial.start(0, dt_over_dx3, rhs)));
-    ASSERT_TRUE(ok(trial.rk, imex_step(trial.rk)));
-    EXPECT_LT(distance(trial.state(), solution), 1e-14 * dt_over_dx3)
-        << slices << " slices, periodic " << periodic << ", " << dt_over_dx3;
-    EXPECT_EQ(imex_warning(trial.rk, 0), nullptr);
+    EXPECT_TRUE(ok(trial.rk, trial.start(0, dt_over_dx3, rhs)));
+    if (imex_step(trial.rk) == IMEX_SINGULAR)
+        return {INFINITY, false};
+    return {distance(trial.state(), solution), bool{warns(trial.rk, "round-off")}};
 }
 
 void expect_tolerances_of_components(const Target &target, const Form &form, int64_t run) {

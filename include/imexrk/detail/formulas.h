@@ -131,7 +131,8 @@ IMEX_FORMULA imex_lu_row imex_factor_by_sum(const double b[5], double sum, imex_
                                             imex_lu_row two_up) {
     const double lower = b[1] - b[0] * two_up.u1, upper = b[3] - lower * one_up.u2;
     const double left = sum - b[0] * two_up.u_sum - lower * one_up.u_sum;
-    const double scale = 1 / (left - (upper + b[4]));
+    const double scale =
+        1 / ((sum - b[3] - b[4] - b[0] * two_up.u_sum) - lower * (one_up.u_sum - one_up.u2));
     const imex_lu_row row = {scale,         scale * lower, scale * b[0],
                              scale * upper, scale * b[4],  scale * left};
     return row;
