@@ -79,7 +79,7 @@ static imex_status sample_at(imex_integrator *rk, double t, imex_trial *trial, s
 
 /* Whether a root of function k counts, if it comes from a value of this sign. */
 static bool counts_from(const imex_events *events, int k, double value) {
-    return events->directions[k] * value <= 0;
+    return (int)events->directions[k] * value <= 0;
 }
 
 static bool is_watched(const imex_events *events, int k) {

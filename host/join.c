@@ -162,7 +162,7 @@ static imex_status agree_on_control(imex_integrator *rk, const char *function, i
     const imex_control *control = &rk->control;
     double directions = 0;
     for (int k = 0; k < rk->events.count; k++)
-        directions = 3 * directions + rk->events.directions[k];
+        directions = 3 * directions + (int)rk->events.directions[k];
     const setting settings[MOST_SETTINGS] = {
         {"end time", t_end},
         {"time", rk->progress.clock.now},

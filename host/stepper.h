@@ -48,22 +48,22 @@ typedef struct {
     imex_report *report;
     imex_route route;
     bool g_is_implicit;
+    bool is_whole_by_choice, is_noting;
     imex_recipe recipe;
     const imex_tableau *sirk; /* which takes only its registers and diagonals from the recipe */
     imex_newton newton;
     imex_chain *chain;
     double *chain_walls;
-    bool is_whole_by_choice, is_noting;
 
     double *registers[IMEX_MAX_REGISTERS];
     double *spare; /* takes g, in the form with one more register */
     double *saved; /* the state before the step */
-    bool has_spare, has_saved;
     imex_tolerance tolerance;
-    bool has_components, clips; /* some component has choices of its own; must not be negative */
-    double *device_components;  /* a copy of those choices, on a GPU */
-    bool recovers_f;            /* in every stage of the last step that solved */
+    double *device_components; /* a copy of the components' own choices, on a GPU */
     imex_walls walls;
+    bool has_spare, has_saved;
+    bool has_components, clips; /* some component has choices of its own; must not be negative */
+    bool recovers_f;            /* in every stage of the last step that solved */
 
     /* One set for each distinct diagonal entry of the tableau. */
     int factor_count;

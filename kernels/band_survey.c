@@ -26,8 +26,9 @@ void imex_survey_band(imex_system *system) {
             imex_band_row(matrix.mass, grid, slice, line, mass);
             imex_band_row(matrix.stiff, grid, slice, line, stiff);
             goes_by_sums = goes_by_sums && is_like_diffusion(mass) && is_like_diffusion(stiff);
-            if (size_of(stiff) > stiffness * size_of(mass) && size_of(mass) > 0)
-                stiffness = size_of(stiff) / size_of(mass);
+            const double cancelling = size_of(stiff) - fabs(imex_row_sum(stiff));
+            if (cancelling > stiffness * size_of(mass) && size_of(mass) > 0)
+                stiffness = cancelling / size_of(mass);
         }
     }
     system->stiffness = stiffness;

@@ -31,8 +31,8 @@ typedef struct {
     /* The rows before `settled`, if they fit. Otherwise each solve computes them again. */
     imex_lu_row *head;
     bool head_stored;
-    double growth; /* of |L| |U| over |B| */
     int slot;      /* which of the run's sets this is */
+    double growth; /* of |L| |U| over |B| */
 } imex_factors;
 
 static inline int64_t imex_head_capacity(const imex_system *system) {

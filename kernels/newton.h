@@ -61,10 +61,9 @@ IMEX_FORMULA double imex_larger(double a, double b) {
     (0.01 * (absolute) + (0.01 * (relative) + 1e-15) * (value) + 1e-15 * (inflow) + DBL_MIN)
 
 #define IMEX_LAST_CORRECTION 100.0 /* no scaled one that is larger is the last */
-#define IMEX_NOISE 1e-9    /* plain ones below it that do not shrink are the round-off of f */
-#define IMEX_FAR_DRIFT 0.1 /* once plain ones sum to this, the stiffness may be quite another */
-#define IMEX_DOUBTFUL_NOISE 1e-6 /* a stage that ends on a plain one above it is worth a warning   \
-                                  */
+#define IMEX_NOISE 1e-9          /* plain ones below it that do not shrink are the round-off of f */
+#define IMEX_DOUBTFUL_NOISE 1e-6 /* to end on a plain one above it is worth a warning */
+#define IMEX_FAR_DRIFT 0.1       /* once plain ones sum to this, the stiffness may be another */
 #define IMEX_MOST_STALLS 3
 
 /* Unless it is, or may be noise, a correction is dropped and found again with a new Jacobian. */

@@ -49,7 +49,8 @@ typedef struct {
     void *walls_user;
     int wall_depth;
     imex_jacobian_term jacobian;
-    double stiffness; /* of a band A: the most that the sizes in a row sum to, over those of M */
+    /* Of a band A: the largest sizes that cancel within a row, over the sizes in M's row. */
+    double stiffness;
 } imex_system;
 
 /* The matrix of a stage's solve, B = M - gamma A. */

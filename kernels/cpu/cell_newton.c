@@ -275,6 +275,14 @@ INLINE void judge_group(int n, const imex_cell_batch *batch, group own, bool ren
  * the processor to work on several groups at once. */
 INLINE imex_cell_span correct(int n, const imex_cell_batch *batch, imex_cell_span span, bool renews,
                               vector *room) {
+    if (batch->run.count == 1) { /* a system of ODEs, whose gathers are broadcasts */
+        const group only = group_at(n, batch, 0, 1);
+        if (renews)
+            factor_group(n, batch, only, room);
+        find_correction(n, batch, only, room);
+        judge_group(n, batch, only, renews);
+        return (imex_cell_span){0, *batch->solver->states == IMEX_CELL_WANTS_JACOBIAN};
+    }
     if (renews)
         FOR_GROUPS(factor_group, room)
     FOR_GROUPS(find_correction, room)

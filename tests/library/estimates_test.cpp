@@ -1,6 +1,6 @@
 // Every error estimate, on problems with exact solutions. An estimate that is blind to one kind of
 // problem lets the steps grow until the run ends far outside its tolerance.
-#include "tests/support/run.h"
+#include "tests/support/ode.h"
 
 #include <algorithm>
 #include <cmath>
@@ -78,16 +78,6 @@ Split shared(const Problem &problem, double implicit_share) {
 int evaluate(const imex_block *block, void *term) {
     std::ranges::copy((*static_cast<Term *>(term))(block->t, block->u), block->out);
     return 0;
-}
-
-std::vector<std::string> schemes_with_estimates() {
-    std::vector<std::string> names;
-    const Integrator rk;
-    for (int index = 0; imex_scheme_name(index); index++)
-        if (imex_set_scheme(rk, imex_scheme_name(index)) == IMEX_OK &&
-            imex_scheme_property(rk, IMEX_EMBEDDED_ORDER) > 0)
-            names.emplace_back(imex_scheme_name(index));
-    return names;
 }
 
 class Estimate : public testing::TestWithParam<std::string> {

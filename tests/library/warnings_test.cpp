@@ -6,14 +6,14 @@ namespace {
 
 const double diffusion[] = {1, -2, 1};
 
-void decay(double, const double *u, double *rate) {
+void unit_decay(double, const double *u, double *rate) {
     *rate = -*u;
 }
 
 } // namespace
 
 TEST(Warnings, OfAStiffTermThatIsReplacedByAnotherKindBeforeItRan) {
-    Ode ode = {{1}, decay};
+    Ode ode = {{1}, unit_decay};
     imex_set_band(ode.rk, IMEX_STIFF, 1, diffusion);
     imex_set_band(ode.rk, IMEX_STIFF, 1, diffusion);
     EXPECT_EQ(imex_warning(ode.rk, 0), nullptr);
@@ -28,7 +28,7 @@ TEST(Warnings, OfAStiffTermThatIsReplacedByAnotherKindBeforeItRan) {
 }
 
 TEST(Warnings, OfAnExplicitTermLikewise) {
-    Ode ode = {{1}, decay};
+    Ode ode = {{1}, unit_decay};
     imex_set_explicit_blocks(
         ode.rk, 0, [](const imex_block *, void *) { return 0; }, nullptr);
     ode.describe(Ode::Explicit);
@@ -36,7 +36,7 @@ TEST(Warnings, OfAnExplicitTermLikewise) {
 }
 
 TEST(Warnings, OfAJacobianThatIsFactoredAtEveryStage) {
-    Ode ode = {{1}, decay};
+    Ode ode = {{1}, unit_decay};
     for (const auto &[scheme, is_wasteful] :
          {std::pair{"cb3c", true}, {"ark3", false}, {"sirk3c", true}, {"esdirk436", false}}) {
         ode.describe(Ode::Dense, scheme);
@@ -71,4 +71,13 @@ TEST(Warnings, OfRoundOffBeyondTheToleranceOrAMillionth) {
         EXPECT_EQ(bool{warns(trial.rk, "round-off in the solve")}, c.is_doubtful)
             << c.dt << " " << c.rtol << " " << c.atol;
     }
+}
+
+TEST(Warnings, AreNotOfAStiffBandThatIsWellConditioned) {
+    Trial trial(plain_cpu(), {.has_g = false}, {.spare = true});
+    const double sink[] = {1, -1e15, 1};
+    imex_set_band(trial.rk, IMEX_STIFF, 1, sink);
+    trial.start(0, 1, Field(50, 1));
+    ASSERT_TRUE(ok(trial.rk, imex_step(trial.rk)));
+    EXPECT_EQ(imex_warning(trial.rk, 0), nullptr);
 }

@@ -63,10 +63,11 @@ void expect_the_mean_to_stay(const Target &target, const ClosedLine &line) {
     if (line.has_mass)
         set_closed_band(trial.rk, IMEX_MASS, n, periodic, 1, 1.0 / 6);
     Field u(n * line.width);
-    for (size_t i = 0; i < u.size(); i++)
-        u[i] = static_cast<double>(
-            0.3 + 1e-3 * std::cos(2 * M_PI * (static_cast<double>(i / line.width) + 0.5) /
-                                  static_cast<double>(n)));
+    for (size_t i = 0; i < u.size(); i++) {
+        const size_t slice = i / line.width;
+        u[i] = 0.3 + 1e-3 * std::cos(2 * M_PI * (static_cast<double>(slice) + 0.5) /
+                                     static_cast<double>(n));
+    }
     ASSERT_TRUE(ok(trial.rk, trial.start(0, 3e5, u)));
     ASSERT_TRUE(ok(trial.rk, imex_advance(trial.rk, 1.2e6)));
     EXPECT_NEAR(static_cast<double>(mean_of(trial.state()) / mean_of(u) - 1), 0, 1e-9)
