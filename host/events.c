@@ -3,7 +3,8 @@
  *
  * The run stops just past the root, and the user may then turn it back, as at a bounce. So a
  * function that has been reported counts as zero while it stays in a narrow band. One that is zero
- * has no sign yet: it takes that with which it leaves. */
+ * has no sign yet: it takes that with which it leaves. An edit's round-off may leave it further
+ * past the root, and is allowed for; an edit that puts it back before the root arms it again. */
 #include "host/events.h"
 
 #include <string.h>
@@ -58,11 +59,13 @@ imex_status imex_arm_events(imex_integrator *rk) {
     if (!events->evaluate)
         return IMEX_OK;
     IMEX_TRY(evaluate(rk, rk->progress.clock.now, imex_state(rk), events->at_start));
-    const double room =
-        events->roots.t == rk->progress.clock.now ? 1e4 : 1; /* for an edit's round-off */
+    imex_roots *roots = &events->roots;
     for (int k = 0; k < events->count; k++) {
-        const double size = fabs(events->at_start[k]), band = events->roots.bands[k];
-        events->roots.bands[k] = size <= band ? band : size <= room * band ? 2 * size : 0;
+        const double size = fabs(events->at_start[k]), band = roots->bands[k];
+        const bool has_room = roots->t == rk->progress.clock.now &&
+                              (roots->are_rough || roots->rooms[k] * events->at_start[k] > 0) &&
+                              size <= fabs(roots->rooms[k]) * band;
+        roots->bands[k] = size <= band ? band : has_room ? 2 * size : 0;
     }
     return IMEX_OK;
 }
@@ -175,44 +178,50 @@ static double secant_root(const imex_events *events, const sample *older, const 
 
 /* Narrows the bracket by secants, or by halves where they gain too little, as Brent does. It ends
  * sooner where round-off in the functions keeps the secants from closing in. */
-static imex_status narrow(imex_integrator *rk, imex_trial *trial, sample *after) {
+static imex_status narrow(imex_integrator *rk, imex_trial *trial, sample *before, sample *after) {
     const imex_events *events = &rk->events;
     const imex_clock *clock = &rk->progress.clock;
-    sample before = {clock->now - fmin(imex_lead(clock, clock->now), 0)};
-    memcpy(before.values, events->at_start, sizeof before.values);
-    sample older = before, newer = *after;
+    before->t = clock->now - fmin(imex_lead(clock, clock->now), 0);
+    memcpy(before->values, events->at_start, sizeof before->values);
+    sample older = *before, newer = *after;
     double moves[2] = {INFINITY, INFINITY}; /* the last two, the earlier first */
     for (int k = 0; k < MOST_ROOT_STEPS; k++) {
         const double enough = fmax(resolution(clock->now, after->t),
                                    k < CLEAN_ROOT_STEPS ? 0 : 1e-12 * (after->t - clock->now));
-        if (after->t - before.t <= enough)
+        if (after->t - before->t <= enough)
             break;
         const double secant = secant_root(events, &older, &newer, after);
-        double t = fmin(fmax(secant, before.t + enough / 2), after->t - enough / 2);
+        double t = fmin(fmax(secant, before->t + enough / 2), after->t - enough / 2);
         if (!(fabs(t - secant) <= enough && fabs(t - newer.t) < moves[0] / 2))
-            t = before.t + (after->t - before.t) / 2;
+            t = before->t + (after->t - before->t) / 2;
         moves[0] = moves[1];
         moves[1] = fabs(t - newer.t);
         older = newer;
         IMEX_TRY(sample_at(rk, t, trial, &newer));
-        *(any_has_crossed(events, &newer) ? after : &before) = newer;
+        *(any_has_crossed(events, &newer) ? after : before) = newer;
     }
     return trial->step.t_next == after->t ? IMEX_OK : sample_at(rk, after->t, trial, after);
 }
 
-/* A root that is only round-off later is reached too. A function that jumps is left with no band.
- */
-static void note_roots(imex_events *events, double start, const sample *root, const sample *end) {
+/* A root that is only round-off later is reached too. A function's change across the last bracket
+ * shows its own round-off; one that jumps is left with no band. */
+static void note_roots(imex_events *events, double start, const sample *before, const sample *root,
+                       const sample *end) {
     const double blur = 1e-12 + 4 * resolution(start, root->t) / (end->t - start);
     events->roots.t = root->t;
+    events->roots.are_rough = false;
+    memset(events->roots.rooms, 0, sizeof events->roots.rooms);
     for (int k = 0; k < events->count; k++) {
         const double left = fabs(root->values[k]), first = events->at_start[k],
-                     near = blur * fabs(first - end->values[k]);
+                     near = blur * fabs(first - end->values[k]),
+                     change = fmax(left, fabs(root->values[k] - before->values[k])),
+                     no_jump = near + 0.01 * fmax(fabs(first), fabs(end->values[k]));
         if (!has_crossed(events, k, root) && !(is_watched(events, k) && left <= near))
             continue;
         events->roots.unreported |= 1U << k;
-        if (left <= near + 0.01 * fmax(fabs(first), fabs(end->values[k])))
-            events->roots.bands[k] = 4 * left + near;
+        events->roots.rooms[k] = copysign(IMEX_EDIT_ROOM * 1e-12 / blur, -first);
+        if (left <= no_jump)
+            events->roots.bands[k] = 4 * (change <= no_jump ? change : left) + near;
     }
 }
 
@@ -223,12 +232,12 @@ imex_status imex_stop_at_root(imex_integrator *rk, imex_trial *trial) {
     sample end = {trial->step.t_next};
     IMEX_TRY(evaluate(rk, end.t, imex_state(rk), end.values));
     IMEX_TRY(cut_at_excursion(rk, trial, &end));
-    sample root = end;
+    sample before = end, root = end;
     if (any_has_crossed(events, &end))
-        IMEX_TRY(narrow(rk, trial, &root));
+        IMEX_TRY(narrow(rk, trial, &before, &root));
     IMEX_TRY(imex_check_retaken_step(rk, trial));
     if (any_has_crossed(events, &root))
-        note_roots(events, trial->step.t, &root, &end);
+        note_roots(events, trial->step.t, &before, &root, &end);
     return IMEX_OK;
 }
 

@@ -42,11 +42,17 @@ typedef struct {
     double fingerprint; /* of the state as that step left it */
 } imex_dense;
 
+enum { IMEX_EDIT_ROOM = 10000 };
+
 /* What a run remembers of the roots that it has reached. */
 typedef struct {
     double t;                      /* of the latest */
     unsigned unreported;           /* a bit for each function */
     double bands[IMEX_MAX_EVENTS]; /* within which each still counts as zero */
+    /* While the run stands at t, an edit may widen a band by this factor. It is signed as the side
+     * past the root, and holds only there, unless the bands are rough. */
+    double rooms[IMEX_MAX_EVENTS];
+    bool are_rough;
 } imex_roots;
 
 typedef struct {

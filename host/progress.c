@@ -29,21 +29,23 @@ static void forget_unsaved(imex_integrator *rk) {
 }
 
 /* A clock with no step has no use for its ticks, so they hold what is known of the roots of events.
- * docs/formats.md has the layout. The narrowest band, raised to a power of two, stands for all. */
-enum { UNREPORTED_BIT = 16, JUST_REACHED_BIT = 32, EXPONENT_BIT = 33, EXPONENT_BIAS = 1100 };
+ * docs/formats.md has the layout. The narrowest band, raised to a power of two, stands for all, so
+ * several are rough. */
+enum { UNREPORTED_BIT = 16, JUST_REACHED_BIT = 32, FELL_BIT, EXPONENT_BIT, EXPONENT_BIAS = 1100 };
 _Static_assert(IMEX_MAX_EVENTS <= UNREPORTED_BIT, "each function has its bits");
 
 static int64_t pack_roots(const imex_roots *roots, double now) {
-    int64_t at_zero = 0, exponent = DBL_MAX_EXP - 1;
+    int64_t at_zero = 0, fell = 0, exponent = DBL_MAX_EXP - 1;
     for (int k = 0; k < IMEX_MAX_EVENTS; k++)
         if (roots->bands[k] >= DBL_MIN) {
             at_zero |= 1 << k;
+            fell |= roots->rooms[k] < 0;
             exponent = imex_min(exponent, ilogb(nextafter(roots->bands[k], 0)) + 1);
         }
     if (at_zero == 0 && roots->unreported == 0)
         return 0;
     return at_zero | (int64_t)roots->unreported << UNREPORTED_BIT |
-           (int64_t)(roots->t == now) << JUST_REACHED_BIT |
+           (int64_t)(roots->t == now) << JUST_REACHED_BIT | fell << FELL_BIT |
            (exponent + EXPONENT_BIAS) << EXPONENT_BIT;
 }
 
@@ -51,7 +53,9 @@ static void unpack_roots(imex_integrator *rk, int64_t packed) {
     imex_roots *roots = &rk->events.roots;
     const int exponent = (int)imex_min((packed >> EXPONENT_BIT) - EXPONENT_BIAS, DBL_MAX_EXP - 1);
     *roots = (imex_roots){packed >> JUST_REACHED_BIT & 1 ? rk->progress.clock.now : INFINITY};
+    roots->are_rough = __builtin_popcountll(packed & ((1 << UNREPORTED_BIT) - 1)) > 1;
     for (int k = 0; k < rk->events.count; k++) {
+        roots->rooms[k] = packed >> FELL_BIT & 1 ? -IMEX_EDIT_ROOM : IMEX_EDIT_ROOM;
         roots->bands[k] = packed >> k & 1 ? ldexp(1, exponent) : 0;
         roots->unreported |= (unsigned)(packed >> (UNREPORTED_BIT + k) & 1) << k;
     }

@@ -251,3 +251,53 @@ TEST(Events, AFailureOfTheirFunctionLeavesTheRunBeforeTheStep) {
         expect_roots(roots_until(ode, 2), {{1, 0}}, 1e-12);
     }
 }
+
+// u' = 1, and at each root u is put back by d, or else the threshold moves on by d.
+TEST(Events, AnEditThatPutsAFunctionBackArmsItAgain) {
+    enum Way { Reset, Threshold, NewStart, Restart };
+    const std::array<double, 3> cases[] = {
+        {0, 0.3, 1e-10}, {0, 100, 1e-8}, {1e6, 0.3, 1e-7}, {1.7e9, 0.3, 1e-4}};
+    for (const auto &[origin, dt, distance] : cases)
+        for (const Way way : {Reset, Threshold, NewStart, Restart}) {
+            SCOPED_TRACE(testing::Message() << origin << ", dt " << dt << ", way " << way);
+            double threshold = 1, left = 3;
+            const double d = distance;
+            Ode ode = {{0}, [](double, const double *, double *rate) { *rate = 1; }};
+            ode.describe(Ode::Explicit);
+            ode.watch(1, [&](double, const double *u, double *value) { *value = *u - threshold; });
+            choose_steps(ode.rk, dt);
+            ASSERT_TRUE(ok(ode.rk, ode.start(origin)));
+            const auto react = [&] {
+                std::array<double, IMEX_PROGRESS_ROOM> record{};
+                int length = 0;
+                if (left-- == 0)
+                    return;
+                if (way == Threshold)
+                    threshold = ode.u[0] + d;
+                else
+                    ode.u[0] = 1 - d;
+                if (way == Restart)
+                    imex_save_progress(ode.rk, record.data(), &length);
+                ASSERT_TRUE(way < NewStart || ok(ode.rk, ode.start(imex_time(ode.rk))));
+                ASSERT_TRUE(way != Restart ||
+                            ok(ode.rk, imex_restore_progress(ode.rk, record.data(), length)));
+            };
+            const double t = origin + 1;
+            expect_roots(roots_until(ode, origin + 200, react),
+                         {{t, 0}, {t + d, 0}, {t + 2 * d, 0}, {t + 3 * d, 0}}, d / 4);
+        }
+}
+
+// The edit leaves the function as it was, but for round-off of either sign.
+TEST(Events, AnEditsRoundOffDoesNotRepeatARoot) {
+    for (int shift = 1; shift < 40; shift++) {
+        Ode ode = {{1000.1, 1001},
+                   [](double, const double *, double *rate) { rate[0] = 1, rate[1] = 0; }};
+        ode.describe(Ode::Explicit);
+        ode.watch(1, [](double, const double *u, double *gap) { *gap = u[1] - u[0] - 0.3; });
+        choose_steps(ode.rk, 0.001 * shift);
+        ASSERT_TRUE(ok(ode.rk, ode.start()));
+        const auto move_both = [&] { ode.u[0] += 0.7 * shift, ode.u[1] += 0.7 * shift; };
+        expect_roots(roots_until(ode, 1, move_both), {{0.6, 0}}, 1e-9);
+    }
+}
