@@ -207,6 +207,9 @@ int parse_options(int count, char **arguments, options *given) {
             return complain(EXIT_WRONG_CALL, "unknown option '%s'; see 'imexrk --help'", argument);
         if (row->kind == FLAG && equals)
             return complain(EXIT_WRONG_CALL, "--%s takes no value", row->name);
+        if (row->kind == TEXT && strstr(row->value, ",...") && is_given(row, *given))
+            return complain(EXIT_WRONG_CALL, "--%s is given twice; give one list, %s", row->name,
+                            row->value);
         if (row->kind == FLAG)
             *(bool *)member_of(row, given) = true;
         else if (equals)

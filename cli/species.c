@@ -1,6 +1,7 @@
 /* The options that name single species: --species-atol and --nonnegative. */
 #include "cli/cli.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -20,9 +21,11 @@ static int find_species(const char *names, const char *text, size_t length) {
 static int set_atol(const run *job, int species, const char *setting) {
     char *end = NULL;
     const double atol = *setting == '=' ? strtod(setting + 1, &end) : 0;
-    if (!end || end == setting + 1 || (*end != ',' && *end != '\0'))
-        return complain(EXIT_WRONG_CALL, "--species-atol is '%s'; each name needs '=' and a number",
-                        job->given.species_atol);
+    if (!end || end == setting + 1 || (*end != ',' && *end != '\0') || !isfinite(atol) || atol < 0)
+        return complain(
+            EXIT_WRONG_CALL,
+            "--species-atol is '%s'; each name needs '=' and a number, finite and not negative",
+            job->given.species_atol);
     return check_library(job, imex_set_component_atol(job->rk, species, atol));
 }
 
@@ -35,6 +38,7 @@ static int set_nonnegative(const run *job, int species, const char *setting) {
 
 static int read_list(const run *job, const char *names, const char *option, const char *list,
                      int (*set)(const run *job, int species, const char *setting)) {
+    bool is_named[IMEX_MAX_SPECIES] = {false};
     for (const char *item = list; item; item = strchr(item, ',')) {
         item += item > list;
         item += strspn(item, " ");
@@ -43,6 +47,9 @@ static int read_list(const run *job, const char *names, const char *option, cons
         if (species < 0)
             return complain(EXIT_WRONG_CALL, "--%s names '%.*s', but the species are %s", option,
                             (int)length, item, names);
+        if (is_named[species])
+            return complain(EXIT_WRONG_CALL, "--%s names '%.*s' twice", option, (int)length, item);
+        is_named[species] = true;
         CHECK(set(job, species, item + length));
     }
     return 0;

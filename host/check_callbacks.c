@@ -61,7 +61,7 @@ static void run_checks(check_run *run) {
     const imex_stepper *stepper = &run->checker.stepper;
     const imex_system *system = &stepper->system;
     const imex_term *stiff = &system->stiff;
-    if (!passes(run, system->walls ? imex_check_walls : NULL, NULL))
+    if (!passes(run, imex_check_walls, NULL)) /* on every rank, though only some may have walls */
         return;
     const bool g_passes = term_passes(run, &system->nonstiff);
     const bool mass_passes = term_passes(run, &system->mass),

@@ -77,19 +77,20 @@ static double digest(double so_far, const double *numbers, size_t count) {
     digest(so_far, (const double[]){__VA_ARGS__},                                                  \
            sizeof((const double[]){__VA_ARGS__}) / sizeof(double))
 
-/* The list ends at a NULL name. Any `vote` becomes its largest over the ranks, in the same message.
+/* The list ends at a NULL name, and a rank whose value is NaN has no say. Any `vote` becomes its
+ * largest over the ranks, in the same message.
  */
 enum { MOST_SETTINGS = (IMEX_MOST_AGREED - 1) / 2 };
 static imex_status agree_on_settings(imex_integrator *rk, const char *function, imex_status status,
                                      const setting settings[MOST_SETTINGS], double *vote) {
     double extremes[IMEX_MOST_AGREED] = {vote ? *vote : 0};
     for (int k = 0; k < MOST_SETTINGS; k++) {
-        extremes[1 + 2 * k] = settings[k].value;
-        extremes[2 + 2 * k] = -settings[k].value;
+        extremes[1 + 2 * k] = fmax(settings[k].value, -INFINITY);
+        extremes[2 + 2 * k] = fmax(-settings[k].value, -INFINITY);
     }
     IMEX_TRY(imex_agree_on_largest(imex_team_of(rk), status, extremes, 1 + 2 * MOST_SETTINGS));
     for (int k = 0; k < MOST_SETTINGS && settings[k].name; k++)
-        if (extremes[1 + 2 * k] != -extremes[2 + 2 * k])
+        if (extremes[1 + 2 * k] > -extremes[2 + 2 * k])
             return imex_fail(&rk->report, IMEX_BAD_ARGUMENT,
                              "%s: the %s differs between the ranks; it must be the same on all",
                              function, settings[k].name);
@@ -98,7 +99,7 @@ static imex_status agree_on_settings(imex_integrator *rk, const char *function, 
     return IMEX_OK;
 }
 
-/* Arrays of coefficients, and the rows at a wall, concern only the rank that holds them. */
+/* Arrays of coefficients concern only the rank that holds them. */
 static double digest_term(const imex_term *term) {
     return digest(DIGEST(0, term->kind, term->species, term->diagonal_kind, term->band.half_width,
                          imex_band_varies(&term->band), term->band.per_value, !term->cell_jacobian),
@@ -123,6 +124,35 @@ static double digest_components(const imex_components *components) {
     return sum;
 }
 
+/* A row at a wall need be given only to the rank that holds it, but no other may contradict that.
+ */
+static imex_status agree_on_boundary_rows(imex_integrator *rk, const imex_band *band) {
+    const int64_t slices = rk->system.grid.slices, first = rk->team.first;
+    setting rows[MOST_SETTINGS] = {{0}};
+    for (int k = 0; k < 2 * IMEX_BOUNDARY_ROWS; k++) {
+        const int64_t row = k < IMEX_BOUNDARY_ROWS ? k : slices - 2 * IMEX_BOUNDARY_ROWS + k;
+        const double *stencil = row >= first && row < first + rk->team.count ? band->stencil : NULL;
+        for (int given = 0; given < band->boundary_rows; given++)
+            stencil = band->boundary_index[given] == row ? band->boundary_stencil[given] : stencil;
+        rows[k] = (setting){"band's row at a wall", stencil ? digest(0, stencil, IMEX_BAND) : NAN};
+    }
+    return agree_on_settings(rk, "imex_start", IMEX_OK, rows, NULL);
+}
+
+/* Likewise the wall values. One wall's may be meant to be zero, so this is no error. */
+static imex_status doubt_walls(imex_integrator *rk) {
+    const imex_team *team = &rk->team;
+    const bool holds_wall = team->first == 0 || team->first + team->count == team->total;
+    double some[] = {rk->system.walls != NULL, holds_wall && !rk->system.walls};
+    IMEX_TRY(imex_agree_on_largest(&rk->team, IMEX_OK, some, 2));
+    imex_drop_warning(&rk->warnings, IMEX_UNEQUAL_WALLS);
+    if (some[0] > 0 && some[1] > 0)
+        imex_warn(&rk->warnings, IMEX_UNEQUAL_WALLS,
+                  "imex_set_walls was called on some ranks, but not on one that holds a wall, so "
+                  "the values at that wall are zero");
+    return IMEX_OK;
+}
+
 imex_status imex_agree_on_set_up(imex_integrator *rk, imex_status status, double t) {
     if (!imex_team_of(rk))
         return status;
@@ -142,7 +172,10 @@ imex_status imex_agree_on_set_up(imex_integrator *rk, imex_status status, double
         {"number of registers", DIGEST(0, imex_stepper_registers(&rk->stepper), rk->stepper.route,
                                        rk->stepper.is_whole_by_choice)},
         {"start time", t}};
-    return agree_on_settings(rk, "imex_start", status, settings, NULL);
+    IMEX_TRY(agree_on_settings(rk, "imex_start", status, settings, NULL));
+    IMEX_TRY(agree_on_boundary_rows(rk, &system->stiff.band));
+    IMEX_TRY(agree_on_boundary_rows(rk, &system->mass.band));
+    return doubt_walls(rk);
 }
 
 static double digest_progress(const imex_integrator *rk) {

@@ -90,7 +90,8 @@ IMEX_API imex_status imex_set_grid(imex_integrator *rk, int64_t slices, int64_t 
 /* Callbacks return 0, IMEX_RETRY, or anything else to fail the step. `t` is the time of the stage.
  * Input and output never overlap. */
 
-/* Fills `depth` slices beyond each end, nearest first: below[0] starts slice -1. */
+/* Fills `depth` slices beyond each end, nearest first: below[0] starts slice -1. They start as
+ * zeros. */
 typedef int imex_walls_fn(double t, double *below, double *above, void *user);
 IMEX_API imex_status imex_set_walls(imex_integrator *rk, int depth, imex_walls_fn *walls,
                                     void *user);

@@ -65,6 +65,10 @@ TEST(SharedSettings, EveryDifferenceIsRefusedByName) {
              imex_set_band(rk, IMEX_STIFF, 2, std::array<double, 5>{0, 1, -3, 1, 0}.data());
          }},
         {"halo", [](auto rk) { imex_set_band(rk, IMEX_MASS, 1, stencil); }},
+        {"row at a wall",
+         [](auto rk) {
+             imex_set_band_row(rk, IMEX_STIFF, 0, std::array<double, 5>{0, 1, -7, 1, 0}.data());
+         }},
         {"choice for the components", [](auto rk) { imex_set_component_atol(rk, 0, 1); }},
         {"choice of dense output", [](auto rk) { imex_set_dense_output(rk, 1); }}};
     const Shared shared(plain_cpu());
@@ -119,4 +123,18 @@ TEST(SharedWarnings, ReachEveryRank) {
     trial.start(0, 0.1, trial.equation.initial(1));
     ASSERT_TRUE(ok(trial.rk, imex_step(trial.rk)));
     EXPECT_TRUE(warns(trial.rk, "round-off"));
+}
+
+TEST(SharedWarnings, TellOfAWallThatLacksTheCallback) {
+    if (rank_count() == 1)
+        GTEST_SKIP() << "one rank cannot differ from itself";
+    const Shared shared(plain_cpu());
+    for (const bool last_has_walls : {false, true}) {
+        Trial trial(shared, {.moving_walls = true}, {.spare = true});
+        if (own_rank() > 0 && !(last_has_walls && own_rank() + 1 == rank_count()))
+            imex_set_walls(trial.rk, 0, nullptr, nullptr);
+        ASSERT_TRUE(ok(trial.rk, trial.start(0, 0.01, trial.equation.initial(1))));
+        EXPECT_EQ(static_cast<bool>(warns(trial.rk, "imex_set_walls")), !last_has_walls);
+        EXPECT_TRUE(ok(trial.rk, imex_check_callbacks(trial.rk)));
+    }
 }

@@ -92,7 +92,10 @@ TEST_F(StepOptions, NameSingleSpecies) {
     EXPECT_EQ(result(cosine + " --nonnegative y").at(0), 0);
     EXPECT_TRUE(refuses("run " + front + "--nonnegative fuel,d", "'d', but the species are fuel,"));
     EXPECT_TRUE(refuses("run " + front + "--species-atol fuel", "needs '=' and a number"));
-    EXPECT_TRUE(refuses("run " + front + "--species-atol fuel=-1", "atol is -1"));
+    EXPECT_TRUE(refuses("run " + front + "--species-atol fuel=-1", "finite and not negative"));
+    EXPECT_TRUE(refuses("run " + front + "--species-atol fuel=1,fuel=2", "names 'fuel' twice"));
+    EXPECT_TRUE(
+        refuses("run " + front + "--nonnegative fuel --nonnegative dimer", "give one list"));
     EXPECT_TRUE(refuses("run reacting --nonnegative fuel", "only with --rtol"));
 }
 
