@@ -4,7 +4,7 @@ CMAKE_FLAGS ?=
 PREFIX ?= /usr/local
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all demo test install package test-packages lint sanitize fuzz clean
+.PHONY: all demo test install package test-packages test-cluster lint sanitize fuzz clean
 .PHONY: bench bench-gpu bench-huge bench-peers bench-ranks papers
 
 all:
@@ -39,6 +39,15 @@ test-packages:
 	cmake -S . -B build $(CMAKE_FLAGS)
 	cmake --build build -j $(JOBS)
 	tests/package/run build
+
+# The MPI tests with Debian's MPICH, and then both MPIs under a Slurm of one node.
+test-cluster: all
+	@scripts/install-dependencies test cluster
+	cmake -S . -B build-mpich -DIMEXRK_TESTS=ON -DIMEXRK_CUDA=OFF -DIMEXRK_FORTRAN=OFF \
+	    -DMPI_EXECUTABLE_SUFFIX=.mpich $(CMAKE_FLAGS)
+	cmake --build build-mpich -j $(JOBS) --target mpi_tests imexrk_program
+	ctest --test-dir build-mpich --output-on-failure --no-tests=error -L mpi -LE cuda -E Examples
+	tests/cluster/slurm build build-mpich
 
 # Tables, CSV files and pictures go to build/results.
 BENCHES := speed operators controllers channel tradeoff
@@ -104,4 +113,4 @@ fuzz:
 	    -dict=tests/fuzz/readers.dict -artifact_prefix=build/ build/fuzz-corpus
 
 clean:
-	rm -rf build build-sanitize
+	rm -rf build build-fuzz build-mpich build-sanitize

@@ -24,7 +24,7 @@ target_link_libraries(bench_channel PRIVATE bench_timing FFTW::FFTW)
 add_executable(bench_huge huge.c)
 target_link_libraries(bench_huge PRIVATE bench_timing)
 
-if(program_has_mpi)
+if(fftw_fits_mpi)
   add_library(bench_traffic MODULE traffic.c)
   target_link_libraries(bench_traffic PRIVATE imexrk_settings MPI::MPI_C)
   set_target_properties(bench_traffic PROPERTIES C_VISIBILITY_PRESET default)

@@ -1,7 +1,5 @@
 /* The channel, as the program runs it. */
 #include "cli/channel_records.h"
-#include "io/replace.h"
-#include "io/xdmf.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -91,22 +89,12 @@ static int check_refinement(const run *job) {
     return 0;
 }
 
-static int check_companion(const char *output) {
-    char name[PATH_MAX];
-    io_error error;
-    if (!output || !has_extension(output, ".h5") ||
-        (xdmf_name(output, name, &error) && can_replace(name, &error)))
-        return 0;
-    return complain(EXIT_WRONG_CALL, "%s", error.message);
-}
-
 static int choose(run *job) {
     options *given = &job->given;
     fill_in_defaults(given);
     CHECK(check_flow(given));
     CHECK(check_grid(given));
     CHECK(given->refine ? check_refinement(job) : 0);
-    CHECK(check_companion(given->output));
     const bool in_wall_units = given->re_tau != UNSET;
     channel *flow = &job->channel.flow;
     *flow = (channel){.shape = shape_of(given),
@@ -226,6 +214,7 @@ const family channel_family = {
     .fill_state = fill_state,
     .refine_state = refine_state,
     .lay_out_records = channel_lay_out_records,
+    .has_xdmf = true,
     .wants_pause = channel_sample_is_due,
     .inspect = channel_inspect,
     .explain_blow_up = channel_explain_blow_up,

@@ -54,6 +54,7 @@ void channel_lay_out_records(run *job) {
     list_tables(&job->channel, &job->snapshots);
     job->diagnostics.header =
         "t,step,dt,cfl,bulk_velocity,re_tau,fluctuation_energy,max_divergence\n";
+    job->diagnostics.first_state_column = LOG_COMMON_COLUMNS + 1;
 }
 
 bool channel_sample_is_due(const run *job) {

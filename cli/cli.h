@@ -4,8 +4,9 @@
 
 #include "cli/options.h"
 #include "io/checkpoint.h"
+#include "io/claim.h"
 #include "io/log.h"
-#include "io/series.h"
+#include "io/xdmf.h"
 #include "problems/channel/statistics.h"
 #include "problems/line.h"
 #include "problems/stiff.h"
@@ -70,8 +71,15 @@ typedef struct {
     } of_all_ranks;
     bool steps_are_fixed;
 
+    input_file initial_field;
+    claim *claims;
+    lineage ties;
+    struct {
+        earlier_file field, checkpoint;
+        earlier_file displaced_series, displaced_log; /* by this run's own, from a failed call */
+    } earlier;
     series snapshots;
-    char earlier_series[PATH_MAX + 16]; /* where it is set aside, if there was one */
+    xdmf_file xdmf;
     csv_log diagnostics;
     char log_header[128]; /* if it is not a constant */
     int64_t checkpointed_step;
@@ -87,7 +95,7 @@ typedef struct {
     const char *name, *equation;
 } problem_title;
 
-enum { LOG_COLUMNS = 16 };
+enum { LOG_COMMON_COLUMNS = 3 }; /* t, step and dt */
 
 /* What the program needs of a kind of problem, in the order of a run. Those that return an int give
  * an exit status. Those marked as optional may be NULL. */
@@ -107,6 +115,7 @@ typedef struct family {
 
     /* Sets the series' layout and the log's header. */
     void (*lay_out_records)(run *job);
+    bool has_xdmf; /* beside its series */
     /* These three are optional. `inspect` comes first at every pause, and can end the run. */
     bool (*wants_pause)(const run *job);
     int (*inspect)(run *job);
@@ -144,6 +153,17 @@ int plan_run(run *job);
 int choose_steps(run *job);
 int check_files(const run *job);
 
+/* Whether the run's snapshots fit in a series that holds so many already. */
+int check_snapshot_count(const run *job, int64_t held);
+
+/* Where this call starts, known before the integrator is started. */
+double starting_time(const run *job);
+int64_t starting_step(const run *job);
+
+/* Takes the sole right to write the files; and checks that it has not been lost. */
+int claim_files(run *job);
+int check_claims(const run *job);
+
 /* `names` are the species', between commas. */
 int set_species_options(const run *job, const char *names);
 
@@ -151,13 +171,20 @@ int set_species_options(const run *job, const char *names);
 int start_run(run *job);
 int load_checkpoint(run *job);
 int save_checkpoint(run *job);
+bool replaces_own_checkpoint(const run *job);
 
 /* The series, the log and the final field. */
+bool writes_series(const run *job);
+bool writes_xdmf(const run *job);
 int open_records(run *job);
 double next_output_time(const run *job);
 bool log_is_due(const run *job);
+int find_log_row(run *job, double row[LOG_COLUMNS]); /* after the family's `view` */
 int write_records(run *job, bool at_end);
-void close_records(run *job, bool failed);
+bool series_was_replaced(const run *job);
+
+/* Takes the run's agreed status so far, and returns its last. */
+int close_records(run *job, int status, bool is_complete);
 
 void progress_start(run *job);
 void progress_update(run *job);

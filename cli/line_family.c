@@ -17,11 +17,13 @@ static bool is_named_field(const char *name) {
     return model_named_field(&(model){.length = 1}, name, 0, NULL);
 }
 
-static int choose_size(options *given) {
+static int choose_size(run *job) {
+    options *given = &job->given;
     int64_t in_file = UNSET;
     io_error error;
     if (!given->restart && !is_named_field(given->init) &&
-        !field_length(given->init, &in_file, &error))
+        !(input_open(&job->initial_field, given->init, &error) &&
+          field_length(&job->initial_field, &in_file, &error)))
         return complain(EXIT_WRONG_CALL, "%s%s", error.message,
                         strpbrk(given->init, "./") ? "" : "; the named fields are random and sine");
     if (in_file > IMEX_MAX_VALUES - 2)
@@ -50,7 +52,7 @@ static int choose(run *job) {
     const problem *equation = m->problem = problem_at(job->member);
     given->init = given->init ? given->init : equation->default_field;
     given->space = given->space ? given->space : "fd";
-    CHECK(choose_size(given));
+    CHECK(choose_size(job));
     m->spectral = strcmp(given->space, "spectral") == 0;
     m->weno = given->advection && strcmp(given->advection, "weno5") == 0;
     if (given->advection && m->spectral)
@@ -102,8 +104,9 @@ static int fill_state(run *job) {
     const field_grid grid = grid_of(m);
     io_error error;
     if (!model_named_field(m, given->init, (uint64_t)given->seed, m->state.host))
-        CHECK(check_file(field_read(given->init, &grid, m->layout.points, m->state.host, &error),
-                         EXIT_WRONG_CALL, &error));
+        CHECK(check_file(
+            field_read(&job->initial_field, &grid, m->layout.points, m->state.host, &error),
+            EXIT_WRONG_CALL, &error));
     return check_model(model_to_state(m));
 }
 
@@ -124,7 +127,7 @@ static int view(run *job) {
         model_view(&job->line, imex_idle_register(job->rk), &job->snapshots.field.values));
 }
 
-static int find_log_row(run *job, double *row) {
+static int summarise_field(run *job, double *row) {
     const double *u = job->snapshots.field.values, n = (double)job->points;
     double sums[2] = {0}, least = INFINITY, most = -INFINITY;
     for (int64_t i = 0; i < job->line.layout.points.count; i++) {
@@ -165,7 +168,7 @@ const family line_family = {
     .fill_state = fill_state,
     .lay_out_records = lay_out_records,
     .view = view,
-    .find_log_row = find_log_row,
+    .find_log_row = summarise_field,
     .print_heading = print_heading,
     .print_json = print_json,
     .release = release,

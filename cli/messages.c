@@ -5,7 +5,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-static char kept_message[2 * PATH_MAX];
+static char kept_message[4 * PATH_MAX];
 static int agreed_failure;
 
 int complain(int status, const char *format, ...) {

@@ -26,7 +26,7 @@ const option option_table[] = {
     {POSITIVE, "eps", AT(eps), "E", "time scale of a nonlinear stiff term [1e-6]",
      .lasts = MUST_MATCH, STIFF},
     {TEXT, "init", AT(init), "FIELD",
-     "random, sine, or a .npy, HDF5 or text file [ks: random; burgers: sine]",
+     "random, sine, or a .npy, .npz, HDF5 or text file [ks: random; burgers: sine]",
      .lasts = THIS_CALL_ONLY},
     {INTEGER, "seed", AT(seed), "S", "seed of the random field [1]", 0, INT64_MAX, THIS_CALL_ONLY},
 

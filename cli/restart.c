@@ -1,8 +1,9 @@
 /* Checkpoints as the program uses them: its options, the integrator's progress, and the state. */
 #include "cli/cli.h"
-#include "io/replace.h"
 
 #include <string.h>
+
+enum { PROGRESS_TIME = 1, PROGRESS_STEPS = 16 }; /* in the record of docs/formats.md */
 
 /* Tolerances of zero leave out all that went with the saved ones. Their step was only the first. */
 static void drop_error_control(options *given, options *saved) {
@@ -32,6 +33,7 @@ int read_restart(run *job) {
         CHECK(set_option(where, stored->options[k].name, stored->options[k].value, &saved));
     CHECK(check_same_problem(given, &saved));
     job->restarted = saved;
+    job->ties = stored->ties;
     /* What is given anew replaces the whole of its kind. */
     if (given->steps != UNSET || given->t_end != UNSET) {
         saved.steps = UNSET;
@@ -48,6 +50,22 @@ int read_restart(run *job) {
     return 0;
 }
 
+double starting_time(const run *job) {
+    return job->from_restart.progress[PROGRESS_TIME];
+}
+
+/* The record has not been checked yet. */
+int64_t starting_step(const run *job) {
+    const double steps = job->from_restart.progress[PROGRESS_STEPS];
+    return steps >= 0 && steps <= 0x1p53 ? (int64_t)steps : 0;
+}
+
+bool replaces_own_checkpoint(const run *job) {
+    const options *given = &job->given;
+    return given->restart && given->checkpoint &&
+           path_is_same_file(given->checkpoint, given->restart);
+}
+
 static checkpoint_array state_array(const run *job) {
     return (checkpoint_array){"state", job->state->host, job->state->stored, job->state->total};
 }
@@ -61,9 +79,33 @@ static int read_arrays(run *job) {
     return 0;
 }
 
+/* Its parts are read one after another, and a run that is still going may replace it meanwhile. */
+static int check_is_unchanged(run *job) {
+    const checkpoint *first = &job->from_restart;
+    checkpoint *again = &job->to_save;
+    io_error error;
+    CHECK(check_file(checkpoint_read(job->given.restart, again, &error), EXIT_WRONG_CALL, &error));
+    if (strcmp(again->ties.run, first->ties.run) == 0 &&
+        memcmp((const char *)again->progress, (const char *)first->progress,
+               sizeof first->progress) == 0)
+        return 0;
+    return complain(EXIT_WRONG_CALL, "the checkpoint '%s' changed while it was read; try again",
+                    job->given.restart);
+}
+
+/* A name that was only inherited may since have been given to another run's checkpoint. Those of
+ * release 1.0 cannot be told apart. */
+static bool may_replace_checkpoint(run *job) {
+    checkpoint *found = &job->to_save;
+    return job->given.checkpoint != job->restarted.checkpoint ||
+           (job->ties.run[0] && checkpoint_read(job->given.checkpoint, found, &(io_error){""}) &&
+            strcmp(found->ties.run, job->ties.run) == 0);
+}
+
 int load_checkpoint(run *job) {
     const checkpoint *stored = &job->from_restart;
     CHECK(job->given.refine ? job->family->refine_state(job) : read_arrays(job));
+    CHECK(check_is_unchanged(job));
     CHECK(check_model(state_send(job->state)));
     CHECK(check_library(job,
                         imex_restore_progress(job->rk, stored->progress, stored->progress_count)));
@@ -75,8 +117,10 @@ int load_checkpoint(run *job) {
                         "the checkpoint is at t = %.15g, after %lld steps, which is past the end; "
                         "--t-end and --steps count from the start of the first run",
                         t, steps);
-    remove_stale_drafts(job->given.checkpoint);
-    remove_stale_drafts(job->given.output);
+    if (replaces_own_checkpoint(job))
+        job->earlier.checkpoint.is_hidden = true;
+    else if (job->given.checkpoint && ranks.own == 0)
+        job->earlier.checkpoint.is_kept = !may_replace_checkpoint(job);
     if (!job->given.refine && job->given.checkpoint &&
         strcmp(job->given.checkpoint, job->given.restart) == 0)
         job->checkpointed_step = steps;
@@ -95,9 +139,13 @@ int save_checkpoint(run *job) {
     list_lasting_options(&job->given, saved);
     CHECK(check_library(job, imex_save_progress(job->rk, saved->progress, &saved->progress_count)));
     CHECK(check_model(state_fetch(job->state)));
-    CHECK(check_file(log_sync(&job->diagnostics, &error), EXIT_FAILED_RUN, &error));
-    CHECK(check_file(checkpoint_write(job->given.checkpoint, saved, arrays, &error),
-                     EXIT_FAILED_RUN, &error));
+    CHECK(check_claims(job));
+    CHECK(check_file(log_sync(&job->diagnostics, &job->ties.log, &error), EXIT_FAILED_RUN, &error));
+    series_mark(&job->snapshots, imex_time(job->rk), &job->ties.series);
+    saved->ties = job->ties;
+    CHECK(check_file(
+        checkpoint_write(job->given.checkpoint, saved, arrays, &job->earlier.checkpoint, &error),
+        EXIT_FAILED_RUN, &error));
     job->checkpointed_step = imex_count(job->rk, IMEX_STEPS);
     return 0;
 }

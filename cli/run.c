@@ -97,10 +97,12 @@ static int march(run *job) {
     CHECK(check_library(job, imex_set_hook(job->rk, pause_if_due, job)));
     show_warnings(job);
     progress_start(job);
-    for (;;) {
+    for (bool is_first_pause = true;; is_first_pause = false) {
         const bool at_end = has_ended(job), is_signalled = take_signals(job);
         if (job->family->inspect)
             CHECK(job->family->inspect(job));
+        if (is_first_pause)
+            CHECK(open_records(job));
         CHECK(write_records(job, at_end));
         if (at_end || is_signalled || checkpoint_is_due(job)) {
             save_requested = 0;
@@ -125,7 +127,21 @@ static int report(const run *job) {
                     job->given.checkpoint);
 }
 
+static int check_launch(void) {
+    const rank_launch launch = ranks_launch();
+    if (launch.can_join || launch.tasks == 1)
+        return 0;
+    return complain(
+        EXIT_WRONG_CALL,
+        "srun started %d tasks but gave MPI no way to join them, so each would run the "
+        "whole problem; use srun --mpi=pmix, or --mpi=pmi2 for MPICH (srun --mpi=list "
+        "shows what there is), or mpirun. For separate runs, set SLURM_STEP_NUM_TASKS=1 "
+        "within each task",
+        launch.tasks);
+}
+
 static int carry_out(run *job, int count, char **arguments) {
+    CHECK(check_launch());
     CHECK(parse_options(count, arguments, &job->given));
     if (job->given.config)
         CHECK(read_config(job));
@@ -143,11 +159,10 @@ static int carry_out(run *job, int count, char **arguments) {
         return 0;
     }
     CHECK(start_run(job));
-    int status = agree(open_records(job));
-    if (status == 0)
-        status = agree(march(job));
+    input_close(&job->initial_field);
+    int status = agree(march(job));
     progress_clear(job);
-    close_records(job, status != 0);
+    status = close_records(job, status, has_ended(job));
     return status != 0 ? status : report(job);
 }
 
@@ -157,6 +172,8 @@ int command_run(int count, char **arguments) {
         return complain(EXIT_FAILED_RUN, "out of memory");
     job->checkpointed_step = UNSET;
     const int status = agree(carry_out(job, count, arguments));
+    claims_release(job->claims);
+    input_close(&job->initial_field);
     imex_destroy(job->rk);
     if (job->family)
         job->family->release(job);

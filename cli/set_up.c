@@ -136,6 +136,9 @@ static int allocate(run *job) {
 }
 
 int start_run(run *job) {
+    CHECK(claim_files(job));
+    if (!job->given.restart)
+        random_letters(job->ties.run, RUN_LETTERS);
     CHECK(allocate(job));
     CHECK(check_library(job, imex_start(job->rk, 0, job->state->marched)));
     return job->given.restart ? load_checkpoint(job) : job->family->fill_state(job);

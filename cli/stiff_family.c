@@ -95,7 +95,8 @@ static int fill_state(run *job) {
     io_error error;
     job->stiff.problem->start(&job->stiff, job->state->host);
     if (job->given.init &&
-        !field_read(job->given.init, &axis, job->state->stored, job->state->host, &error))
+        !(input_open(&job->initial_field, job->given.init, &error) &&
+          field_read(&job->initial_field, &axis, job->state->stored, job->state->host, &error)))
         return complain(EXIT_WRONG_CALL, "%s", error.message);
     return 0;
 }
@@ -120,7 +121,7 @@ static void lay_out_records(run *job) {
 }
 
 /* The mean of each component. */
-static int find_log_row(run *job, double *row) {
+static int summarise_field(run *job, double *row) {
     const int species = job->stiff.problem->species;
     for (int64_t i = 0; i < job->state->values; i++)
         row[i % species] += job->state->host[i];
@@ -157,7 +158,7 @@ const family stiff_family = {
     .set_cfl = set_cfl,
     .fill_state = fill_state,
     .lay_out_records = lay_out_records,
-    .find_log_row = find_log_row,
+    .find_log_row = summarise_field,
     .print_heading = print_heading,
     .print_json = print_json,
     .release = release,

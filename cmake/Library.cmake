@@ -6,18 +6,18 @@ find_package(LAPACK REQUIRED)
 add_library(imexrk_factors OBJECT kernels/band_factors.c kernels/report.c)
 target_link_libraries(imexrk_factors PRIVATE imexrk_settings)
 
-sources_in(kernel_sources kernels band_survey diagonal_factors memory module traps)
+sources_in(kernel_sources kernels band_survey diagonal_factors lapack memory module traps)
 sources_in(cpu_sources kernels/cpu
   cell_differences cell_pass cells chain cpu dispatch pass solve survey tile)
 sources_in(scheme_sources lowstorage
   dense esdirk_schemes full_storage_schemes low_storage_schemes order recurrence sirk_schemes
   stability tableau)
-sources_in(spectral_sources spectral fft half_length operators planes pruned)
+sources_in(spectral_sources spectral fft half_length operators planes planner pruned threaded)
 sources_in(distributed_sources distributed exchange halo part seams team)
 sources_in(host_sources host
   adaptive advance check_system components control controller dense describe doubts events integrator
-  jacobian join linear_step newton newton_step placement progress queries route scheme sirk_step
-  stepper storage trial warnings whole_step)
+  jacobian join linear_step newton newton_step placement progress queries route scheme
+  sirk_step stepper storage trial warnings whole_step)
 sources_in(check_sources host
   check_arrays check_blocks check_callbacks check_jacobian check_solver checker)
 add_library(imexrk_core OBJECT ${kernel_sources} ${cpu_sources} ${scheme_sources}

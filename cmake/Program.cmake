@@ -1,15 +1,17 @@
 # The imexrk program, its parts, and its manual page.
 add_library(imexrk_ranks STATIC ranks/census.c)
 target_link_libraries(imexrk_ranks PUBLIC imexrk_headers PRIVATE imexrk_settings)
-if(TARGET imexrk_mpi AND TARGET FFTW::MPI)
-  set(program_has_mpi ON)
-  target_sources(imexrk_ranks PRIVATE ranks/line_fft.c ranks/mpi.c)
-  target_link_libraries(imexrk_ranks PRIVATE imexrk_mpi FFTW::MPI OpenMP::OpenMP_C)
+if(TARGET imexrk_mpi)
+  target_sources(imexrk_ranks PRIVATE ranks/mpi.c)
+  target_link_libraries(imexrk_ranks PRIVATE imexrk_mpi OpenMP::OpenMP_C)
 else()
-  if(TARGET imexrk_mpi)
-    message(STATUS "imexrk: the program is without MPI, as FFTW's MPI library was not found")
-  endif()
   target_sources(imexrk_ranks PRIVATE ranks/without_mpi.c)
+endif()
+if(fftw_fits_mpi)
+  target_sources(imexrk_ranks PRIVATE ranks/line_fft.c)
+  target_link_libraries(imexrk_ranks PRIVATE FFTW::MPI)
+else()
+  target_sources(imexrk_ranks PRIVATE ranks/without_line_fft.c)
 endif()
 
 sources_in(problem_sources problems
@@ -21,16 +23,33 @@ target_link_libraries(imexrk_problems PUBLIC imexrk_ranks
                       PRIVATE imexrk_settings OpenMP::OpenMP_C ${CMAKE_DL_LIBS})
 
 sources_in(io_sources io
-  cells error field field_target log npy replace source text_field text_stream together)
+  case_file cells claim earlier error field field_choice field_target foreign input lineage log
+  log_examine log_rows npy paths replace source text_field text_stream together)
 add_library(imexrk_io STATIC ${io_sources})
-target_link_libraries(imexrk_io PUBLIC imexrk_ranks PRIVATE imexrk_settings)
+find_package(Threads REQUIRED)
+target_link_libraries(imexrk_io PUBLIC imexrk_ranks PRIVATE imexrk_settings Threads::Threads)
+if(IMEXRK_ZIP)
+  find_path(ZIP_INCLUDE_DIR zip.h)
+  find_library(ZIP_LIBRARY zip)
+endif()
+if(IMEXRK_ZIP AND ZIP_INCLUDE_DIR AND ZIP_LIBRARY)
+  message(STATUS "imexrk: with libzip")
+  target_sources(imexrk_io PRIVATE io/npz.c)
+  target_include_directories(imexrk_io SYSTEM PRIVATE ${ZIP_INCLUDE_DIR})
+  target_link_libraries(imexrk_io PRIVATE ${ZIP_LIBRARY})
+else()
+  message(STATUS "imexrk: without libzip, so the program reads no .npz files")
+  target_sources(imexrk_io PRIVATE io/without_zip.c)
+endif()
 if(IMEXRK_HDF5)
   find_package(HDF5 1.10.7 QUIET COMPONENTS C HL)
 endif()
 if(IMEXRK_HDF5 AND HDF5_FOUND)
   message(STATUS "imexrk: with HDF5 ${HDF5_VERSION}")
   set(program_has_hdf5 ON)
-  sources_in(hdf5_sources io checkpoint h5 h5_field series series_layout xdmf)
+  sources_in(hdf5_sources io
+    checkpoint h5 h5_field h5_packing h5_variables series series_examine series_header series_layout
+    xdmf)
   target_sources(imexrk_io PRIVATE ${hdf5_sources})
   target_include_directories(imexrk_io SYSTEM PRIVATE ${HDF5_C_INCLUDE_DIRS})
   target_link_libraries(imexrk_io PRIVATE ${HDF5_C_HL_LIBRARIES} ${HDF5_C_LIBRARIES})
@@ -46,20 +65,15 @@ endif()
 add_library(imexrk_timing STATIC cli/timing.c)
 target_link_libraries(imexrk_timing PUBLIC imexrk_problems imexrk_settings OpenMP::OpenMP_C)
 
-find_path(INIH_INCLUDE_DIR ini.h)
-find_library(INIH_LIBRARY inih)
-if(NOT INIH_INCLUDE_DIR OR NOT INIH_LIBRARY)
-  message(FATAL_ERROR "The program needs inih (Debian: libinih-dev). For the libraries alone, "
-                      "configure with -DIMEXRK_PROGRAM=OFF.")
-endif()
-sources_in(program_sources cli
-  bench channel_family channel_records check_files config help json line_family main memory messages
-  option_table options progress records restart run schemes set_up species step_size stiff_family summary)
-add_executable(imexrk_program ${program_sources})
-target_include_directories(imexrk_program SYSTEM PRIVATE ${INIH_INCLUDE_DIR})
+sources_in(command_sources cli
+  bench channel_family channel_records check_files config ending help json line_family memory messages
+  option_table options own_files progress records restart run schemes set_up species step_size
+  stiff_family summary)
+add_library(imexrk_commands STATIC ${command_sources})
+target_link_libraries(imexrk_commands PUBLIC imexrk_timing imexrk_problems imexrk_io imexrk)
+add_executable(imexrk_program cli/main.c)
 set_target_properties(imexrk_program PROPERTIES OUTPUT_NAME imexrk)
-target_link_libraries(imexrk_program
-                      PRIVATE imexrk_timing imexrk_problems imexrk_io imexrk ${INIH_LIBRARY})
+target_link_libraries(imexrk_program PRIVATE imexrk_commands)
 
 if(TARGET imexrk_cuda)
   add_library(imexrk_problems_cuda MODULE ${cuda_problem_sources})

@@ -25,7 +25,7 @@ typedef struct {
     imex_tips *own, *others;
     double *right_sides, *strip_scratch;
     double *matrix, *unknowns, *corrections; /* of the system that joins all ranks */
-    int *pivots;
+    void *pivots;
 } imex_seams;
 
 typedef struct {

@@ -8,15 +8,9 @@
  * system of four unknowns between two neighbours. Otherwise all ranks solve for all the tips. */
 #include "distributed/exchange.h"
 #include "kernels/cpu/loops.h"
+#include "kernels/lapack.h"
 
 #include <string.h>
-
-void dgbsv_(const int *n, const int *lower, const int *upper, const int *columns, double *a,
-            const int *lda, int *pivots, double *b, const int *ldb, int *info);
-
-void dgbtrs_(const char *transposed, const int *n, const int *lower, const int *upper,
-             const int *columns, const double *a, const int *lda, const int *pivots, double *b,
-             const int *ldb, int *info, size_t length);
 
 enum {
     GATHERED_TIPS = 4096, /* bounds the lines that are joined at once */
@@ -38,7 +32,12 @@ void imex_lay_out_seams(imex_exchange *exchange, imex_arena *arena) {
     seams->matrix = imex_take(arena, COLUMN * unknowns);
     seams->unknowns = imex_take(arena, unknowns);
     seams->corrections = imex_take(arena, unknowns);
-    seams->pivots = imex_take_bytes(arena, unknowns * (int64_t)sizeof(int));
+    seams->pivots = imex_take_bytes(arena, imex_lapack_pivot_bytes(unknowns));
+}
+
+static imex_lapack_matrix matrix_of(const imex_seams *seams, int size) {
+    return (imex_lapack_matrix){false,  size,          HALF_WIDTH,   HALF_WIDTH,
+                                COLUMN, seams->matrix, seams->pivots};
 }
 
 /* Lines [first, first + count) of a solve. */
@@ -166,10 +165,8 @@ static void refine_line(const group *lines, int64_t line) {
                 seams->corrections[row] +=
                     tip->of[k] * (seams->unknowns[unknown_of_term(rank, ranks, k)] - own);
         }
-    const int half_width = HALF_WIDTH, column = COLUMN, one = 1;
-    int info = 0;
-    dgbtrs_("N", &size, &half_width, &half_width, &one, seams->matrix, &column, seams->pivots,
-            seams->corrections, &size, &info, 1);
+    const imex_lapack_matrix factors = matrix_of(seams, size);
+    imex_lapack_solve(&factors, seams->corrections);
     for (int row = 0; row < size; row++)
         seams->unknowns[row] += seams->corrections[row];
 }
@@ -188,10 +185,9 @@ static double join_line(const group *lines, int64_t line) {
             for (int k = 0; k < IMEX_SEAM; k++)
                 diagonal[unknown_of_term(rank, ranks, k) * (COLUMN - 1) + row] -= tip->of[k];
         }
-    const int half_width = HALF_WIDTH, column = COLUMN, one = 1;
-    int info = 0;
-    dgbsv_(&size, &half_width, &half_width, &one, seams->matrix, &column, seams->pivots,
-           seams->unknowns, &size, &info);
+    const imex_lapack_matrix factors = matrix_of(seams, size);
+    if (imex_lapack_factorise(&factors))
+        imex_lapack_solve(&factors, seams->unknowns);
     for (int row = 0; row < size; row++)
         smallest = fmin(smallest, fabs(diagonal[row * COLUMN]));
     const imex_stage_matrix matrix =

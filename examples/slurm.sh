@@ -5,6 +5,8 @@
 #SBATCH --signal=TERM@300 --requeue --open-mode=append
 set -uo pipefail
 export OMP_NUM_THREADS=$SLURM_CPUS_PER_TASK
+# How MPI joins the tasks: pmix for Open MPI, pmi2 for MPICH. `srun --mpi=list` shows what there is.
+export SLURM_MPI_TYPE=${SLURM_MPI_TYPE:-pmix}
 
 if [ -e flow-checkpoint.h5 ]; then
     options=(--restart flow-checkpoint.h5)

@@ -176,6 +176,19 @@ static double secant_root(const imex_events *events, const sample *older, const 
     return first;
 }
 
+/* Leaves the state at `after`. A step that is taken back through its dense output starts again a
+ * rounding away, and may then fall short of the root; so it is lengthened until it does not. */
+static imex_status go_past_root(imex_integrator *rk, imex_trial *trial, double gap, double t_end,
+                                sample *after) {
+    if (trial->step.t_next != after->t)
+        IMEX_TRY(sample_at(rk, after->t, trial, after));
+    while (!any_has_crossed(&rk->events, after) && after->t < t_end) {
+        IMEX_TRY(sample_at(rk, fmin(after->t + gap, t_end), trial, after));
+        gap *= 4;
+    }
+    return IMEX_OK;
+}
+
 /* Narrows the bracket by secants, or by halves where they gain too little, as Brent does. It ends
  * sooner where round-off in the functions keeps the secants from closing in. */
 static imex_status narrow(imex_integrator *rk, imex_trial *trial, sample *before, sample *after) {
@@ -183,6 +196,7 @@ static imex_status narrow(imex_integrator *rk, imex_trial *trial, sample *before
     const imex_clock *clock = &rk->progress.clock;
     before->t = clock->now - fmin(imex_lead(clock, clock->now), 0);
     memcpy(before->values, events->at_start, sizeof before->values);
+    const double t_end = after->t;
     sample older = *before, newer = *after;
     double moves[2] = {INFINITY, INFINITY}; /* the last two, the earlier first */
     for (int k = 0; k < MOST_ROOT_STEPS; k++) {
@@ -200,7 +214,7 @@ static imex_status narrow(imex_integrator *rk, imex_trial *trial, sample *before
         IMEX_TRY(sample_at(rk, t, trial, &newer));
         *(any_has_crossed(events, &newer) ? after : before) = newer;
     }
-    return trial->step.t_next == after->t ? IMEX_OK : sample_at(rk, after->t, trial, after);
+    return go_past_root(rk, trial, resolution(clock->now, t_end), t_end, after);
 }
 
 /* A root that is only round-off later is reached too. A function's change across the last bracket
@@ -219,7 +233,7 @@ static void note_roots(imex_events *events, double start, const sample *before, 
         if (!has_crossed(events, k, root) && !(is_watched(events, k) && left <= near))
             continue;
         events->roots.unreported |= 1U << k;
-        events->roots.rooms[k] = copysign(IMEX_EDIT_ROOM * 1e-12 / blur, -first);
+        events->roots.rooms[k] = copysign(fmin(IMEX_EDIT_ROOM, 1e-4 / blur), -first);
         if (left <= no_jump)
             events->roots.bands[k] = 4 * (change <= no_jump ? change : left) + near;
     }

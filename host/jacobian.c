@@ -1,19 +1,9 @@
 #include "host/jacobian.h"
 
+#include "kernels/lapack.h"
 #include "kernels/survey.h"
 
 #include <string.h>
-
-/* Fortran passes the length of each string last. */
-void dgetrf_(const int *m, const int *n, double *a, const int *lda, int *pivots, int *info);
-void dgetrs_(const char *transposed, const int *n, const int *columns, const double *a,
-             const int *lda, const int *pivots, double *b, const int *ldb, int *info,
-             size_t length);
-void dgbtrf_(const int *m, const int *n, const int *lower, const int *upper, double *a,
-             const int *lda, int *pivots, int *info);
-void dgbtrs_(const char *transposed, const int *n, const int *lower, const int *upper,
-             const int *columns, const double *a, const int *lda, const int *pivots, double *b,
-             const int *ldb, int *info, size_t length);
 
 enum { MOST_DENSE = 1 << 13 };
 
@@ -67,7 +57,7 @@ void imex_lay_out_jacobian(imex_jacobian *matrix, imex_arena *arena) {
     matrix->hidden_terms = imex_take(arena, matrix->size);
     matrix->inflows = imex_take(arena, matrix->size);
     matrix->moved = imex_take(arena, matrix->size);
-    matrix->pivots = imex_take_bytes(arena, matrix->size * (int64_t)sizeof(int));
+    matrix->pivots = imex_take_bytes(arena, imex_lapack_pivot_bytes(matrix->size));
 }
 
 void imex_clear_jacobian(const imex_jacobian *matrix) {
@@ -175,28 +165,22 @@ bool imex_improve_group(const imex_jacobian *matrix, int64_t group, const double
     return any;
 }
 
+static imex_lapack_matrix factors_of(const imex_jacobian *matrix) {
+    return (imex_lapack_matrix){matrix->is_dense, matrix->size,          matrix->lower,
+                                matrix->upper,    factor_length(matrix), matrix->factors,
+                                matrix->pivots};
+}
+
 static bool factorise(const imex_jacobian *matrix, double gamma) {
-    const int n = (int)matrix->size, lower = (int)matrix->lower, upper = (int)matrix->upper,
-              length = (int)factor_length(matrix);
-    int info = 0;
-    for (int64_t j = 0; j < n; j++) {
-        double *column = matrix->factors + j * length + (matrix->is_dense ? 0 : lower + upper - j);
+    const imex_lapack_matrix factors = factors_of(matrix);
+    for (int64_t j = 0; j < matrix->size; j++) {
+        double *column = factors.values + j * factors.stride +
+                         (matrix->is_dense ? 0 : matrix->lower + matrix->upper - j);
         for (int64_t i = first_row(matrix, j); i <= last_row(matrix, j); i++)
             column[i] = ((i == j) - gamma * *entry(matrix, i, j)) *
                         (matrix->is_scaled ? matrix->row_scales[i] : 1);
     }
-    if (matrix->is_dense)
-        dgetrf_(&n, &n, matrix->factors, &length, matrix->pivots, &info);
-    else
-        dgbtrf_(&n, &n, &lower, &upper, matrix->factors, &length, matrix->pivots, &info);
-    return info == 0;
-}
-
-static bool has_swapped_rows(const imex_jacobian *matrix) {
-    for (int i = 0; i < matrix->size; i++)
-        if (matrix->pivots[i] != i + 1)
-            return true;
-    return false;
+    return imex_lapack_factorise(&factors);
 }
 
 /* Fills row_scales with the size of each value, as a trial solve would leave it. Returns whether
@@ -222,7 +206,8 @@ bool imex_factorise_jacobian(imex_jacobian *matrix, const imex_stage_equation *s
     matrix->is_scaled = false;
     if (!factorise(matrix, stage->gamma))
         return false;
-    if (!has_swapped_rows(matrix) || !find_sizes(matrix, &stage->tolerance, y, residual))
+    const imex_lapack_matrix factors = factors_of(matrix);
+    if (!imex_lapack_swapped_rows(&factors) || !find_sizes(matrix, &stage->tolerance, y, residual))
         return true;
     double *sizes = matrix->row_scales, *scales = matrix->factors; /* which are no longer needed */
     for (int64_t i = 0; i < matrix->size; i++) {
@@ -236,14 +221,8 @@ bool imex_factorise_jacobian(imex_jacobian *matrix, const imex_stage_equation *s
 }
 
 void imex_solve_jacobian(const imex_jacobian *matrix, double *x) {
-    const int n = (int)matrix->size, lower = (int)matrix->lower, upper = (int)matrix->upper,
-              length = (int)factor_length(matrix), one = 1;
-    int info = 0;
-    for (int i = 0; matrix->is_scaled && i < n; i++)
+    const imex_lapack_matrix factors = factors_of(matrix);
+    for (int64_t i = 0; matrix->is_scaled && i < matrix->size; i++)
         x[i] *= matrix->row_scales[i];
-    if (matrix->is_dense)
-        dgetrs_("N", &n, &one, matrix->factors, &length, matrix->pivots, x, &n, &info, 1);
-    else
-        dgbtrs_("N", &n, &lower, &upper, &one, matrix->factors, &length, matrix->pivots, x, &n,
-                &info, 1);
+    imex_lapack_solve(&factors, x);
 }

@@ -16,7 +16,7 @@ typedef struct {
     double *inflows;      /* of the present stage; see newton.h */
     double *hidden_terms; /* the size of those in each row of f that show in its round-off alone */
     double *moved;        /* u with some values moved, for differences; at other times, scratch */
-    int *pivots;
+    void *pivots;
 } imex_jacobian;
 
 /* The shape that the user declared, or else that which the terms' halos allow. */

@@ -3,26 +3,16 @@
  * values, so it does not depend on who holds them. */
 #include "io/checkpoint.h"
 
+#include "io/checksum.h"
 #include "io/h5.h"
 #include "io/together.h"
 
 #include <errno.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 enum { FORMAT_VERSION = 1, BLOCK_VALUES = 1 << 14, VALUE = sizeof(double) };
-
-/* Each term is a one-to-one function of its value's bits, so any one changed value shows. */
-static uint64_t checksum_of(const double *values, share part) {
-    uint64_t sum = 0;
-    for (int64_t i = 0; i < part.count; i++) {
-        uint64_t bits;
-        memcpy(&bits, values + i, sizeof bits);
-        bits += (uint64_t)(part.first + i + 1) * 0x9e3779b97f4a7c15U;
-        sum += (bits ^ bits >> 32) * 0xbf58476d1ce4e5b9U;
-    }
-    return sum;
-}
 
 typedef struct {
     const checkpoint *saved;
@@ -46,6 +36,21 @@ static int64_t place_array(h5_scope *scope, hid_t root, const checkpoint_array *
     return (int64_t)offset;
 }
 
+static void put_ties(h5_scope *scope, hid_t root, const lineage *ties) {
+    const record_mark *series = &ties->series, *log = &ties->log;
+    if (ties->run[0])
+        h5_put_text(scope, root, "run", ties->run);
+    if (series->length > 0) {
+        h5_put(scope, root, "series_mark", H5T_NATIVE_UINT64, 2,
+               (uint64_t[]){series->length, series->checksum});
+        h5_put(scope, root, "series_times", H5T_NATIVE_DOUBLE, 2,
+               (double[]){series->first_time, series->made_at});
+    }
+    if (log->length > 0)
+        h5_put(scope, root, "log_mark", H5T_NATIVE_UINT64, 2,
+               (uint64_t[]){log->length, log->checksum});
+}
+
 static bool lay_out(const replacement *draft, void *job) {
     writing *file = job;
     const checkpoint *saved = file->saved;
@@ -59,6 +64,7 @@ static bool lay_out(const replacement *draft, void *job) {
     h5_put_text(&scope, root, "imexrk_version", imex_version());
     h5_put(&scope, root, "progress", H5T_NATIVE_DOUBLE, (hsize_t)saved->progress_count,
            saved->progress);
+    put_ties(&scope, root, &saved->ties);
     const hid_t in_header = h5_keep(&scope, H5Pcreate(H5P_GROUP_CREATE));
     h5_check(&scope, H5Pset_attr_phase_change(in_header, CHECKPOINT_OPTIONS, 0));
     const hid_t options =
@@ -71,24 +77,26 @@ static bool lay_out(const replacement *draft, void *job) {
     return h5_end(&scope);
 }
 
-static bool write_parts(const io_sink *sink, const void *job) {
+static bool write_parts(int descriptor, const void *job) {
     const writing *file = job;
     for (int k = 0; file->arrays[k].name; k++) {
         const share own = file->arrays[k].own;
-        if (!sink_write(sink, file->arrays[k].values, VALUE * own.count,
-                        file->offsets[k] + VALUE * own.first))
+        if (!write_at(descriptor, file->arrays[k].values, VALUE * own.count,
+                      file->offsets[k] + VALUE * own.first))
             return false;
     }
     return true;
 }
 
 bool checkpoint_write(const char *path, const checkpoint *saved, const checkpoint_array *arrays,
-                      io_error *error) {
+                      earlier_file *earlier, io_error *error) {
     writing file = {saved, arrays};
     for (int k = 0; arrays[k].name; k++)
-        file.checksums[k] = ranks_sum_wrapping(checksum_of(arrays[k].values, arrays[k].own));
-    return replace_together(
-        path, (file_recipe){lay_out, write_parts, file.offsets, sizeof file.offsets}, &file, error);
+        file.checksums[k] = ranks_sum_wrapping(
+            checksum_of_values(arrays[k].values, arrays[k].own.first, arrays[k].own.count));
+    return replace_together(path,
+                            (file_recipe){lay_out, write_parts, file.offsets, sizeof file.offsets},
+                            &file, earlier, error);
 }
 
 static bool damaged(const char *path, io_error *error) {
@@ -112,9 +120,38 @@ static bool read_options(h5_scope *scope, hid_t root, checkpoint *saved) {
     return H5Aiterate2(group, H5_INDEX_NAME, H5_ITER_NATIVE, NULL, read_option, saved) >= 0;
 }
 
+/* An absent pair is left as it is. */
+static bool read_pair(hid_t root, const char *name, hid_t type, void *pair) {
+    if (H5Aexists(root, name) == 0)
+        return true;
+    h5_scope scope = h5_begin();
+    const hid_t attribute = h5_keep(&scope, H5Aopen(root, name, H5P_DEFAULT));
+    const bool fits = H5Sget_simple_extent_npoints(h5_keep(&scope, H5Aget_space(attribute))) == 2;
+    h5_check(&scope, fits ? H5Aread(attribute, type, pair) : -1);
+    return h5_end(&scope);
+}
+
+static bool read_ties(hid_t root, lineage *ties) {
+    uint64_t series[2] = {0}, log[2] = {0};
+    double times[2] = {0};
+    char run[sizeof ties->run + 1] = "";
+    const bool is_read =
+        (H5Aexists(root, "run") == 0 || h5_get_text(root, "run", run, sizeof run)) &&
+        read_pair(root, "series_mark", H5T_NATIVE_UINT64, series) &&
+        read_pair(root, "series_times", H5T_NATIVE_DOUBLE, times) &&
+        read_pair(root, "log_mark", H5T_NATIVE_UINT64, log);
+    *ties =
+        (lineage){.series = {series[0], series[1], times[0], times[1]}, .log = {log[0], log[1]}};
+    memcpy(ties->run, run, RUN_LETTERS);
+    return is_read;
+}
+
 static bool read_header(h5_scope *scope, const char *path, checkpoint *saved, io_error *error) {
-    if (access(path, R_OK) != 0)
-        return io_fail(error, "cannot read '%s': %s", path, strerror(errno));
+    struct stat status;
+    if (access(path, R_OK) != 0 || stat(path, &status) != 0)
+        return cannot_read(error, path, errno);
+    if (!S_ISREG(status.st_mode))
+        return io_fail(error, "cannot read '%s': a checkpoint must be a regular file", path);
     const hid_t root = h5_open(scope, path);
     if (root < 0 && h5_is_hdf5(path))
         return damaged(path, error);
@@ -131,7 +168,7 @@ static bool read_header(h5_scope *scope, const char *path, checkpoint *saved, io
                        path, version, FORMAT_VERSION);
     return (h5_get_numbers(root, "progress", saved->progress, IMEX_PROGRESS_ROOM,
                            &saved->progress_count) &&
-            read_options(scope, root, saved)) ||
+            read_options(scope, root, saved) && read_ties(root, &saved->ties)) ||
            damaged(path, error);
 }
 
@@ -164,7 +201,7 @@ static uint64_t checksum_in_file(h5_scope *scope, hid_t dataset, int64_t total) 
         const share part = {own.first + done,
                             own.count - done < BLOCK_VALUES ? own.count - done : BLOCK_VALUES};
         read_part(scope, dataset, part, block);
-        sum += checksum_of(block, part);
+        sum += checksum_of_values(block, part.first, part.count);
     }
     return ranks_sum_wrapping(sum);
 }

@@ -2,7 +2,7 @@
 #ifndef IMEXRK_IO_CHECKPOINT_H
 #define IMEXRK_IO_CHECKPOINT_H
 
-#include "io/error.h"
+#include "io/lineage.h"
 #include "ranks/ranks.h"
 
 enum {
@@ -19,6 +19,7 @@ typedef struct {
     } options[CHECKPOINT_OPTIONS];
     int progress_count;
     double progress[IMEX_PROGRESS_ROOM];
+    lineage ties;
 } checkpoint;
 
 typedef struct {
@@ -31,7 +32,7 @@ typedef struct {
 /* Collective. The list of arrays ends with a NULL name, and between them the ranks hold each value
  * once. Replaces the file only once the new one is on disk. */
 bool checkpoint_write(const char *path, const checkpoint *saved, const checkpoint_array *arrays,
-                      io_error *error);
+                      earlier_file *earlier, io_error *error);
 
 bool checkpoint_read(const char *path, checkpoint *saved, io_error *error);
 

@@ -2,6 +2,7 @@
 #ifndef IMEXRK_IO_ERROR_H
 #define IMEXRK_IO_ERROR_H
 
+#include <limits.h>
 #include <stdbool.h>
 
 #ifdef __cplusplus
@@ -9,11 +10,15 @@ extern "C" {
 #endif
 
 typedef struct {
-    char message[1024];
+    char message[2 * PATH_MAX];
 } io_error;
 
 /* Writes the message and returns false. */
 __attribute__((format(printf, 2, 3))) bool io_fail(io_error *error, const char *format, ...);
+
+/* Likewise, with the reason that goes with this errno. */
+bool cannot_read(io_error *error, const char *path, int cause);
+bool cannot_write(io_error *error, const char *path, int cause);
 
 #ifdef __cplusplus
 }

@@ -4,6 +4,8 @@
 #include <math.h>
 
 bool field_expect(field_target *target, int64_t length, io_error *error) {
+    if (target->is_x && length != target->length)
+        return io_fail(error, "x and the field differ in length");
     target->length = length;
     if (length == 0)
         return io_fail(error, "it holds no values");
@@ -15,6 +17,8 @@ bool field_expect(field_target *target, int64_t length, io_error *error) {
 bool field_add(field_target *target, double value, io_error *error) {
     if (target->count == target->length)
         return io_fail(error, "it changed while it was read");
+    if (target->is_x)
+        return field_check_position(target->grid, target->count++, value, error);
     if (!isfinite(value))
         return io_fail(error, "the value at index %lld is not finite: it is NaN, Inf or missing",
                        (long long)target->count);

@@ -66,16 +66,27 @@ void h5_put_text(h5_scope *scope, hid_t object, const char *name, const char *te
     h5_check(scope, h5_end(&local) ? 0 : -1);
 }
 
+static bool read_varying_text(hid_t attribute, hid_t type, char *text, size_t room) {
+    char *held = NULL;
+    const bool fits = H5Aread(attribute, type, &held) >= 0 && held && strlen(held) < room;
+    if (fits)
+        memcpy(text, held, strlen(held));
+    H5free_memory(held);
+    return fits;
+}
+
 bool h5_get_text(hid_t object, const char *name, char *text, size_t room) {
     h5_scope scope = h5_begin();
     const hid_t attribute = h5_keep(&scope, H5Aopen(object, name, H5P_DEFAULT));
     const hid_t type = h5_keep(&scope, H5Aget_type(attribute));
-    const bool fits = H5Tget_class(type) == H5T_STRING && H5Tis_variable_str(type) == 0 &&
-                      H5Tget_size(type) < room &&
-                      H5Sget_simple_extent_npoints(h5_keep(&scope, H5Aget_space(attribute))) == 1;
     memset(text, 0, room);
-    h5_check(&scope, fits ? H5Aread(attribute, type, text) : -1);
-    return h5_end(&scope);
+    const bool is_read =
+        H5Tget_class(type) == H5T_STRING &&
+        H5Sget_simple_extent_npoints(h5_keep(&scope, H5Aget_space(attribute))) == 1 &&
+        (H5Tis_variable_str(type) > 0
+             ? read_varying_text(attribute, type, text, room)
+             : H5Tget_size(type) < room && H5Aread(attribute, type, text) >= 0);
+    return h5_end(&scope) && is_read;
 }
 
 bool h5_get_numbers(hid_t object, const char *name, double *values, int room, int *count) {

@@ -9,7 +9,7 @@ bool h5_can_handle(const char *path, io_error *error);
 
 bool h5_is_hdf5(const char *path);
 
-/* A dataset named u, or the only one; the last row if the file is a series. */
+/* The dataset that field_choice picks, and any x; the last row if the file is a series. */
 bool h5_field_read(const char *path, field_target *target, io_error *error);
 
 #endif

@@ -1,71 +1,108 @@
 #include "io/log.h"
 
+#include "io/checksum.h"
+#include "io/log_rows.h"
 #include "io/together.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
-static bool flush(const csv_log *file, io_error *error) {
-    return fflush(file->stream) == 0 || cannot_write(error, file->path, errno);
+bool log_resume(csv_log *file, io_error *error) {
+    if (ranks.own > 0)
+        return true;
+    file->descriptor = open(file->path, O_RDWR);
+    file->is_open = file->descriptor >= 0;
+    return file->is_open || cannot_write(error, file->path, errno);
+}
+
+/* The new file has this run's bytes so far: those of the open file, or else the header. */
+static bool start_file(csv_log *file, io_error *error) {
+    replacement fresh;
+    if (!replacement_open(&fresh, file->path, error))
+        return false;
+    const int to = fileno(fresh.stream);
+    if (!(file->is_open ? copy_range(file->descriptor, 0, to, 0, file->bytes)
+                        : write_at(to, file->header, file->bytes, 0))) {
+        cannot_write(error, file->path, errno);
+        replacement_discard(&fresh);
+        return false;
+    }
+    log_close(file);
+    file->held = file->bytes;
+    return replacement_commit(&fresh, &file->past.earlier, error) && log_resume(file, error);
 }
 
 bool log_create(csv_log *file, io_error *error) {
     file->last_time = -INFINITY;
-    if (ranks.own > 0)
+    file->bytes = (int64_t)strlen(file->header);
+    file->checksum = checksum_of_bytes(0, file->header, strlen(file->header));
+    file->past.kin = OWN;
+    return ranks.own > 0 || start_file(file, error);
+}
+
+static bool truncate_to_own(csv_log *file, io_error *error) {
+    file->held = file->bytes;
+    return ftruncate(file->descriptor, file->bytes) == 0 || cannot_write(error, file->path, errno);
+}
+
+/* Afterwards the file either has this line next, or ends. A kill may have left a part of a row. */
+static bool replay(csv_log *file, const double *row, const char *line, io_error *error) {
+    char next[LOG_LINE_BYTES] = "";
+    double found[LOG_COLUMNS];
+    const int64_t left = file->held - file->bytes;
+    if (!read_at(file->descriptor, next, left < LOG_LINE_BYTES ? left : LOG_LINE_BYTES - 1,
+                 file->bytes))
+        return cannot_read(error, file->path, errno);
+    if (strncmp(next, line, strlen(line)) == 0)
         return true;
-    file->stream = fopen(file->path, "w");
-    if (!file->stream)
-        return cannot_write(error, file->path, errno);
-    fputs(file->header, file->stream);
-    return flush(file, error);
-}
-
-static bool cut_back(csv_log *file, double t, io_error *error) {
-    char line[1024];
-    file->last_time = -INFINITY;
-    file->stream = fopen(file->path, "r+");
-    if (!file->stream)
-        return cannot_write(error, file->path, errno);
-    if (!fgets(line, sizeof line, file->stream) || strcmp(line, file->header) != 0)
-        return io_fail(error, "'%s' is not this run's log; move it, or name another --log",
-                       file->path);
-    long kept = ftell(file->stream);
-    while (fgets(line, sizeof line, file->stream) && strchr(line, '\n') &&
-           strtod(line, NULL) <= t) {
-        file->last_time = strtod(line, NULL);
-        kept = ftell(file->stream);
-    }
-    return (fseek(file->stream, kept, SEEK_SET) == 0 &&
-            ftruncate(fileno(file->stream), kept) == 0) ||
-           cannot_write(error, file->path, errno);
-}
-
-bool log_resume(csv_log *file, double t, io_error *error) {
-    const bool resumed = all_succeed(ranks.own > 0 || cut_back(file, t, error), error);
-    ranks_broadcast(0, &file->last_time, sizeof file->last_time);
-    return resumed;
+    if (left < LOG_LINE_BYTES && !memchr(next, '\n', (size_t)left))
+        return truncate_to_own(file, error);
+    const bool is_same_step = log_parse_row(file, next, found) && found[LOG_STEP] == row[LOG_STEP];
+    return continuation_diverges(&file->past, file->path,
+                                 is_same_step ? log_row_distance(file, row, found) : NAN, error) &&
+           start_file(file, error);
 }
 
 bool log_append(csv_log *file, const double *row, io_error *error) {
-    file->last_time = row[0];
+    file->last_time = row[LOG_TIME];
     if (ranks.own > 0)
         return true;
-    for (const char *next = file->header; *next; next++)
-        if (*next == ',' || *next == '\n')
-            fprintf(file->stream, "%.17g%c", *row++, *next);
-    return flush(file, error);
+    char line[LOG_LINE_BYTES];
+    const int length = log_format_row(file, row, line);
+    if (file->bytes < file->held && !replay(file, row, line, error))
+        return false;
+    if (file->bytes == file->held) {
+        if (!write_at(file->descriptor, line, length, file->bytes))
+            return cannot_write(error, file->path, errno);
+        file->held += length;
+    }
+    file->bytes += length;
+    file->checksum = checksum_of_bytes(file->checksum, line, (size_t)length);
+    file->past.kin = OWN;
+    return true;
 }
 
-bool log_sync(const csv_log *file, io_error *error) {
-    return !file->stream || fdatasync(fileno(file->stream)) == 0 ||
-           cannot_write(error, file->path, errno);
+bool log_sync(const csv_log *file, record_mark *mark, io_error *error) {
+    if (!file->is_open)
+        return true;
+    if (file->past.kin == OWN)
+        *mark = (record_mark){(uint64_t)file->bytes, file->checksum};
+    return fdatasync(file->descriptor) == 0 || cannot_write(error, file->path, errno);
+}
+
+bool log_cut(csv_log *file, io_error *error) {
+    if (!file->is_open || file->bytes == file->held)
+        return true;
+    if (file->past.kin == OWN)
+        return truncate_to_own(file, error);
+    file->past.earlier.is_kept = true;
+    return start_file(file, error);
 }
 
 void log_close(csv_log *file) {
-    if (file->stream)
-        fclose(file->stream);
-    file->stream = NULL;
+    if (file->is_open)
+        close(file->descriptor);
+    file->is_open = false;
 }

@@ -116,24 +116,43 @@ static bool parse_shape(const char *text, int64_t *count, io_error *error) {
     return true;
 }
 
-static bool read_header(FILE *stream, item_type *type, int64_t *count, io_error *error) {
+static bool read_exactly(const npy_source *source, void *to, size_t bytes) {
+    return source->read(source->from, to, bytes) == bytes;
+}
+
+typedef struct {
+    char text[LONGEST_HEADER + 1];
+    const char *descr, *shape;
+} dictionary;
+
+static bool read_header(const npy_source *source, dictionary *header, io_error *error) {
     unsigned char start[MAGIC_BYTES + 2], length_bytes[4];
-    if (fread(start, 1, sizeof start, stream) != sizeof start ||
-        memcmp(start, magic, MAGIC_BYTES) != 0)
+    *header = (dictionary){.descr = "", .shape = ""};
+    if (!read_exactly(source, start, sizeof start) || memcmp(start, magic, MAGIC_BYTES) != 0)
         return io_fail(error, "it is not a NumPy .npy file, as numpy.save writes");
     const int version = start[MAGIC_BYTES], length_size = version == 1 ? 2 : 4;
     if (version < 1 || version > 3)
         return io_fail(error, "it has .npy version %d; versions 1 to 3 can be read", version);
-    char header[LONGEST_HEADER + 1] = {0};
-    if (fread(length_bytes, (size_t)length_size, 1, stream) != 1)
+    if (!read_exactly(source, length_bytes, (size_t)length_size))
         return io_fail(error, "its header is cut short");
     const uint64_t length = unsigned_from(length_bytes, length_size, false);
-    if (length > LONGEST_HEADER || fread(header, 1, length, stream) != length)
+    if (length > LONGEST_HEADER || !read_exactly(source, header->text, length))
         return io_fail(error, "its header is cut short or damaged");
-    const char *descr = value_of(header, "descr"), *shape = value_of(header, "shape");
+    const char *descr = value_of(header->text, "descr"), *shape = value_of(header->text, "shape");
     if (!descr || !shape)
         return io_fail(error, "its header is damaged: it gives no type or no shape");
-    return parse_type(descr, type, error) && parse_shape(shape, count, error);
+    header->descr = descr;
+    header->shape = shape;
+    return true;
+}
+
+bool npy_is_scalar_or_text(const npy_source *source) {
+    dictionary header;
+    io_error error;
+    int64_t count = 0;
+    return read_header(source, &header, &error) &&
+           (strcspn(header.descr, "SUO") < strcspn(header.descr, ",") ||
+            (parse_shape(header.shape, &count, &error) && count <= 1));
 }
 
 bool npy_has_magic(FILE *stream) {
@@ -144,29 +163,41 @@ bool npy_has_magic(FILE *stream) {
     return found;
 }
 
-bool npy_read(FILE *stream, field_target *target, io_error *error) {
+static size_t read_stream(void *stream, void *to, size_t bytes) {
+    return fread(to, 1, bytes, stream);
+}
+
+bool npy_read_from(const npy_source *source, field_target *target, io_error *error) {
+    dictionary header;
     int64_t expected = 0;
     item_type type = {'f', 8, false};
-    if (!read_header(stream, &type, &expected, error) || !field_expect(target, expected, error))
+    if (!read_header(source, &header, error) || !parse_type(header.descr, &type, error) ||
+        !parse_shape(header.shape, &expected, error) || !field_expect(target, expected, error))
         return false;
     if (!target->u)
         return true;
     unsigned char block[BLOCK_ITEMS * LARGEST_ITEM];
     const int64_t end = expected - target->after;
-    target->count = target->before;
-    fseek(stream, target->before * type.size, SEEK_CUR);
-    for (int64_t done = target->before; done < end;) {
-        const size_t wanted = end - done < BLOCK_ITEMS ? (size_t)(end - done) : BLOCK_ITEMS;
-        const size_t items = fread(block, (size_t)type.size, wanted, stream);
-        for (size_t k = 0; k < items; k++, done++)
-            if (!field_add(target, decode(block + k * (size_t)type.size, type), error))
+    const size_t size = (size_t)type.size;
+    const bool has_skipped = source->read == read_stream &&
+                             fseek(source->from, target->before * type.size, SEEK_CUR) == 0;
+    for (target->count = has_skipped ? target->before : 0; target->count < end;) {
+        const int64_t left = end - target->count;
+        const size_t wanted = left < BLOCK_ITEMS ? (size_t)left : BLOCK_ITEMS;
+        const size_t items = source->read(source->from, block, wanted * size) / size;
+        for (size_t k = 0; k < items; k++)
+            if (!field_add(target, decode(block + k * size, type), error))
                 return false;
         if (items < wanted)
-            return io_fail(error, "it is cut short, after %lld of %lld values", (long long)done,
-                           (long long)expected);
+            return io_fail(error, "it is cut short, after %lld of %lld values",
+                           (long long)target->count, (long long)expected);
     }
-    return target->after > 0 || fgetc(stream) == EOF ||
+    return target->after > 0 || !read_exactly(source, block, 1) ||
            io_fail(error, "it goes on after its array; save one array to a file");
+}
+
+bool npy_read(FILE *stream, field_target *target, io_error *error) {
+    return npy_read_from(&(npy_source){read_stream, stream}, target, error);
 }
 
 void npy_write_header(FILE *stream, int rank, const int64_t *shape) {

@@ -1,48 +1,76 @@
 #include "io/replace.h"
 
-#include "ranks/ranks.h"
-
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#ifdef __linux__
+#include <sys/xattr.h>
+#endif
 
 #define DRAFT_MARK ".imexrk-draft-"
+enum { DRAFT_LETTERS = 6 };
 
-bool cannot_write(io_error *error, const char *path, int cause) {
-    return io_fail(error, "cannot write '%s': %s", path, strerror(cause));
+bool draft_name(const char *target, char name[PATH_MAX]) {
+    char suffix[sizeof DRAFT_MARK + DRAFT_LETTERS] = DRAFT_MARK;
+    random_letters(suffix + strlen(DRAFT_MARK), DRAFT_LETTERS);
+    return path_beside(target, ".", suffix, name);
 }
 
-/* A new file gets the usual permissions; a replaced one keeps its own. */
-static bool find_target(replacement *file, const char *path, mode_t *mode, io_error *error) {
-    struct stat existing;
-    if (stat(path, &existing) != 0) {
-        const mode_t mask = umask(0);
-        umask(mask);
-        *mode = 0666 & ~mask;
-        const int length = snprintf(file->target, sizeof file->target, "%s", path);
-        return length < (int)sizeof file->target || cannot_write(error, path, ENAMETOOLONG);
+static void copy_access_lists(const char *from, int to) {
+#ifdef __linux__
+    static const char *const kinds[] = {"system.posix_acl_access", "system.nfs4_acl"};
+    for (size_t k = 0; k < sizeof kinds / sizeof *kinds; k++) {
+        char list[1 << 16];
+        const ssize_t bytes = getxattr(from, kinds[k], list, sizeof list);
+        if (bytes > 0)
+            (void)fsetxattr(to, kinds[k], list, (size_t)bytes, 0);
+        else /* the folder may have given it one */
+            (void)fremovexattr(to, kinds[k]);
     }
-    if (!S_ISREG(existing.st_mode))
-        return io_fail(error, "cannot write '%s': it is not a regular file", path);
-    *mode = existing.st_mode & 0777;
-    return (access(path, W_OK) == 0 && realpath(path, file->target)) ||
-           cannot_write(error, path, errno);
+#else
+    (void)from, (void)to;
+#endif
+}
+
+/* Some file systems have no owners or permissions. A group that the file did not have gets only the
+ * rights of everyone else. */
+static void copy_rights(const char *from, const struct stat *existing, int to) {
+    struct stat made;
+    if (fchown(to, existing->st_uid, existing->st_gid) != 0)
+        (void)!fchown(to, (uid_t)-1, existing->st_gid);
+    const mode_t mode = existing->st_mode & 0777;
+    const bool has_group = fstat(to, &made) == 0 && made.st_gid == existing->st_gid;
+    (void)fchmod(to, has_group ? mode : (mode & 0707) | (mode & 07) << 3);
+    if (has_group)
+        copy_access_lists(from, to);
+}
+
+static int create_draft(replacement *file, mode_t mode) {
+    int descriptor = -1;
+    while (descriptor < 0 && draft_name(file->target, file->draft))
+        if ((descriptor = open(file->draft, O_RDWR | O_CREAT | O_EXCL, mode)) < 0 &&
+            errno != EEXIST)
+            break;
+    return descriptor;
 }
 
 bool replacement_open(replacement *file, const char *path, io_error *error) {
-    mode_t mode = 0;
-    if (!find_target(file, path, &mode, error))
-        return false;
-    snprintf(file->draft, sizeof file->draft, "%s" DRAFT_MARK "XXXXXX", file->target);
-    const int descriptor = mkstemp(file->draft);
+    struct stat existing;
+    const bool exists = stat(path, &existing) == 0;
+    if (exists && !S_ISREG(existing.st_mode))
+        return io_fail(error, "cannot write '%s': it is not a regular file", path);
+    if ((exists ? access(path, W_OK) != 0 : errno != ENOENT) ||
+        !path_follow_links(path, file->target))
+        return cannot_write(error, path, errno);
+    const int descriptor = create_draft(file, exists ? 0600 : 0666);
     if (descriptor < 0)
         return cannot_write(error, path, errno);
-    (void)fchmod(descriptor, mode); /* some file systems have no permissions */
+    if (exists)
+        copy_rights(file->target, &existing, descriptor);
     file->stream = fdopen(descriptor, "wb");
     if (file->stream)
         return true;
@@ -52,26 +80,28 @@ bool replacement_open(replacement *file, const char *path, io_error *error) {
     return false;
 }
 
-/* Makes the rename itself survive a power cut, where the file system allows it. */
-static void sync_folder(const char *path) {
-    char copy[PATH_MAX];
-    snprintf(copy, sizeof copy, "%s", path);
-    const int folder = open(dirname(copy), O_RDONLY);
-    if (folder >= 0) {
-        (void)fsync(folder);
-        close(folder);
-    }
+static bool move_into_place(const replacement *file, earlier_file *earlier, io_error *error) {
+    const bool is_first_time = earlier && !earlier->target[0];
+    if (earlier && !earlier_set_aside(earlier, file->target, error))
+        return false;
+    if (rename(file->draft, file->target) == 0)
+        return true;
+    cannot_write(error, file->target, errno);
+    if (is_first_time && earlier_is_held(earlier))
+        earlier_put_back(earlier, NULL);
+    return false;
 }
 
-bool replacement_commit(replacement *file, io_error *error) {
-    if (ferror(file->stream) || fflush(file->stream) != 0 || fsync(fileno(file->stream)) != 0 ||
-        rename(file->draft, file->target) != 0) {
-        cannot_write(error, file->target, errno);
+bool replacement_commit(replacement *file, earlier_file *earlier, io_error *error) {
+    const bool is_whole =
+        !ferror(file->stream) && fflush(file->stream) == 0 && fsync(fileno(file->stream)) == 0;
+    if (!(is_whole ? move_into_place(file, earlier, error)
+                   : cannot_write(error, file->target, errno))) {
         replacement_discard(file);
         return false;
     }
     fclose(file->stream);
-    sync_folder(file->target);
+    path_sync_folder(file->target);
     return true;
 }
 
@@ -81,8 +111,6 @@ void replacement_discard(replacement *file) {
 }
 
 bool can_replace(const char *path, io_error *error) {
-    if (ranks.own > 0)
-        return true;
     replacement trial;
     if (!replacement_open(&trial, path, error))
         return false;
@@ -90,17 +118,21 @@ bool can_replace(const char *path, io_error *error) {
     return true;
 }
 
-void remove_stale_drafts(const char *path) {
-    char target[PATH_MAX], prefix[PATH_MAX + 16];
-    if (ranks.own > 0 || !path || !realpath(path, target))
-        return;
-    const int length = snprintf(prefix, sizeof prefix, "%s" DRAFT_MARK, strrchr(target, '/') + 1);
-    DIR *folder = opendir(dirname(target));
+static bool is_draft(const char *name, const char *start) {
+    return strncmp(name, start, strlen(start)) == 0 &&
+           strlen(name) == strlen(start) + DRAFT_LETTERS;
+}
+
+/* Release 1.0's drafts have no leading dot. */
+void remove_stale_drafts(const char *target) {
+    char start[PATH_MAX], name[PATH_MAX];
+    path_folder(target, name);
+    DIR *folder = path_beside(target, ".", DRAFT_MARK, start) ? opendir(name) : NULL;
     if (!folder)
         return;
     for (const struct dirent *entry; (entry = readdir(folder));)
-        if (strncmp(entry->d_name, prefix, (size_t)length) == 0 &&
-            strlen(entry->d_name + length) == 6)
+        if (is_draft(entry->d_name, path_base(start)) ||
+            is_draft(entry->d_name, path_base(start) + 1))
             unlinkat(dirfd(folder), entry->d_name, 0);
     closedir(folder);
 }

@@ -1,32 +1,33 @@
-/* Writing a file so that its earlier contents survive until the new ones are whole and on disk. */
+/* Writing a file so that its earlier contents survive until the new ones are whole and on disk. All
+ * of this is left to the first rank. */
 #ifndef IMEXRK_IO_REPLACE_H
 #define IMEXRK_IO_REPLACE_H
 
-#include "io/error.h"
+#include "io/earlier.h"
 
-#include <limits.h>
 #include <stdio.h>
 
 typedef struct {
     FILE *stream;
-    char target[PATH_MAX], draft[PATH_MAX + 32];
+    char target[PATH_MAX], draft[PATH_MAX];
 } replacement;
 
-/* Opens a draft beside `path`, or beside the file that it links to. */
+/* Opens a hidden draft beside `path`, or beside the file that it links to. The draft has the owner,
+ * group and permissions of the file that it will replace, as far as this user may give them. */
 bool replacement_open(replacement *file, const char *path, io_error *error);
 
-/* Flushes the draft to disk and moves it into place. If that fails, or a write did, discards it. */
-bool replacement_commit(replacement *file, io_error *error);
+/* Flushes the draft to disk and moves it into place. If that fails, or a write did, discards it.
+ * With no `earlier`, the replaced file is lost. */
+bool replacement_commit(replacement *file, earlier_file *earlier, io_error *error);
 void replacement_discard(replacement *file);
 
-/* Removes the drafts of `path`, which may be NULL, that killed runs left behind. */
-void remove_stale_drafts(const char *path);
-
-/* Fails with the reason that goes with this errno. */
-bool cannot_write(io_error *error, const char *path, int cause);
-
-/* Whether a replacement could be made, found out without changing anything. This and
- * remove_stale_drafts are left to the first rank. */
+/* Whether a replacement could be made, found out without changing anything. */
 bool can_replace(const char *path, io_error *error);
+
+/* A new name for a draft of `target`, which is no link. */
+bool draft_name(const char *target, char name[PATH_MAX]);
+
+/* Removes those that killed runs left behind. Only for the holder of the target's claim. */
+void remove_stale_drafts(const char *target);
 
 #endif

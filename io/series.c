@@ -1,138 +1,173 @@
 /* libhdf5 updates a file's structure in many small writes, and a kill between them can lose data
  * that were already there. So here the arrays lie whole, at fixed places, with u last and free to
- * grow. A snapshot is written past the ends of t and u, and synced. Then libhdf5 lays out a file
- * with one more row, in a sparse draft, and its header is copied over the old one in a single
- * write. Each rank writes its part of u, and the first does all the rest. */
-
+ * grow. A snapshot is written past the ends of t and u, and synced; only then does a new header
+ * count it. Each rank writes its part of u, and the first does all the rest. */
+#include "io/series_header.h"
 #include "io/series_layout.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 enum { VALUE = sizeof(double) };
 
-static int64_t time_offset(const series_layout *layout, int64_t snapshot) {
-    return series_times(layout)->offset + VALUE * snapshot;
-}
-
-static int64_t field_offset(const series_layout *layout, int64_t snapshot) {
-    return series_field(layout)->offset + series_field(layout)->bytes * snapshot;
-}
-
-static bool write_header(const series *file, int descriptor, int64_t snapshots, io_error *error) {
-    const int64_t bytes = series_lay_out(file).arrays[0].offset;
-    replacement draft;
-    char header[SERIES_MOST_HEADER_BYTES];
-    if (!replacement_open(&draft, file->path, error))
-        return false;
-    const bool made = series_draft(file, draft.draft, snapshots) &&
-                      pread(fileno(draft.stream), header, (size_t)bytes, 0) == bytes;
-    replacement_discard(&draft);
-    if (!made)
-        return io_fail(error,
-                       "cannot write '%s': libhdf5 could not lay it out; the disk may be full",
-                       file->path);
-    return (write_at(descriptor, header, bytes, 0) && fdatasync(descriptor) == 0) ||
-           cannot_write(error, file->path, errno);
-}
-
-static bool write_field(const io_sink *sink, const void *job) {
-    const series *file = job;
+static bool write_tables(const series *file, io_error *error) {
     const series_layout layout = series_lay_out(file);
-    return source_write_at(sink, &file->field, field_offset(&layout, file->count));
-}
-
-static bool complete_snapshot(const series *file, int descriptor, double t, io_error *error) {
-    const series_layout layout = series_lay_out(file);
-    bool written = write_at(descriptor, &t, VALUE, time_offset(&layout, file->count));
     for (const series_array *array = layout.arrays; array < layout.arrays + layout.count; array++)
-        if (written && array->values)
-            written = write_at(descriptor, array->values, array->bytes, array->offset);
-    if (!written || fdatasync(descriptor) != 0)
-        return cannot_write(error, file->path, errno);
-    return write_header(file, descriptor, file->count + 1, error);
+        if (array->values &&
+            !write_at(file->descriptor, array->values, array->bytes, array->offset))
+            return cannot_write(error, file->path, errno);
+    return fdatasync(file->descriptor) == 0 || cannot_write(error, file->path, errno);
 }
 
-static bool write_snapshot(const series *file, const char *actual, int descriptor, double t,
-                           io_error *error) {
-    return write_together(file->path, actual, descriptor, write_field, file, error) &&
-           all_succeed(ranks.own > 0 || complete_snapshot(file, descriptor, t, error), error);
-}
-
-static bool open_to_append(series *file, io_error *error) {
-    file->descriptor = open(file->path, O_RDWR);
-    file->is_open = file->descriptor >= 0;
-    return file->is_open || cannot_write(error, file->path, errno);
-}
-
-static bool begin_file(const series *file, replacement *fresh, io_error *error) {
+static bool write_snapshot(series *file, double t, io_error *error) {
+    series_extent *extent = &file->extent;
     const series_layout layout = series_lay_out(file);
+    uint64_t checksum = 0;
+    const bool written = source_write_at(file->descriptor, &file->field,
+                                         series_field_offset(&layout, extent->count), &checksum) &&
+                         (ranks.own > 0 || write_at(file->descriptor, &t, VALUE,
+                                                    series_time_offset(&layout, extent->count)));
+    file->has_changed = true;
+    if (!all_have_written(written, file->path, file->descriptor, error) ||
+        !all_succeed(ranks.own > 0 || write_tables(file, error), error))
+        return false;
+    extent->checksum = ranks_sum_wrapping(checksum);
+    extent->first_time = extent->count == 0 ? t : extent->first_time;
+    extent->last_time = t;
+    extent->held = ++extent->count;
+    return true;
+}
+
+static void close_descriptor(series *file) {
+    if (file->is_open)
+        close(file->descriptor);
+    file->is_open = false;
+}
+
+/* Opens a draft with the axes, and with this run's snapshots so far from the open file. */
+static bool begin_file(const series *file, const series_layout *old, replacement *fresh,
+                       io_error *error) {
+    const series_layout layout = series_lay_out(file);
+    const int64_t count = file->extent.count;
     if (!replacement_open(fresh, file->path, error))
         return false;
+    const int from = file->descriptor, to = fileno(fresh->stream);
     fseek(fresh->stream, layout.arrays[0].offset, SEEK_SET);
     for (const series_array *array = layout.arrays; array->axis; array++)
         for (int64_t i = 0; i < array->axis->count; i++)
             fwrite(&(double){field_position(array->axis, i)}, VALUE, 1, fresh->stream);
-    return true;
-}
-
-static bool create(series *file, double t, io_error *error) {
-    const bool is_first = ranks.own == 0;
-    replacement fresh = {0};
-    if (!all_succeed(!is_first || begin_file(file, &fresh, error), error))
-        return false;
-    if (write_snapshot(file, fresh.draft, is_first ? fileno(fresh.stream) : -1, t, error))
-        return all_succeed(
-            !is_first || (replacement_commit(&fresh, error) && open_to_append(file, error)), error);
-    if (is_first)
-        replacement_discard(&fresh);
+    if (fflush(fresh->stream) == 0 &&
+        copy_range(from, series_times(old)->offset, to, series_times(&layout)->offset,
+                   VALUE * count) &&
+        copy_range(from, series_field(old)->offset, to, series_field(&layout)->offset,
+                   series_field(old)->bytes * count))
+        return true;
+    cannot_write(error, file->path, errno);
+    replacement_discard(fresh);
     return false;
 }
 
-bool series_append(series *file, double t, io_error *error) {
-    if (file->count == SERIES_MOST_SNAPSHOTS)
-        return io_fail(error, "'%s' is full: a series holds %d snapshots", file->path,
-                       SERIES_MOST_SNAPSHOTS);
-    if (!(file->count > 0 ? write_snapshot(file, file->path, file->descriptor, t, error)
-                          : create(file, t, error)))
+/* Goes on in a new file, which gets a further snapshot if there is a time. The file that it
+ * replaces is set aside, unless all of that has been copied. */
+static bool start_file(series *file, const double *t, io_error *error) {
+    const bool is_first = ranks.own == 0;
+    const bool copies_all = file->is_open && file->extent.count == file->extent.held;
+    const series_layout old = series_lay_out(file);
+    replacement fresh = {0};
+    file->extent.has_one_slot = false;
+    const bool has_begun = all_succeed(!is_first || begin_file(file, &old, &fresh, error), error);
+    close_descriptor(file);
+    if (!has_begun)
         return false;
-    file->count++;
-    file->last_time = t;
+    file->extent.held = file->extent.count;
+    file->header = (series_header){0};
+    file->descriptor = open_together(file->path, fresh.draft, O_RDWR, error);
+    file->is_open = file->descriptor >= 0;
+    if (file->is_open && (!t || write_snapshot(file, *t, error)) &&
+        all_succeed(!is_first || series_show(file, error), error))
+        file->is_new_file = all_succeed(
+            !is_first || replacement_commit(&fresh, copies_all ? NULL : &file->past.earlier, error),
+            error);
+    else if (is_first)
+        replacement_discard(&fresh);
+    if (!file->is_new_file)
+        close_descriptor(file);
+    return file->has_changed = file->is_new_file;
+}
+
+bool series_resume(series *file, io_error *error) {
+    file->descriptor = open_together(file->path, file->path, O_RDWR, error);
+    file->is_open = file->descriptor >= 0;
+    return file->is_open && all_succeed(ranks.own > 0 || series_find_slot(file, error), error);
+}
+
+/* Compares the field with the file's next snapshot, and takes that one if they are the same. */
+static bool replay(series *file, double t, io_error *error) {
+    series_extent *extent = &file->extent;
+    const series_layout layout = series_lay_out(file);
+    field_comparison found = {.distance = NAN};
+    double next = NAN;
+    if (!all_succeed(
+            read_at(file->descriptor, &next, VALUE, series_time_offset(&layout, extent->count)) ||
+                cannot_read(error, file->path, errno),
+            error))
+        return false;
+    if (next == t && !source_compare_at(file->descriptor, &file->field,
+                                        series_field_offset(&layout, extent->count), &found))
+        return cannot_read(error, file->path, EIO);
+    if (found.distance != 0)
+        return continuation_diverges(&file->past, file->path, found.distance, error) &&
+               start_file(file, &t, error);
+    extent->checksum = found.checksum;
+    extent->last_time = t;
+    extent->count++;
     return true;
 }
 
-static bool cut_back(series *file, double t, io_error *error) {
-    const series_layout layout = series_lay_out(file);
-    const int64_t held = series_count_snapshots(file);
-    if (held > 0 && !open_to_append(file, error))
-        return false;
-    for (double next;
-         file->count < held &&
-         pread(file->descriptor, &next, VALUE, time_offset(&layout, file->count)) == VALUE &&
-         next <= t;
-         file->count++)
-        file->last_time = next;
-    if (file->count == 0)
-        return io_fail(
-            error,
-            "'%s' is not this run's series, or was rewritten; move it, or name another --output",
-            file->path);
-    if (!write_header(file, file->descriptor, file->count, error))
-        return false;
-    return ftruncate(file->descriptor, field_offset(&layout, file->count)) == 0 ||
-           cannot_write(error, file->path, errno);
+static bool add_snapshot(series *file, double t, io_error *error) {
+    if (file->extent.count < file->extent.held)
+        return replay(file, t, error);
+    if (!file->is_open || file->extent.has_one_slot)
+        return start_file(file, &t, error);
+    return write_snapshot(file, t, error) &&
+           all_succeed(ranks.own > 0 || !series_may_show(file) || series_show(file, error), error);
 }
 
-bool series_resume(series *file, double t, io_error *error) {
-    const bool resumed = all_succeed(ranks.own > 0 || cut_back(file, t, error), error);
-    ranks_broadcast(0, &file->count, sizeof file->count);
-    ranks_broadcast(0, &file->last_time, sizeof file->last_time);
-    return resumed;
+bool series_append(series *file, double t, io_error *error) {
+    if (file->extent.count == SERIES_MOST_SNAPSHOTS)
+        return io_fail(error, "'%s' is full: a series holds %d snapshots", file->path,
+                       SERIES_MOST_SNAPSHOTS);
+    if (!add_snapshot(file, t, error))
+        return false;
+    file->past.kin = OWN;
+    return true;
 }
 
-void series_close(series *file) {
-    if (file->is_open)
-        close(file->descriptor);
-    file->is_open = false;
+bool series_prepare_cut(series *file, io_error *error) {
+    const bool is_unproven = file->past.kin == UNPROVEN;
+    if (file->extent.count == file->extent.held || !(is_unproven || file->extent.has_one_slot))
+        return true;
+    file->past.earlier.is_kept = is_unproven;
+    return start_file(file, NULL, error) &&
+           all_succeed(ranks.own > 0 || write_tables(file, error), error);
+}
+
+static bool finish_file(series *file, bool cuts, io_error *error) {
+    struct stat status;
+    if (fstat(file->descriptor, &status) != 0 || status.st_nlink == 0)
+        return io_fail(error, "'%s' was removed or replaced during the run", file->path);
+    const bool drops_some = cuts && file->extent.count < file->extent.held;
+    if (drops_some)
+        file->extent.held = file->extent.count;
+    return series_settle_header(file, error) && (!drops_some || write_tables(file, error));
+}
+
+bool series_close(series *file, bool cuts, io_error *error) {
+    const bool is_finished = ranks.own > 0 || !file->is_open || file->extent.has_one_slot ||
+                             !(cuts || file->has_changed) || finish_file(file, cuts, error);
+    close_descriptor(file);
+    return is_finished;
 }

@@ -1,8 +1,9 @@
 /* A time series in one HDF5 file, which is whole at every moment. See docs/formats.md.
- * The functions are collective. */
+ * The functions are collective unless they say otherwise. */
 #ifndef IMEXRK_IO_SERIES_H
 #define IMEXRK_IO_SERIES_H
 
+#include "io/lineage.h"
 #include "io/source.h"
 
 enum { SERIES_MOST_SNAPSHOTS = 1 << 17, SERIES_FACTS = 12, SERIES_TABLES = 20, TABLE_AXES = 2 };
@@ -22,26 +23,61 @@ typedef struct {
     int rank, axes[TABLE_AXES];
 } series_table;
 
+/* What the first rank knows of the file's header. See series_header.c. */
+typedef struct {
+    int64_t shown; /* the snapshots that it counts */
+    int slot;
+    double next_turn; /* when it may change again, in seconds */
+    bool has_been_read_back;
+} series_header;
+
+/* How far a series goes. */
+typedef struct {
+    int64_t count, held; /* this run's snapshots so far, and those in the file */
+    double first_time, last_time;
+    uint64_t checksum; /* of this run's last */
+    bool has_one_slot; /* for its header, as in release 1.0 */
+} series_extent;
+
 /* Set the members above `is_open`. Each list ends at its first NULL name. */
 typedef struct {
-    const char *path;
+    const char *path, *run;
     field_source field;
     series_fact facts[SERIES_FACTS + 1];
     series_table tables[SERIES_TABLES + 1];
     field_grid table_axes[TABLE_AXES + 1];
 
-    bool is_open; /* on the first rank */
+    bool is_open, has_changed, is_new_file;
     int descriptor;
-    int64_t count;
-    double last_time;
+    series_extent extent;
+    series_header header;
+    continuation past;
 } series;
 
-/* Opens an existing series of this problem and grid, and drops the snapshots after time t. */
-bool series_resume(series *file, double t, io_error *error);
+/* Whether the file `name` could be continued from here, and if not, why. Changes no file. The field
+ * must be that of the checkpoint. */
+kinship series_examine(series *file, const char *name, const restart_point *from,
+                       io_error *objection);
+
+/* Goes on with the file that was examined last, which must now be at the path. */
+bool series_resume(series *file, io_error *error);
 
 /* Adds the field as it is now. The first snapshot replaces the file, unless it was resumed. */
 bool series_append(series *file, double t, io_error *error);
 
-void series_close(series *file);
+/* Readies the series to end with this run's last snapshot, without those of earlier calls that this
+ * one has not come to. */
+bool series_prepare_cut(series *file, io_error *error);
+
+/* Not collective. Leaves the file as libhdf5 would have written it; cut, if that was prepared. */
+bool series_close(series *file, bool cuts, io_error *error);
+
+/* Not collective. Updates the mark for a checkpoint at time t, if the series is known to be this
+ * run's. */
+static inline void series_mark(const series *file, double t, record_mark *mark) {
+    const series_extent *extent = &file->extent;
+    if (file->is_open && file->past.kin == OWN)
+        *mark = (record_mark){(uint64_t)extent->count, extent->checksum, extent->first_time, t};
+}
 
 #endif

@@ -4,10 +4,7 @@
 
 #include "io/series.h"
 
-enum {
-    SERIES_MOST_HEADER_BYTES = 1 << 16,
-    SERIES_ARRAYS = SOURCE_AXES + TABLE_AXES + SERIES_TABLES + 2
-};
+enum { SERIES_SLOTS = 64, SERIES_ARRAYS = SOURCE_AXES + TABLE_AXES + SERIES_TABLES + 2 };
 
 typedef struct {
     const char *name;
@@ -18,8 +15,9 @@ typedef struct {
     int64_t offset, bytes;     /* for u, of one snapshot */
 } series_array;
 
-/* The axes, the tables, t and u, in the order of the file. The header is all that comes before. */
+/* The axes, the tables, t and u, in the order of the file. Slots for headers come before. */
 typedef struct {
+    int64_t slot_bytes;
     int count;
     series_array arrays[SERIES_ARRAYS];
 } series_layout;
@@ -34,10 +32,28 @@ static inline const series_array *series_field(const series_layout *layout) {
     return &layout->arrays[layout->count - 1];
 }
 
-/* Has libhdf5 make a sparse file with this layout and so many snapshots. */
-bool series_draft(const series *file, const char *draft, int64_t snapshots);
+static inline int64_t series_time_offset(const series_layout *layout, int64_t snapshot) {
+    return series_times(layout)->offset + (int64_t)sizeof(double) * snapshot;
+}
 
-/* The number of snapshots, or 0 unless the file is a series that this run could have written. */
-int64_t series_count_snapshots(const series *file);
+static inline int64_t series_field_offset(const series_layout *layout, int64_t snapshot) {
+    return series_field(layout)->offset + series_field(layout)->bytes * snapshot;
+}
+
+typedef struct {
+    int slot;
+    int64_t lead;      /* of the file's end over the data's */
+    int64_t root, end; /* found: the address of the header's group, and where the header ends */
+} header_place;
+
+/* Has libhdf5 make a sparse file with this layout and the snapshots that the series holds. The
+ * arrays are in its root group for slot 0, and otherwise in a group that lies in the slot. */
+bool series_draft(const series *file, const char *draft, header_place *place);
+
+/* Whether the file `name` has its field where a series of release 1.0 would. */
+bool series_has_one_slot(const series *file, const char *name);
+
+/* The snapshots in the file `name`; or 0 and the reason, unless this run could have written it. */
+int64_t series_count_snapshots(const series *file, const char *name, io_error *objection);
 
 #endif

@@ -1,8 +1,11 @@
 #include "io/source.h"
 
+#include "io/checksum.h"
 #include "io/npy.h"
 
 #include <errno.h>
+#include <float.h>
+#include <math.h>
 
 enum { VALUE = sizeof(double) };
 
@@ -37,17 +40,57 @@ static bool for_each_run(const field_source *field, run_fn *take, void *target) 
 }
 
 typedef struct {
-    const io_sink *sink;
+    int descriptor;
     int64_t offset;
+    uint64_t *checksum;
 } raw_target;
 
 static bool take_raw(void *target, const double *values, int64_t first, int64_t count) {
     const raw_target *to = target;
-    return sink_write(to->sink, values, VALUE * count, to->offset + VALUE * first);
+    if (to->checksum)
+        *to->checksum += checksum_of_values(values, first, count);
+    return write_at(to->descriptor, values, VALUE * count, to->offset + VALUE * first);
 }
 
-bool source_write_at(const io_sink *sink, const field_source *field, int64_t offset) {
-    return for_each_run(field, take_raw, &(raw_target){sink, offset});
+bool source_write_at(int descriptor, const field_source *field, int64_t offset,
+                     uint64_t *checksum) {
+    return for_each_run(field, take_raw, &(raw_target){descriptor, offset, checksum});
+}
+
+typedef struct {
+    int descriptor;
+    int64_t offset;
+    uint64_t checksum;
+    double gap, size; /* the gap is DBL_MIN at least, if any bit differs */
+} comparing;
+
+static bool take_to_compare(void *target, const double *values, int64_t first, int64_t count) {
+    enum { BLOCK_VALUES = 1 << 13 };
+    comparing *with = target;
+    double block[BLOCK_VALUES];
+    with->checksum += checksum_of_values(values, first, count);
+    for (int64_t done = 0; done < count; done += BLOCK_VALUES) {
+        const int64_t part = count - done < BLOCK_VALUES ? count - done : BLOCK_VALUES;
+        if (!read_at(with->descriptor, block, VALUE * part, with->offset + VALUE * (first + done)))
+            return false;
+        if (memcmp((const char *)block, (const char *)(values + done), (size_t)(VALUE * part)) != 0)
+            with->gap = fmax(with->gap, DBL_MIN);
+        for (int64_t i = 0; i < part; i++) {
+            with->gap = fmax(with->gap, fabs(block[i] - values[done + i]));
+            with->size = fmax(with->size, fmax(fabs(block[i]), fabs(values[done + i])));
+        }
+    }
+    return true;
+}
+
+bool source_compare_at(int descriptor, const field_source *field, int64_t offset,
+                       field_comparison *found) {
+    comparing with = {descriptor, offset, .size = DBL_MIN};
+    const bool is_read = for_each_run(field, take_to_compare, &with);
+    const double gap = ranks_largest(with.gap), size = ranks_largest(with.size);
+    *found = (field_comparison){gap > 0 ? fmax(gap / size, DBL_MIN) : 0,
+                                ranks_sum_wrapping(with.checksum)};
+    return ranks_first_with(!is_read) == NO_RANK;
 }
 
 static bool begin_npy(const replacement *draft, void *job) {
@@ -59,16 +102,16 @@ static bool begin_npy(const replacement *draft, void *job) {
     return true;
 }
 
-static bool write_npy(const io_sink *sink, const void *field) {
-    return source_write_at(sink, field, NPY_HEADER_BYTES);
+static bool write_npy(int descriptor, const void *field) {
+    return source_write_at(descriptor, field, NPY_HEADER_BYTES, NULL);
 }
 
 enum { TEXT_BYTES = 1 << 16, NUMBER_BYTES = 32 };
 
 typedef struct {
     const field_source *field;
-    const io_sink *sink; /* NULL to count the bytes */
-    int64_t offset;      /* of the text */
+    int descriptor; /* -1 to count the bytes */
+    int64_t offset; /* of the text */
     int used;
     char text[TEXT_BYTES];
 } text_target;
@@ -78,7 +121,8 @@ static int spatial_axes(const field_source *field) {
 }
 
 static bool flush_text(text_target *to) {
-    const bool written = !to->sink || sink_write(to->sink, to->text, to->used, to->offset);
+    const bool written =
+        to->descriptor < 0 || write_at(to->descriptor, to->text, to->used, to->offset);
     to->offset += to->used;
     to->used = 0;
     return written;
@@ -121,22 +165,24 @@ static bool begin_csv(const replacement *draft, void *job) {
 }
 
 /* A rank's rows follow those of the ranks before, so all but the last count their bytes first. */
-static bool write_csv(const io_sink *sink, const void *job) {
+static bool write_csv(int descriptor, const void *job) {
     const csv_job *csv = job;
-    text_target to = {csv->field};
+    text_target to = {csv->field, -1};
     const bool counted = ranks.own + 1 == ranks.count ||
                          (for_each_run(csv->field, take_text, &to) && flush_text(&to));
-    to = (text_target){csv->field, sink, csv->header_bytes + ranks_sum_before(to.offset)};
+    to = (text_target){csv->field, descriptor, csv->header_bytes + ranks_sum_before(to.offset)};
     errno = EIO;
     return counted && for_each_run(csv->field, take_text, &to) && flush_text(&to);
 }
 
-bool source_write(const char *path, const field_source *field, io_error *error) {
+bool source_write(const char *path, const field_source *field, earlier_file *earlier,
+                  io_error *error) {
     field_source for_npy = *field;
     csv_job csv = {field};
     if (!has_extension(path, ".csv"))
-        return replace_together(path, (file_recipe){begin_npy, write_npy}, &for_npy, error);
+        return replace_together(path, (file_recipe){begin_npy, write_npy}, &for_npy, earlier,
+                                error);
     return replace_together(
         path, (file_recipe){begin_csv, write_csv, &csv.header_bytes, sizeof csv.header_bytes}, &csv,
-        error);
+        earlier, error);
 }

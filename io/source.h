@@ -21,10 +21,21 @@ typedef struct {
 
 int64_t source_values(const field_source *field);
 
-/* This rank's part of the field, as doubles. Sets errno if it fails. */
-bool source_write_at(const io_sink *sink, const field_source *field, int64_t offset);
+/* This rank's part of the field, as doubles, and that part's checksum if it is wanted. Sets errno
+ * if it fails. */
+bool source_write_at(int descriptor, const field_source *field, int64_t offset, uint64_t *checksum);
+
+typedef struct {
+    double distance; /* the largest difference over the largest value; 0 if all bits are the same */
+    uint64_t checksum; /* of the field */
+} field_comparison;
+
+/* Collective. With the doubles at this place in a file. Fails if some rank could not read them. */
+bool source_compare_at(int descriptor, const field_source *field, int64_t offset,
+                       field_comparison *found);
 
 /* Collective. As .npy or .csv, by the name. Replaces the file only once the new one is whole. */
-bool source_write(const char *path, const field_source *field, io_error *error);
+bool source_write(const char *path, const field_source *field, earlier_file *earlier,
+                  io_error *error);
 
 #endif

@@ -1,7 +1,13 @@
 #include "io/together.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <string.h>
 #include <unistd.h>
+#ifdef __linux__
+#include <linux/magic.h>
+#include <sys/vfs.h>
+#endif
 
 bool all_succeed(bool succeeded, io_error *error) {
     const int rank = ranks_first_with(!succeeded);
@@ -11,44 +17,67 @@ bool all_succeed(bool succeeded, io_error *error) {
 }
 
 bool write_at(int descriptor, const void *data, int64_t bytes, int64_t offset) {
+    errno = ENOSPC; /* if nothing is written and no reason given */
     for (ssize_t done; bytes > 0; bytes -= done, offset += done, data = (const char *)data + done)
         if ((done = pwrite(descriptor, data, (size_t)bytes, offset)) <= 0)
             return false;
     return true;
 }
 
-bool sink_write(const io_sink *sink, const void *data, int64_t bytes, int64_t offset) {
-    if (ranks.count == 1)
-        return write_at(sink->descriptor, data, bytes, offset);
-    errno = ranks_write_at(sink->file, data, bytes, offset);
-    return errno == 0;
+bool read_at(int descriptor, void *data, int64_t bytes, int64_t offset) {
+    errno = EIO; /* if the file ends too soon */
+    for (ssize_t done; bytes > 0; bytes -= done, offset += done, data = (char *)data + done)
+        if ((done = pread(descriptor, data, (size_t)bytes, offset)) <= 0)
+            return false;
+    return true;
 }
 
-/* By the first rank's name for it. */
-static int open_together(const char *actual, ranks_file *file) {
-    char name[PATH_MAX + 40] = "";
+bool copy_range(int from, int64_t from_offset, int to, int64_t to_offset, int64_t bytes) {
+    enum { BLOCK_BYTES = 1 << 18 };
+    char block[BLOCK_BYTES];
+    for (int64_t done = 0; done < bytes; done += BLOCK_BYTES) {
+        const int64_t part = bytes - done < BLOCK_BYTES ? bytes - done : BLOCK_BYTES;
+        if (!read_at(from, block, part, from_offset + done) ||
+            !write_at(to, block, part, to_offset + done))
+            return false;
+    }
+    return true;
+}
+
+/* An NFS client may widen a write to its whole page, over another node's bytes, unless the write is
+ * synchronous. */
+static int flags_for_sharing(const char *name) {
+#ifdef __linux__
+    struct statfs system;
+    if (ranks.on_node < ranks.count && statfs(name, &system) == 0 &&
+        system.f_type == NFS_SUPER_MAGIC)
+        return O_DSYNC;
+#endif
+    (void)name;
+    return 0;
+}
+
+int open_together(const char *path, const char *actual, int flags, io_error *error) {
+    char name[PATH_MAX] = "";
     if (ranks.own == 0)
         snprintf(name, sizeof name, "%s", actual);
     ranks_broadcast(0, name, sizeof name);
-    return ranks_open_file(name, file);
+    const int descriptor = open(name, flags | flags_for_sharing(name));
+    if (descriptor < 0)
+        io_fail(error, "cannot open '%s'%s: %s", path,
+                ranks.own > 0 ? " on every rank, which must share its folder" : "",
+                strerror(errno));
+    if (all_succeed(descriptor >= 0, error))
+        return descriptor;
+    if (descriptor >= 0)
+        close(descriptor);
+    return -1;
 }
 
-bool write_together(const char *path, const char *actual, int descriptor, part_writer *write,
-                    const void *job, io_error *error) {
-    io_sink sink = {descriptor};
-    if (ranks.count == 1)
-        return write(&sink, job) || cannot_write(error, path, errno);
-    int cause = open_together(actual, &sink.file);
-    if (!all_succeed(cause == 0 || io_fail(error,
-                                           "cannot open '%s' on every rank; it must be on a "
-                                           "file system that they share",
-                                           path),
-                     error))
-        return false;
-    cause = write(&sink, job) ? 0 : errno;
-    const int on_closing = ranks_close_file(sink.file);
-    cause = cause ? cause : on_closing;
-    return all_succeed(cause == 0 || cannot_write(error, path, cause), error);
+bool all_have_written(bool written, const char *path, int descriptor, io_error *error) {
+    return all_succeed((written && (ranks.own == 0 || fdatasync(descriptor) == 0)) ||
+                           cannot_write(error, path, errno),
+                       error);
 }
 
 static bool begin_draft(replacement *file, const char *path, file_recipe recipe, void *job,
@@ -63,15 +92,26 @@ static bool begin_draft(replacement *file, const char *path, file_recipe recipe,
     return false;
 }
 
-bool replace_together(const char *path, file_recipe recipe, void *job, io_error *error) {
+static bool write_parts(const char *path, const char *draft, file_recipe recipe, const void *job,
+                        io_error *error) {
+    const int descriptor = open_together(path, draft, O_WRONLY, error);
+    if (descriptor < 0)
+        return false;
+    const bool written =
+        all_have_written(recipe.write_part(descriptor, job), path, descriptor, error);
+    close(descriptor);
+    return written;
+}
+
+bool replace_together(const char *path, file_recipe recipe, void *job, earlier_file *earlier,
+                      io_error *error) {
     const bool is_first = ranks.own == 0;
     replacement file = {0};
     if (!all_succeed(!is_first || begin_draft(&file, path, recipe, job, error), error))
         return false;
     ranks_broadcast(0, recipe.shared, recipe.shared_bytes);
-    if (write_together(path, file.draft, is_first ? fileno(file.stream) : -1, recipe.write, job,
-                       error))
-        return all_succeed(!is_first || replacement_commit(&file, error), error);
+    if (write_parts(path, file.draft, recipe, job, error))
+        return all_succeed(!is_first || replacement_commit(&file, earlier, error), error);
     if (is_first)
         replacement_discard(&file);
     return false;

@@ -19,8 +19,8 @@ bool h5_field_read(const char *path, field_target *target, io_error *error) {
 }
 
 bool checkpoint_write(const char *path, const checkpoint *saved, const checkpoint_array *arrays,
-                      io_error *error) {
-    (void)saved, (void)arrays;
+                      earlier_file *earlier, io_error *error) {
+    (void)saved, (void)arrays, (void)earlier;
     return h5_can_handle(path, error);
 }
 
@@ -34,8 +34,14 @@ bool checkpoint_read_array(const char *path, const checkpoint_array *array, io_e
     return h5_can_handle(path, error);
 }
 
-bool series_resume(series *file, double t, io_error *error) {
-    (void)t;
+kinship series_examine(series *file, const char *name, const restart_point *from,
+                       io_error *objection) {
+    (void)file, (void)from;
+    h5_can_handle(name, objection);
+    return FOREIGN;
+}
+
+bool series_resume(series *file, io_error *error) {
     return h5_can_handle(file->path, error);
 }
 
@@ -44,8 +50,13 @@ bool series_append(series *file, double t, io_error *error) {
     return h5_can_handle(file->path, error);
 }
 
-void series_close(series *file) {
-    (void)file;
+bool series_prepare_cut(series *file, io_error *error) {
+    return h5_can_handle(file->path, error);
+}
+
+bool series_close(series *file, bool cuts, io_error *error) {
+    (void)file, (void)cuts, (void)error;
+    return true;
 }
 
 bool xdmf_name(const char *series_path, char name[PATH_MAX], io_error *error) {
@@ -53,6 +64,16 @@ bool xdmf_name(const char *series_path, char name[PATH_MAX], io_error *error) {
     return h5_can_handle(series_path, error);
 }
 
-bool xdmf_write(const char *series_path, io_error *error) {
-    return h5_can_handle(series_path, error);
+bool xdmf_extend(xdmf_file *file, const series *described, io_error *error) {
+    (void)file;
+    return h5_can_handle(described->path, error);
+}
+
+bool xdmf_rewrite(xdmf_file *file, const series *described, int64_t snapshots, io_error *error) {
+    (void)file, (void)snapshots;
+    return h5_can_handle(described->path, error);
+}
+
+void xdmf_close(xdmf_file *file) {
+    (void)file;
 }

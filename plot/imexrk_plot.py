@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import argparse
 import math
+import shutil
 import sys
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -98,15 +100,26 @@ def draw_csv(path: Path, figure: Figure) -> None:
     panels[-1].set_xlabel(names[0])
 
 
+def draw_pipe(path: Path, last_only: bool, references: Sequence[Path]) -> Figure:
+    with path.open("rb") as pipe, tempfile.NamedTemporaryFile() as copy:
+        shutil.copyfileobj(pipe, copy)
+        copy.flush()
+        return draw(Path(copy.name), last_only, references)
+
+
 def draw(path: Path, last_only: bool = False, references: Sequence[Path] = ()) -> Figure:
-    figure = Figure(figsize=(9, 4), dpi=110, layout="constrained")
+    if path.is_fifo():
+        return draw_pipe(path, last_only, references)
     if not path.is_file():
         raise InputError("there is no such file")
+    figure = Figure(figsize=(9, 4), dpi=110, layout="constrained")
     if h5py.is_hdf5(path):
         draw_series(path, figure, last_only, references)
         return figure
     refuse_references(references)
-    if path.suffix.lower() == ".npy":
+    with path.open("rb") as file:
+        is_npy = file.read(6) == b"\x93NUMPY" or path.suffix.lower() == ".npy"
+    if is_npy:
         draw_npy(path, figure)
     else:
         draw_csv(path, figure)
@@ -129,6 +142,8 @@ def main() -> int:
         help="profiles in wall units, to draw under a channel's",
     )
     options = parser.parse_args()
+    if options.file.is_fifo() and not options.output:
+        parser.error("a pipe gives the picture no name; add -o PICTURE")
     try:
         figure = draw(options.file, options.last, options.reference)
     except (InputError, OSError, ValueError, KeyError, EOFError) as error:

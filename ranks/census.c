@@ -5,15 +5,24 @@
 
 rank_census ranks = {.launched = 1, .count = 1, .on_node = 1};
 
-/* As Open MPI, MPICH and its kin, and Slurm's PMIx tell their processes. */
-int ranks_promised(void) {
-    const char *size = getenv("OMPI_COMM_WORLD_SIZE");
-    size = size ? size : getenv("PMI_SIZE");
-    if (!size && !getenv("PMIX_RANK"))
-        return 0;
-    size = size ? size : getenv("SLURM_STEP_NUM_TASKS");
-    const long count = size ? strtol(size, NULL, 10) : 1;
-    return count > 1 && count <= INT32_MAX ? (int)count : 1;
+/* The number in a variable, or 0. */
+static int count_in(const char *variable) {
+    const char *text = getenv(variable);
+    const long count = text ? strtol(text, NULL, 10) : 0;
+    return count > 0 && count <= INT32_MAX ? (int)count : 0;
+}
+
+/* Slurm's count comes last, as mpirun starts its own daemons through srun. A shell that srun has
+ * given a terminal is one user's, whatever the size of its step. */
+rank_launch ranks_launch(void) {
+    static const char *const sizes[] = {"OMPI_COMM_WORLD_SIZE", "MV2_COMM_WORLD_SIZE", "PMI_SIZE"};
+    for (size_t k = 0; k < sizeof sizes / sizeof *sizes; k++)
+        if (count_in(sizes[k]) > 0)
+            return (rank_launch){count_in(sizes[k]), true};
+    const int in_step = count_in("SLURM_STEP_NUM_TASKS");
+    if (getenv("PMIX_RANK") || getenv("PMI_RANK") || getenv("PMI_PORT"))
+        return (rank_launch){in_step, true};
+    return (rank_launch){in_step > 0 && !getenv("SLURM_PTY_PORT") ? in_step : 1, false};
 }
 
 bool ranks_leave_to_first(void) {

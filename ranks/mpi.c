@@ -1,7 +1,6 @@
-/* An error of MPI's own ends all the ranks, as is its default, except in a file. */
+/* An error of MPI's own ends all the ranks, as is its default. */
 #include "ranks/ranks.h"
 
-#include <errno.h>
 #include <imexrk/mpi.h>
 #include <math.h>
 #include <omp.h>
@@ -21,8 +20,12 @@ static void share_cores(void) {
         omp_set_num_threads(each > 1 ? (int)each : 1);
 }
 
+static bool has_started;
+
 const char *ranks_start(void) {
-    if (ranks_promised() == 0)
+    const rank_launch launch = ranks_launch();
+    has_started = launch.can_join && launch.tasks != 1;
+    if (!has_started)
         return NULL;
     int support = MPI_THREAD_SINGLE;
     MPI_Comm node = MPI_COMM_NULL;
@@ -35,14 +38,14 @@ const char *ranks_start(void) {
     MPI_Comm_free(&node);
     ranks.launched = ranks.count;
     share_cores();
-    if (ranks.count < ranks_promised())
+    if (ranks.count < launch.tasks)
         return "the ranks cannot find each other; start them with the launcher of the MPI that "
                "imexrk was built with";
     return support >= MPI_THREAD_FUNNELED ? NULL : "this MPI does not allow threads";
 }
 
 void ranks_finish(void) {
-    if (ranks_promised() > 0)
+    if (has_started)
         MPI_Finalize();
 }
 
@@ -99,45 +102,4 @@ void ranks_shift(int to, const double *sent, int from, double *received, int64_t
         MPI_Sendrecv(sent + done, piece_of(count - done), MPI_DOUBLE, rank_or_none(to), 0,
                      received + done, piece_of(count - done), MPI_DOUBLE, rank_or_none(from), 0,
                      MPI_COMM_WORLD, MPI_STATUS_IGNORE);
-}
-
-static int errno_of(int code) {
-    int kind = MPI_SUCCESS;
-    MPI_Error_class(code, &kind);
-    return kind == MPI_SUCCESS            ? 0
-           : kind == MPI_ERR_NO_SPACE     ? ENOSPC
-           : kind == MPI_ERR_QUOTA        ? EDQUOT
-           : kind == MPI_ERR_ACCESS       ? EACCES
-           : kind == MPI_ERR_NO_SUCH_FILE ? ENOENT
-                                          : EIO;
-}
-
-int ranks_open_file(const char *path, ranks_file *file) {
-    MPI_File opened = MPI_FILE_NULL;
-    const int code = MPI_File_open(MPI_COMM_WORLD, path, MPI_MODE_WRONLY, MPI_INFO_NULL, &opened);
-    file->handle = code == MPI_SUCCESS ? MPI_File_c2f(opened) : 0;
-    return errno_of(code);
-}
-
-/* Open MPI may report a short write as a success. */
-int ranks_write_at(ranks_file file, const void *data, int64_t bytes, int64_t offset) {
-    for (int64_t done = 0; done < bytes; done += LONGEST_MESSAGE) {
-        MPI_Status status;
-        int written = 0;
-        const int code =
-            MPI_File_write_at(MPI_File_f2c((MPI_Fint)file.handle), offset + done,
-                              (const char *)data + done, piece_of(bytes - done), MPI_BYTE, &status);
-        if (code != MPI_SUCCESS)
-            return errno_of(code);
-        MPI_Get_count(&status, MPI_BYTE, &written);
-        if (written != piece_of(bytes - done))
-            return EIO;
-    }
-    return 0;
-}
-
-int ranks_close_file(ranks_file file) {
-    MPI_File opened = MPI_File_f2c((MPI_Fint)file.handle);
-    const int synced = MPI_File_sync(opened), closed = MPI_File_close(&opened);
-    return errno_of(synced != MPI_SUCCESS ? synced : closed);
 }

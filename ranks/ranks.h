@@ -17,10 +17,15 @@ typedef struct {
 } rank_census;
 extern rank_census ranks;
 
-/* Whether a launcher started this process; if so, how many it says that it started, or 1. */
-int ranks_promised(void);
+/* What a launcher says through the environment. */
+typedef struct {
+    int tasks;     /* 1 with no launcher, and 0 if it does not say */
+    bool can_join; /* it gives MPI the means to connect them */
+} rank_launch;
+rank_launch ranks_launch(void);
 
-/* Starts MPI only if a launcher did. Returns NULL, or why the ranks cannot work together. */
+/* Starts MPI only if a launcher may have started others to join. Returns NULL, or why the ranks
+ * cannot work together. */
 const char *ranks_start(void);
 void ranks_finish(void);
 
@@ -53,15 +58,6 @@ int ranks_first_with(bool condition);
 
 /* Sends to one rank while it receives from another. A number that is no rank's skips that half. */
 void ranks_shift(int to, const double *sent, int from, double *received, int64_t count);
-
-/* An existing file that several ranks write at once, through MPI-IO. Each call returns 0 or an
- * errno value. Only the writing is not collective. Closing flushes it to disk. */
-typedef struct {
-    int64_t handle;
-} ranks_file;
-int ranks_open_file(const char *path, ranks_file *file);
-int ranks_write_at(ranks_file file, const void *data, int64_t bytes, int64_t offset);
-int ranks_close_file(ranks_file file);
 
 #ifdef __cplusplus
 }

@@ -1,6 +1,7 @@
 /* Plans and runs the transforms. */
 #include "spectral/fft.h"
 #include "kernels/module.h"
+#include "spectral/planner.h"
 
 #include <math.h>
 #include <omp.h>
@@ -19,13 +20,14 @@ imex_fft *imex_fft_create(void) {
 static void forget_plans(imex_fft *fft) {
     if (fft->device)
         fft->device->forget(&fft->device_plan);
-#pragma omp critical(imex_fftw_planner)
-    {
-        fftw_destroy_plan(fft->forward);
-        fftw_destroy_plan(fft->backward);
-        imex_fft_forget_pruned(fft);
-    }
+    const int users_threads = imex_enter_planner();
+    fftw_destroy_plan(fft->forward);
+    fftw_destroy_plan(fft->backward);
+    imex_threaded_fft_destroy(fft->threaded);
+    imex_fft_forget_pruned(fft);
+    imex_leave_planner(users_threads);
     fft->forward = fft->backward = NULL;
+    fft->threaded = NULL;
     fft->axes = 0;
 }
 
@@ -71,6 +73,10 @@ static bool make_plans(imex_fft *fft) {
     const int64_t *points = fft->box.points;
     if (fft->box.of_planes && points[2] % 2 == 0)
         return imex_fft_plan_pruned(fft);
+    if (fft->threads > 1 && imex_threaded_fft_applies(&fft->box, fft->axes)) {
+        fft->threaded = imex_threaded_fft_plan(&fft->box, fft->axes, fft->threads);
+        return fft->threaded != NULL;
+    }
     if (fft->half_length) {
         const fftw_iodim64 line = {points[2] / 2, 1, 1};
         fft->forward = fftw_plan_guru64_dft(1, &line, 0, NULL, stand_in, stand_in, FFTW_FORWARD,
@@ -92,18 +98,12 @@ static bool make_plans(imex_fft *fft) {
     return fft->forward && fft->backward;
 }
 
-/* FFTW's planner and its thread count are global: take turns, and leave the count as found. */
 static bool plan_in_turn(imex_fft *fft) {
-    bool planned = false;
-#pragma omp critical(imex_fftw_planner)
-    if (fftw_init_threads()) {
-        const int threads_before = fftw_planner_nthreads();
-        const int64_t heap_before = heap_in_use();
-        fftw_plan_with_nthreads(fft->threads);
-        planned = make_plans(fft);
-        fftw_plan_with_nthreads(threads_before);
-        fft->plan_bytes = imex_max(0, heap_in_use() - heap_before);
-    }
+    const int users_threads = imex_enter_planner();
+    const int64_t heap_before = heap_in_use();
+    const bool planned = make_plans(fft);
+    fft->plan_bytes = imex_max(0, heap_in_use() - heap_before);
+    imex_leave_planner(users_threads);
     return planned;
 }
 
@@ -216,17 +216,29 @@ void imex_fft_for_chunks(const imex_fft *fft, imex_chunk_fn *work, const void *j
         work(fft, job, chunk);
 }
 
+/* Unscaled, and on one axis of even length the complex transform of half that length. */
+static void transform(const imex_fft *fft, int sign, double *u) {
+    fftw_complex *modes = (fftw_complex *)u;
+    if (fft->threaded)
+        imex_threaded_fft_run(fft->threaded, sign, u);
+    else if (fft->half_length)
+        fftw_execute_dft(sign == FFTW_FORWARD ? fft->forward : fft->backward, modes, modes);
+    else if (sign == FFTW_FORWARD)
+        fftw_execute_dft_r2c(fft->forward, u, modes);
+    else
+        fftw_execute_dft_c2r(fft->backward, modes, u);
+}
+
 imex_status imex_fft_forward(imex_fft *fft, double *u) {
     IMEX_TRY(imex_fft_check(fft, __func__, false, u));
     if (fft->device)
         return fft->device->forward(&fft->device_plan, u);
+    transform(fft, FFTW_FORWARD, u);
     if (fft->half_length) {
-        fftw_execute_dft(fft->forward, (fftw_complex *)u, (fftw_complex *)u);
         imex_fft_untangle(fft, u);
         return IMEX_OK;
     }
     const int64_t *points = fft->box.points;
-    fftw_execute_dft_r2c(fft->forward, u, (fftw_complex *)u);
     return imex_fft_differentiate(fft, 0, 0, 1 / (double)(points[0] * points[1] * points[2]), u);
 }
 
@@ -234,11 +246,8 @@ imex_status imex_fft_backward(imex_fft *fft, double *u) {
     IMEX_TRY(imex_fft_check(fft, __func__, false, u));
     if (fft->device)
         return fft->device->backward(&fft->device_plan, u);
-    if (fft->half_length) {
+    if (fft->half_length)
         imex_fft_tangle(fft, u);
-        fftw_execute_dft(fft->backward, (fftw_complex *)u, (fftw_complex *)u);
-    } else {
-        fftw_execute_dft_c2r(fft->backward, (fftw_complex *)u, u);
-    }
+    transform(fft, FFTW_BACKWARD, u);
     return IMEX_OK;
 }

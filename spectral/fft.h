@@ -5,6 +5,7 @@
 #include "kernels/arena.h"
 #include "kernels/report.h"
 #include "spectral/device.h"
+#include "spectral/threaded.h"
 
 #include <fftw3.h>
 #include <imexrk/spectral.h>
@@ -25,7 +26,8 @@ struct imex_fft {
     const imex_transforms *device; /* NULL for the CPU */
     imex_device_plan device_plan;
     fftw_plan forward, backward;
-    bool half_length; /* the plans are complex ones of half the length */
+    imex_threaded_fft *threaded; /* in their place, or NULL */
+    bool half_length;            /* the plans are complex ones of half the length */
     imex_complex twiddles[IMEX_MODE_CHUNK];
 
     imex_pruned_plans to_modes, to_values;
@@ -39,7 +41,7 @@ imex_status imex_fft_check(imex_fft *fft, const char *function, bool of_planes, 
 typedef void imex_chunk_fn(const imex_fft *fft, const void *job, int64_t chunk);
 void imex_fft_for_chunks(const imex_fft *fft, imex_chunk_fn *work, const void *job, int64_t count);
 
-/* Both must be called in the planner's critical section. The first returns whether it succeeded. */
+/* Both are called after imex_enter_planner. Planning returns whether it succeeded. */
 bool imex_fft_plan_pruned(imex_fft *fft);
 void imex_fft_forget_pruned(imex_fft *fft);
 

@@ -36,10 +36,21 @@ add_executable(library_tests
   library/control_test.cpp library/estimates_test.cpp library/events_test.cpp
   library/factors_test.cpp library/newton_test.cpp library/nonlinear_schemes_test.cpp
   library/one_register_test.cpp library/scale_test.cpp library/scheme_test.cpp
-  library/storage_test.cpp library/time_test.cpp library/traps_test.cpp library/warnings_test.cpp)
-target_link_libraries(library_tests PRIVATE backend_tests cpu_targets test_support)
+  library/shared_fftw_test.cpp library/storage_test.cpp library/time_test.cpp
+  library/traps_test.cpp library/warnings_test.cpp)
+target_link_libraries(library_tests PRIVATE backend_tests cpu_targets test_support FFTW::FFTW)
 gtest_discover_tests(library_tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
                      PROPERTIES LABELS cpu ENVIRONMENT OMP_WAIT_POLICY=passive)
+
+# Runs a test with a LAPACK whose integers have 64 bits, in place of the one that it was linked with.
+find_library(WIDE_LAPACK NAMES liblapack64.so.3 lapack64)
+function(add_wide_lapack_test name)
+  if(WIDE_LAPACK AND NOT IMEXRK_SANITIZE)
+    add_test(NAME ${name} COMMAND ${ARGN})
+    set_tests_properties(${name} PROPERTIES LABELS cpu ENVIRONMENT LD_PRELOAD=${WIDE_LAPACK})
+  endif()
+endfunction()
+add_wide_lapack_test(WideLapack.NewtonStages library_tests --gtest_filter=*Newton*:*Scale*)
 
 add_library(test_program STATIC support/program.cpp)
 target_link_libraries(test_program PUBLIC test_equation)
@@ -65,6 +76,9 @@ function(add_python_test name script)
     "IMEXRK=$<TARGET_FILE:imexrk_program>;PYTHONPATH=${PROJECT_SOURCE_DIR}/plot:${PROJECT_SOURCE_DIR}/tests/support")
 endfunction()
 add_python_test(Files.AsOtherSoftwareSeesThem program/files_test.py)
+add_python_test(Files.AsOtherSoftwareWritesThem program/inputs_test.py)
+add_python_test(Files.NoResultIsLost program/results_test.py)
+add_python_test(Files.SeriesUnderTheirReaders program/series_test.py)
 add_python_test(Channel.FilesAgainstNumPy channel/files_test.py)
 
 # `make fuzz` links it with libFuzzer. Here it is only compiled, for the warnings and the linter.
@@ -84,7 +98,8 @@ endforeach()
 # So that they keep compiling, and the linter sees them.
 get_directory_property(benchmarks DIRECTORY ../bench BUILDSYSTEM_TARGETS)
 add_custom_target(benchmarks ALL DEPENDS ${benchmarks})
-add_library(other_builds OBJECT ../io/without_hdf5.c ../ranks/without_mpi.c package/consumer/ks.c)
+add_library(other_builds OBJECT ../io/without_hdf5.c ../io/without_zip.c ../ranks/without_line_fft.c
+  ../ranks/without_mpi.c package/consumer/ks.c)
 target_link_libraries(other_builds PRIVATE imexrk_settings)
 
 add_python_test(Interface.IsAsRecorded package/interface_test.py)

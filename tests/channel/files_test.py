@@ -1,5 +1,6 @@
 """The channel's snapshots, statistics, log and pictures, against the velocity in NumPy."""
 
+import os
 import subprocess
 import unittest
 from pathlib import Path
@@ -10,7 +11,7 @@ import imexrk_plot
 import numpy as np
 import xarray
 from numpy.testing import assert_allclose, assert_array_equal
-from program import PLOT, InFolder, run
+from program import PLOT, InFolder, run, wait_until
 from reference import read_reference
 
 FLOW = "channel --nx 12 --ny 14 --nz 10 --lx 4 --lz 3 --re 500 --noise 0.2 --dt 0.02"
@@ -115,9 +116,13 @@ class ChannelFiles(InFolder):
 
     def test_xdmf_points_at_each_snapshot_whatever_the_name(self):
         Path("folder").mkdir()
-        run(f"{FLOW} --steps 2 --output folder/a&<b.h5 --output-every 0.02 --checkpoint c.h5")
-        run("--restart c.h5 --steps 3")
-        grids = ElementTree.parse("folder/a&<b.xdmf").findall("Domain/Grid/Grid")
+        for name in ("a&<b]]>", "é", "a:b", " a", "a\\b", "tab\t\x01", "latin\udce9"):
+            run(f"{FLOW} --steps 2 --output 'folder/{name}.h5' --output-every 0.02 --checkpoint c")
+            run("--restart c --steps 3")
+            self.assert_describes_four_snapshots(f"folder/{name}.xdmf")
+
+    def assert_describes_four_snapshots(self, path):
+        grids = ElementTree.parse(path).findall("Domain/Grid/Grid")
         assert_allclose([float(g.find("Time").get("Value")) for g in grids], [0, 0.02, 0.04, 0.06])
         for index, grid in enumerate(grids):
             self.assertEqual(grid.find("Topology").get("Dimensions"), "10 14 12")
@@ -127,6 +132,14 @@ class ChannelFiles(InFolder):
                 name, array = item.text.split(":")
                 with h5py.File(Path("folder") / name) as file:
                     self.assertEqual(" ".join(map(str, file[array].shape)), item.get("Dimensions"))
+
+    def test_a_live_xdmf_is_only_added_to(self):
+        self.start(f"{FLOW} --t-end 2e4 --output u.h5 --output-every 0.2")
+        path = Path("u.xdmf")
+        wait_until(path.exists)
+        with path.open() as live:
+            wait_until(lambda: os.fstat(live.fileno()).st_size > 5000)
+            self.assertTrue(live.read().count("<Time") > 3)
 
     def test_laminar_profiles_in_wall_units_lie_on_their_reference(self):
         run("channel --re-tau 20 --nx 4 --ny 64 --nz 1 --steps 1 --output u.h5")

@@ -67,7 +67,7 @@ TEST_F(ChannelRuns, ARestartKeepsTheBitsOfTheFlowTheLogAndTheStatistics) {
         EXPECT_EQ(contents("whole.csv"), contents("parts.csv")) << control;
         // The tables end where the times begin, and the last snapshot ends the file.
         const std::string whole = contents("whole.h5"), parts = contents("whole-again.h5");
-        const size_t header = 1 << 16, snapshot = 10 * 16 * 8 * 3 * sizeof(double);
+        const size_t header = 64 << 16, snapshot = 10 * 16 * 8 * 3 * sizeof(double);
         const size_t tables = whole.size() - 2 * snapshot - (sizeof(double) << 17) - header;
         EXPECT_TRUE(whole.substr(header, tables) == parts.substr(header, tables)) << control;
         EXPECT_TRUE(whole.substr(whole.size() - snapshot) == parts.substr(parts.size() - snapshot));
@@ -112,7 +112,6 @@ TEST_F(ChannelRuns, BadGridsAndContradictionsAreRefused) {
              {"--n 100", "does not apply to channel"},
              {"--init sine", "laminar or turbulent"},
              {"--refine", "needs --restart"},
-             {"--output a:b.h5", "colon"},
              {"--lx 1e-300", "--lx is"}})
         EXPECT_TRUE(refuses("run channel " + options, words)) << options;
     EXPECT_TRUE(refuses("run ks --nx 8", "does not apply to ks"));

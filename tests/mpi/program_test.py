@@ -11,7 +11,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
-from program import PROGRAM, InFolder, run
+from program import PROGRAM, InFolder, files_of, run, wait_until
 
 CHANNEL = "channel --nx 24 --nz 20 --noise 0.2 --stats-every 1"
 EPSILON = np.finfo(float).eps
@@ -30,6 +30,11 @@ CASES = [
     (f"{CHANNEL} --ny 11", 0.02, 1e3),
     ("channel --nx 8 --nz 1 --ny 130 --re-tau 50 --init turbulent", 1e-3, 1e5),
 ]
+
+
+def is_shared(problem):
+    """A spectral run needs an FFTW that was built for this MPI."""
+    return "spectral" not in problem or bool(os.environ["HAS_FFTW_MPI"])
 
 
 def command(ranks, arguments):
@@ -55,21 +60,20 @@ def gap(found, expected):
     return np.abs(found - expected).max() / max(np.abs(expected).max(), 1)
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.002)
-
-
-def pids_of(launcher):
-    tasks = Path(f"/proc/{launcher.pid}/task").glob("*/children")
-    return [int(pid) for task in tasks for pid in task.read_text().split()]
+def pids_of(pid):
+    """The ranks among a process's descendants."""
+    if Path(f"/proc/{pid}/comm").read_text() == "imexrk\n":
+        return [pid]
+    lists = Path(f"/proc/{pid}/task").glob("*/children")
+    return [rank for path in lists for child in path.read_text().split() for rank in pids_of(int(child))]
 
 
 class Answers(InFolder):
     def compare(self, ranks):
         for problem, dt, stiffness in CASES:
+            if ranks > 1 and not is_shared(problem):
+                self.assertIn("FFTW", run_on(ranks, problem, 2).stderr)
+                continue
             for control in ("", " --rtol 1e-5"):
                 with self.subTest(problem=problem, control=control):
                     arguments = f"{problem} --dt {dt} --steps 5{control}"
@@ -97,33 +101,21 @@ class Answers(InFolder):
 
 
 class Files(InFolder):
-    def assert_same_series(self, one, other):
-        with h5py.File(one) as first, h5py.File(other) as second:
-            self.assertEqual(set(first), set(second))
-            for name in first:
-                np.testing.assert_allclose(first[name][()], second[name][()], atol=1e-11)
-
-    def assert_same_table(self, one, other):
-        first, second = (np.loadtxt(name, delimiter=",", skiprows=1) for name in (one, other))
-        np.testing.assert_allclose(first, second, atol=1e-11)
-
     def test_a_run_restarts_on_other_ranks(self):
         for problem in (
             "ks --n 101 --cfl 0.05",
-            "ks --space spectral --n 200 --rtol 1e-4 --norm max",
+            f"ks {'--space spectral' * is_shared('spectral')} --n 200 --rtol 1e-4 --norm max",
             "reacting --n 50",
             f"{CHANNEL} --ny 13",
         ):
             with self.subTest(problem=problem):
-                files = "--output {0}.h5 --log {0}.csv --checkpoint {0}-c.h5".format
-                run(f"{problem} --steps 2 {files('a')}")
+                run(f"{problem} --steps 2 {files_of('a')}")
                 run("--restart a-c.h5 --steps 4")
                 run("--restart a-c.h5 --steps 6")
-                run_on(3, f"{problem} --steps 2 {files('b')}")
+                run_on(3, f"{problem} --steps 2 {files_of('b')}")
                 run_on(5, "--restart b-c.h5 --steps 4")
                 run("--restart b-c.h5 --steps 6")
-                self.assert_same_series("a.h5", "b.h5")
-                self.assert_same_table("a.csv", "b.csv")
+                self.assert_same_records("a", "b", 1e-11)
         self.assertEqual(len(os.listdir()), 8, os.listdir())
 
     def test_a_channel_is_refined(self):
@@ -138,7 +130,22 @@ class Files(InFolder):
             np.testing.assert_array_equal(result(2, f"ks --init {name} --steps 0")[0], expected)
         run_on(3, f"{CHANNEL} --ny 7 --steps 0 --output together:3.csv")
         run(f"{CHANNEL} --ny 7 --steps 0 --output alone.csv")
-        self.assert_same_table("together:3.csv", "alone.csv")
+        self.assert_same_table("together:3.csv", "alone.csv", 1e-11)
+
+    def test_any_folder_that_works_on_one_rank_works_on_many(self):
+        run(f"ks --steps 4 {files_of('alone')} --output-every 0.04")
+        for folder in ("ufs:results", "nfs:/a:b", "/".join(["f" * 200] * 5)):
+            Path(folder).mkdir(parents=True)
+            run_on(3, f"ks --steps 2 {files_of(folder + '/a')} --output-every 0.04")
+            run_on(2, f"--restart {folder}/a-c.h5 --steps 4")
+            self.assert_same_records(f"{folder}/a", "alone", 1e-11)
+
+    def test_the_first_rank_reads_pipes_for_all(self):
+        run("ks --n 300 --seed 5 --steps 0 --output u0.csv")
+        expected = result(0, "ks --init u0.csv --steps 2")[0]
+        for option, text in (("init", Path("u0.csv").read_text()), ("config", "init = u0.csv")):
+            found = result(3, f"ks --{option} /dev/stdin --steps 2", input=text)[0]
+            self.assertLess(gap(found, expected), 1e-12)
 
     def test_threads_work_within_ranks(self):
         for problem in ("ks --n 90000", "channel --nx 48 --nz 48 --ny 40 --noise 0.1"):
@@ -154,7 +161,7 @@ class Failures(InFolder):
             ("ks --n 5", 2, "too many ranks for the grid"),
             ("ks --n 2", 2, "too many ranks for the grid"),
             ("channel --ny 5", 2, "use at most 2 ranks"),
-            ("ks --space spectral --n 125", 2, "--n must be even"),
+            ("ks --space spectral --n 125", 2, "must be even" if is_shared("spectral") else "FFTW"),
             ("ks --scheme esdirk436", 2, "cannot be shared"),
             ("ks --wrong", 2, "unknown option"),
             ("ks --init bad.npy", 2, "on rank 2, cannot read 'bad.npy'"),
@@ -195,7 +202,7 @@ class Failures(InFolder):
         for victim in range(3):
             launcher = self.launch("--restart c.h5 --t-end 1e4")
             time.sleep(0.02 * chance.random())
-            os.kill(pids_of(launcher)[victim], signal.SIGKILL)
+            os.kill(pids_of(launcher.pid)[victim], signal.SIGKILL)
             launcher.communicate(timeout=60)
             self.assertNotEqual(launcher.returncode, 0)
             self.assert_checkpoint_is_sound(problem)
@@ -203,19 +210,27 @@ class Failures(InFolder):
     def test_a_signal_to_one_rank_stops_all_with_a_checkpoint(self):
         run("burgers --steps 1 --log log.csv --checkpoint c.h5")
         launcher = self.launch("--restart c.h5 --t-end 1e9 --log-every 20")
-        os.kill(pids_of(launcher)[-1], signal.SIGTERM)
+        os.kill(pids_of(launcher.pid)[-1], signal.SIGTERM)
         self.assertEqual(launcher.communicate(timeout=60)[1].count("go on with --restart"), 1)
         self.assert_checkpoint_is_sound("burgers")
 
 
 class Slurm(InFolder):
+    def test_tasks_that_cannot_join_are_refused_and_one_task_does_not_start_mpi(self):
+        step = {**os.environ, "SLURM_JOB_ID": "7", "SLURM_STEP_ID": "0", "SLURM_NTASKS": "2"}
+        refused = run("ks --output u.npy", 2, env={**step, "SLURM_STEP_NUM_TASKS": "2"})
+        self.assertIn("srun --mpi=pmix", refused.stderr)
+        self.assertEqual(os.listdir(), [])
+        unusable = {"OMPI_MCA_pml": "absent", "PMI_RANK": "0", "PMI_FD": "99"}
+        run("ks --steps 1", env={**step, **unusable, "SLURM_STEP_NUM_TASKS": "1"})
+
     def test_the_script_queues_itself_again_and_restarts(self):
         """With stand-ins for Slurm's commands, and a time limit that comes after a few steps."""
         stand_ins = {
             "srun": """shift; "$MPIEXEC" -n 2 "$@" & job=$!
                 if [ -n "$LIMITED" ]; then
                     until [ -s flow.h5 ]; do sleep 0.05; done
-                    kill $(cat /proc/$job/task/*/children)
+                    kill $(cut -d ' ' -f 4 .flow.h5.imexrk-lock)
                 fi
                 wait $job""",
             "scontrol": 'echo "$@" > requeued',

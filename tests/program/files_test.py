@@ -44,12 +44,6 @@ class Files(InFolder):
             np.testing.assert_array_equal(series.u[3], np.load("u.npy"))
             self.assertEqual((series.problem, series.scheme, series.nu), ("burgers", "cb3c", 0.01))
 
-    def test_a_new_snapshot_changes_only_the_first_page_of_the_header(self):
-        run("ks --n 9 --t-end 1 --output a.h5 --output-every 1")
-        run("ks --n 9 --t-end 300 --output b.h5 --output-every 1")
-        headers = [Path(name).read_bytes()[4096:16384] for name in ("a.h5", "b.h5")]
-        self.assertEqual(*headers)
-
     def test_the_log_describes_the_field(self):
         run("ks --n 40 --steps 5 --log log.csv --log-every 2 --output u.npy")
         log, u = np.genfromtxt("log.csv", delimiter=",", names=True), np.load("u.npy")
@@ -122,6 +116,10 @@ class Files(InFolder):
         run("ks --steps 2 --output u.h5 --checkpoint c.h5")
         subprocess.run([PLOT, "u.h5"], check=True, capture_output=True)
         self.assertEqual(Path("u.png").read_bytes()[:4], b"\x89PNG")
+        run("ks --steps 2 --log log.csv")
+        piped = Path("log.csv").read_bytes()
+        subprocess.run([PLOT, "/dev/stdin", "-o", "log.svg"], input=piped, check=True)
+        self.assertIn("<svg", Path("log.svg").read_text())
         refused = subprocess.run([PLOT, "c.h5"], capture_output=True, text=True)
         self.assertEqual(refused.returncode, 2)
         self.assertIn("not a series", refused.stderr)

@@ -147,9 +147,38 @@ TEST_F(Text, ACaseFileGivesOptionsThatTheCommandLineOverrides) {
         {"n = 8\n\nn = 9\n", "line 3: n is given twice"},
         {"json\n", "line 1: expected 'name = value'"},
         {"quiet = perhaps\n", "true or false"},
-        {"output = " + std::string(300, 'u'), "bytes long"}};
+        {"output = " + std::string(5000, 'u'), "bytes long"},
+        {"output = 'u.npy\n", "opens a quote"},
+        {"[time\n", "expected ']'"},
+        {std::string("n = 8\0\n", 7), "not text"}};
     for (const auto &[bytes, words] : cases) {
         save("case.ini", bytes);
         EXPECT_TRUE(refuses("run ks --config case.ini", words));
     }
+}
+
+TEST_F(Text, ACaseFileHasLinesOfAnyLengthAndQuotedValuesAreWhole) {
+    const std::string long_folder(250, 'f');
+    std::filesystem::create_directory(long_folder);
+    for (const std::string &name : {std::string("a #b ;c.npy"), std::string(" it's; #1.npy"),
+                                    long_folder + "/" + std::string(240, 'u') + ".npy"}) {
+        save("case.ini", "# " + std::string(100000, '-') + "\nsteps = 1\noutput = \"" + name +
+                             "\"  # the field\n");
+        EXPECT_EQ(run("run ks --config case.ini").status, 0) << contents(".err");
+        EXPECT_TRUE(std::filesystem::remove(name)) << name;
+    }
+}
+
+TEST_F(Text, EveryInputWorksFromAPipe) {
+    save("case.ini", "n = 48\nsteps = 3\n");
+    EXPECT_EQ(run("run ks --config /dev/stdin --json", "cat case.ini |").number("n"), 48);
+    const Field expected = result("ks --config case.ini");
+    for (const std::string name : {"u0.csv", "u0.npy", "u0.h5"}) {
+        ASSERT_EQ(run("run ks --n 48 --steps 0 --output " + name).status, 0);
+        const Outcome outcome =
+            run("run ks --init /dev/stdin --steps 3 --output u.npy", "cat " + name + " | TMPDIR=.");
+        EXPECT_EQ(outcome.status, 0) << outcome.err;
+        EXPECT_TRUE(result("ks --init u.npy --steps 0") == expected) << name;
+    }
+    EXPECT_EQ(files().size(), 6U) << "no copy of a pipe is left";
 }
