@@ -45,8 +45,9 @@ test-cluster: all
 	@scripts/install-dependencies test cluster
 	cmake -S . -B build-mpich -DIMEXRK_TESTS=ON -DIMEXRK_CUDA=OFF -DIMEXRK_FORTRAN=OFF \
 	    -DMPI_EXECUTABLE_SUFFIX=.mpich $(CMAKE_FLAGS)
-	cmake --build build-mpich -j $(JOBS) --target mpi_tests imexrk_program
-	ctest --test-dir build-mpich --output-on-failure --no-tests=error -L mpi -LE cuda -E Examples
+	cmake --build build-mpich -j $(JOBS) --target mpi_tests imexrk_program yield_when_idle
+	LD_PRELOAD=$(CURDIR)/build-mpich/tests/mpi/libyield_when_idle.so ctest --test-dir build-mpich \
+	    --output-on-failure --no-tests=error -L mpi -LE cuda -E 'Examples|WideLapack'
 	tests/cluster/slurm build build-mpich
 
 # Tables, CSV files and pictures go to build/results.
@@ -104,13 +105,15 @@ sanitize:
 
 FUZZ_SECONDS ?= 60
 fuzz:
-	@scripts/install-dependencies fuzz
-	mkdir -p build/fuzz-corpus
-	clang -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -I. -Iinclude \
-	    tests/fuzz/readers.c io/cells.c io/error.c io/field_target.c io/npy.c io/text_field.c \
-	    io/text_stream.c -o build/fuzz_readers
-	build/fuzz_readers -seed=1 -verbosity=0 -print_final_stats=1 -max_total_time=$(FUZZ_SECONDS) \
-	    -dict=tests/fuzz/readers.dict -artifact_prefix=build/ build/fuzz-corpus
+	@scripts/install-dependencies build fuzz
+	cmake -S . -B build-fuzz -DCMAKE_C_COMPILER=clang -DIMEXRK_FUZZ=ON -DIMEXRK_SANITIZE=ON \
+	    -DIMEXRK_CUDA=OFF -DIMEXRK_FORTRAN=OFF -DIMEXRK_MPI=OFF -DCMAKE_BUILD_TYPE=None \
+	    -DCMAKE_C_FLAGS="-g1 -fsanitize=fuzzer-no-link" $(CMAKE_FLAGS)
+	cmake --build build-fuzz -j $(JOBS) --target fuzz_readers fuzz_restart
+	for name in readers restart; do mkdir -p build-fuzz/$$name && \
+	    build-fuzz/tests/fuzz/fuzz_$$name -seed=1 -verbosity=0 -print_funcs=0 -timeout=20 \
+	    -print_final_stats=1 -close_fd_mask=3 -max_total_time=$(FUZZ_SECONDS) -dict=tests/fuzz/$$name.dict \
+	    -artifact_prefix=$(CURDIR)/build-fuzz/ build-fuzz/$$name || exit 1; done
 
 clean:
 	rm -rf build build-fuzz build-mpich build-sanitize

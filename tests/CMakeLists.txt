@@ -81,10 +81,6 @@ add_python_test(Files.NoResultIsLost program/results_test.py)
 add_python_test(Files.SeriesUnderTheirReaders program/series_test.py)
 add_python_test(Channel.FilesAgainstNumPy channel/files_test.py)
 
-# `make fuzz` links it with libFuzzer. Here it is only compiled, for the warnings and the linter.
-add_library(fuzz_target OBJECT fuzz/readers.c)
-target_link_libraries(fuzz_target PRIVATE imexrk_settings)
-
 # The examples, with this project's warnings. tests/package builds them against an installed tree.
 if(TARGET imexrk_cuda)
   set(imexrk_cuda_FOUND ON)

@@ -6,6 +6,9 @@ set(mpi_environment MPIEXEC=${MPIEXEC_EXECUTABLE} OMP_WAIT_POLICY=passive
   OMPI_MCA_odls_base_sigkill_timeout=0 ASAN_OPTIONS=detect_leaks=0 # MPI itself leaks
   UCX_TLS=self,sm HAS_FFTW_MPI=${fftw_fits_mpi} CACHE INTERNAL "")
 
+add_library(yield_when_idle MODULE ../cluster/yield.c)
+target_link_libraries(yield_when_idle PRIVATE imexrk_settings ${CMAKE_DL_LIBS})
+
 function(run_under_mpi name label modules)
   set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT ${mpi_environment})
   set_tests_properties(${name} PROPERTIES LABELS "${label};mpi" TIMEOUT 600
