@@ -14,13 +14,14 @@ typedef struct {
 static int list_files(const run *job, file_list *files) {
     const options *given = &job->given;
     io_error error;
-    *files = (file_list){{[OUTPUT] = given->output,
-                          [XDMF] = writes_xdmf(job) ? files->xdmf : NULL,
-                          [LOG] = given->log,
-                          [CHECKPOINT] = given->checkpoint,
-                          [RESTART] = given->restart,
-                          [INIT] = given->restart ? NULL : given->init,
-                          [CONFIG] = given->config}};
+    *files =
+        (file_list){{[OUTPUT] = given->output,
+                     [XDMF] = writes_xdmf(job) ? files->xdmf : NULL,
+                     [LOG] = given->log && !path_standard_stream(given->log) ? given->log : NULL,
+                     [CHECKPOINT] = given->checkpoint,
+                     [RESTART] = given->restart,
+                     [INIT] = given->restart ? NULL : given->init,
+                     [CONFIG] = given->config}};
     return check_file(!writes_xdmf(job) || xdmf_name(given->output, files->xdmf, &error),
                       EXIT_WRONG_CALL, &error);
 }

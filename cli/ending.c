@@ -74,8 +74,7 @@ static int close_files(run *job, ending how) {
 static int prepare_to_close(run *job, bool is_complete) {
     io_error error;
     CHECK(check_claims(job));
-    return check_file(!is_complete || !writes_series(job) ||
-                          series_prepare_cut(&job->snapshots, &error),
+    return check_file(!is_complete || !writes_series(job) || series_cut(&job->snapshots, &error),
                       EXIT_FAILED_RUN, &error);
 }
 

@@ -17,7 +17,7 @@ struct record_search {
     const double *row; /* of a log, at the checkpoint; or NULL */
 
     bool is_found;
-    char failed_copy[PATH_MAX]; /* where it is, if a failed call left it beside its name */
+    char copy[PATH_MAX]; /* where it is, if another call has left it beside its name */
 };
 
 static kinship examine_series(run *job, const record_search *search, const char *name,
@@ -34,26 +34,27 @@ static bool exists_for_first_rank(const char *path) {
 }
 
 /* The user may have removed some of the numbered names. */
-static int count_failed_copies(const char *path, char target[PATH_MAX]) {
+static int count_copies(const char *path, const char *ending, char target[PATH_MAX]) {
     enum { LONGEST_GAP = 20 };
     char name[PATH_MAX];
     int last = 0;
     if (ranks.own == 0 && path_follow_links(path, target))
-        for (int number = 1; number <= last + LONGEST_GAP && failed_name(target, number, name);
-             number++)
+        for (int number = 1;
+             number <= last + LONGEST_GAP && second_name(target, ending, number, name); number++)
             last = path_is_taken(name) ? number : last;
     ranks_broadcast(0, &last, sizeof last);
     return last;
 }
 
 /* Stops at one that is its own. Otherwise names one that is unproven, if there is any. */
-static kinship search_failed_copies(run *job, const record_search *search, char found[PATH_MAX]) {
+static kinship search_copies(run *job, const record_search *search, const char *ending,
+                             char found[PATH_MAX]) {
     char target[PATH_MAX] = "", name[PATH_MAX];
     kinship best = FOREIGN;
-    for (int number = count_failed_copies(search->path, target); number > 0 && best != OWN;
+    for (int number = count_copies(search->path, ending, target); number > 0 && best != OWN;
          number--) {
         io_error why;
-        failed_name(target, number, name);
+        second_name(target, ending, number, name);
         const kinship kin = search->examine(job, search, name, &why);
         if (kin < best) {
             best = kin;
@@ -69,12 +70,20 @@ static int find_record(run *job, record_search *search) {
     char copy[PATH_MAX];
     io_error why = {""};
     const kinship at_path = exists ? search->examine(job, search, path, &why) : FOREIGN;
-    const kinship beside = at_path == OWN ? FOREIGN : search_failed_copies(job, search, copy);
+    kinship beside = at_path == OWN ? FOREIGN : search_copies(job, search, "failed", copy);
+    if (at_path == FOREIGN && beside == FOREIGN &&
+        search_copies(job, search, "earlier", copy) == OWN)
+        beside = OWN;
     search->is_found = exists || beside == OWN;
     if (beside == OWN)
-        memcpy(search->failed_copy, copy, sizeof copy);
-    if (at_path == OWN || beside == OWN || !exists)
+        memcpy(search->copy, copy, sizeof copy);
+    if (at_path == OWN || beside == OWN)
         return 0;
+    if (!exists)
+        return search->from.interval == 0
+                   ? 0
+                   : complain(0, "warning: there is no '%s' here, so a new %s begins at t = %.15g",
+                              path, search->noun, search->from.t);
     if (beside == UNPROVEN)
         return complain(EXIT_WRONG_CALL,
                         "cannot tell that '%s' is this run's %s, and not '%s'; name the right one "
@@ -92,23 +101,22 @@ static int find_record(run *job, record_search *search) {
 }
 
 /* The file in its way is another run's, and is kept. */
-static int adopt_failed_copy(const record_search *search, earlier_file *displaced) {
+static int adopt_copy(const record_search *search, earlier_file *displaced) {
     char target[PATH_MAX];
     io_error error;
-    if (ranks.own > 0 || !search->failed_copy[0])
+    if (ranks.own > 0 || !search->copy[0])
         return 0;
     displaced->is_kept = true;
     path_follow_links(search->path, target);
     if (!earlier_set_aside(displaced, target, &error))
         return complain(EXIT_FAILED_RUN, "%s", error.message);
-    if (rename(search->failed_copy, target) == 0)
+    if (rename(search->copy, target) == 0)
         return complain(0, "this run's %s was in '%s', and goes on as '%s'", search->noun,
-                        search->failed_copy, search->path);
+                        search->copy, search->path);
     const int cause = errno;
     if (earlier_is_held(displaced))
         earlier_put_back(displaced, NULL);
-    return complain(EXIT_FAILED_RUN, "cannot rename '%s': %s", search->failed_copy,
-                    strerror(cause));
+    return complain(EXIT_FAILED_RUN, "cannot rename '%s': %s", search->copy, strerror(cause));
 }
 
 static bool is_saved_name(const char *given, const char *saved) {
@@ -128,7 +136,7 @@ static int find_records(run *job, record_search *snapshots, record_search *log) 
         CHECK(job->family->view(job));
     if (writes_series(job))
         CHECK(find_record(job, snapshots));
-    if (!given->log)
+    if (!given->log || ranks_first_with(ranks.own == 0 && path_standard_stream(given->log)) == 0)
         return 0;
     CHECK(find_log_row(job, row));
     log->row = given->refine ? NULL : row;
@@ -166,12 +174,13 @@ int open_records(run *job) {
     if (!snapshots.is_found) {
         job->snapshots.extent = (series_extent){.last_time = -INFINITY};
         job->snapshots.past.kin = OWN;
+        job->snapshots.past.last_time = -INFINITY;
     }
     CHECK(check_snapshot_count(job, job->snapshots.extent.count));
     CHECK(check_claims(job));
 
-    CHECK(adopt_failed_copy(&snapshots, &job->earlier.displaced_series));
-    CHECK(adopt_failed_copy(&log, &job->earlier.displaced_log));
+    CHECK(adopt_copy(&snapshots, &job->earlier.displaced_series));
+    CHECK(adopt_copy(&log, &job->earlier.displaced_log));
     if (snapshots.is_found)
         CHECK(check_file(series_resume(&job->snapshots, &error), EXIT_WRONG_CALL, &error));
     if (!given->log)

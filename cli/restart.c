@@ -2,6 +2,7 @@
 #include "cli/cli.h"
 
 #include <string.h>
+#include <sys/stat.h>
 
 enum { PROGRESS_TIME = 1, PROGRESS_STEPS = 16 }; /* in the record of docs/formats.md */
 
@@ -62,7 +63,7 @@ int64_t starting_step(const run *job) {
 
 bool replaces_own_checkpoint(const run *job) {
     const options *given = &job->given;
-    return given->restart && given->checkpoint &&
+    return given->restart && given->checkpoint && !given->refine &&
            path_is_same_file(given->checkpoint, given->restart);
 }
 
@@ -93,13 +94,24 @@ static int check_is_unchanged(run *job) {
                     job->given.restart);
 }
 
-/* A name that was only inherited may since have been given to another run's checkpoint. Those of
- * release 1.0 cannot be told apart. */
-static bool may_replace_checkpoint(run *job) {
-    checkpoint *found = &job->to_save;
-    return job->given.checkpoint != job->restarted.checkpoint ||
-           (job->ties.run[0] && checkpoint_read(job->given.checkpoint, found, &(io_error){""}) &&
-            strcmp(found->ties.run, job->ties.run) == 0);
+static bool is_newer(const char *one, const char *other) {
+    struct stat first, second;
+    return stat(one, &first) == 0 && stat(other, &second) == 0 &&
+           (first.st_mtim.tv_sec != second.st_mtim.tv_sec
+                ? first.st_mtim.tv_sec > second.st_mtim.tv_sec
+                : first.st_mtim.tv_nsec > second.st_mtim.tv_nsec);
+}
+
+/* A name that was only inherited is no order to replace what has been put there since, nor the
+ * checkpoint of a coarser grid. */
+static void protect_inherited_names(run *job) {
+    const options *given = &job->given, *saved = &job->restarted;
+    if (replaces_own_checkpoint(job))
+        job->earlier.checkpoint.is_hidden = true;
+    else
+        job->earlier.checkpoint.is_kept = given->checkpoint == saved->checkpoint;
+    job->earlier.field.is_kept =
+        given->output && given->output == saved->output && is_newer(given->output, given->restart);
 }
 
 int load_checkpoint(run *job) {
@@ -117,10 +129,7 @@ int load_checkpoint(run *job) {
                         "the checkpoint is at t = %.15g, after %lld steps, which is past the end; "
                         "--t-end and --steps count from the start of the first run",
                         t, steps);
-    if (replaces_own_checkpoint(job))
-        job->earlier.checkpoint.is_hidden = true;
-    else if (job->given.checkpoint && ranks.own == 0)
-        job->earlier.checkpoint.is_kept = !may_replace_checkpoint(job);
+    protect_inherited_names(job);
     if (!job->given.refine && job->given.checkpoint &&
         strcmp(job->given.checkpoint, job->given.restart) == 0)
         job->checkpointed_step = steps;

@@ -8,19 +8,25 @@
 
 static volatile sig_atomic_t stop_signal, save_requested;
 
+/* A second Ctrl-C ends the program at once. One that follows within a tenth of a second is the
+ * same, as `timeout` sends it both to the process and to its group. */
 static void note_signal(int number) {
-    if (number == SIGUSR1)
+    static volatile double first_stop;
+    if (number == SIGUSR1) {
         save_requested = 1;
-    else
+    } else if (!stop_signal) {
+        first_stop = seconds_now();
         stop_signal = number;
+    } else if (number == SIGINT && seconds_now() > first_stop + 0.1) {
+        signal(SIGINT, SIG_DFL);
+        raise(SIGINT);
+    }
 }
 
-/* A second Ctrl-C ends the program at once. */
 static void catch_signals(void) {
     struct sigaction action = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
     sigaction(SIGUSR1, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
-    action.sa_flags |= (int)SA_RESETHAND;
     sigaction(SIGINT, &action, NULL);
 }
 

@@ -6,14 +6,10 @@
 #include <string.h>
 #include <unistd.h>
 
-static bool second_name(const char *target, const char *ending, int number, char name[PATH_MAX]) {
+bool second_name(const char *target, const char *ending, int number, char name[PATH_MAX]) {
     char suffix[32];
     snprintf(suffix, sizeof suffix, number > 1 ? ".%s%d" : ".%s", ending, number);
     return path_beside(target, "", suffix, name);
-}
-
-bool failed_name(const char *target, int number, char name[PATH_MAX]) {
-    return second_name(target, "failed", number, name);
 }
 
 static bool find_free_name(const char *target, const char *ending, char name[PATH_MAX]) {

@@ -30,8 +30,8 @@ void earlier_reveal(earlier_file *earlier);
  */
 bool earlier_put_back(earlier_file *earlier, char failed[PATH_MAX]);
 
-/* TARGET.failed, TARGET.failed2, and so on, for a `number` from 1. */
+/* Such as TARGET.failed, TARGET.failed2, and so on, for a `number` from 1. */
 enum { MOST_SECOND_NAMES = 999 };
-bool failed_name(const char *target, int number, char name[PATH_MAX]);
+bool second_name(const char *target, const char *ending, int number, char name[PATH_MAX]);
 
 #endif

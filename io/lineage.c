@@ -4,9 +4,9 @@
 static const double foreign_distance = 1e-2;
 
 bool continuation_diverges(continuation *file, const char *path, double distance, io_error *error) {
-    if (file->kin != UNPROVEN || distance <= ROUND_OFF_DISTANCE)
+    if (distance <= ROUND_OFF_DISTANCE)
         return true;
-    if (file->has_same_steps && distance > foreign_distance)
+    if (file->kin == UNPROVEN && file->has_same_steps && distance > foreign_distance)
         return io_fail(error,
                        "'%s' is another run's: past the checkpoint it differs from this run by "
                        "%.2g; move it, or name another file",

@@ -43,6 +43,7 @@ static inline kinship foreign(io_error *objection, const char *reason) {
 typedef struct {
     kinship kin;
     bool has_same_steps; /* as the call that saved the checkpoint, so it should find the same */
+    double last_time;    /* in the file as it was found */
     earlier_file earlier;
 } continuation;
 
@@ -50,7 +51,8 @@ typedef struct {
 #define ROUND_OFF_DISTANCE 1e-9
 
 /* For the first entry that differs; `distance` is NaN if the two are of different moments. Fails if
- * that shows an unproven file to be another run's. Otherwise such a file will be kept for good. */
+ * that shows an unproven file to be another run's. Otherwise the file will be kept for good, unless
+ * they differ by round-off. */
 bool continuation_diverges(continuation *file, const char *path, double distance, io_error *error);
 
 #endif

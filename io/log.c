@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 bool log_resume(csv_log *file, io_error *error) {
@@ -34,12 +35,19 @@ static bool start_file(csv_log *file, io_error *error) {
     return replacement_commit(&fresh, &file->past.earlier, error) && log_resume(file, error);
 }
 
+static bool put_line(const csv_log *file, const char *line, io_error *error) {
+    return (fputs(line, file->stream) >= 0 && fflush(file->stream) == 0) ||
+           cannot_write(error, file->path, errno);
+}
+
 bool log_create(csv_log *file, io_error *error) {
-    file->last_time = -INFINITY;
+    file->last_time = file->past.last_time = -INFINITY;
     file->bytes = (int64_t)strlen(file->header);
     file->checksum = checksum_of_bytes(0, file->header, strlen(file->header));
     file->past.kin = OWN;
-    return ranks.own > 0 || start_file(file, error);
+    file->stream = ranks.own == 0 ? path_standard_stream(file->path) : NULL;
+    return ranks.own > 0 ||
+           (file->stream ? put_line(file, file->header, error) : start_file(file, error));
 }
 
 static bool truncate_to_own(csv_log *file, io_error *error) {
@@ -71,6 +79,8 @@ bool log_append(csv_log *file, const double *row, io_error *error) {
         return true;
     char line[LOG_LINE_BYTES];
     const int length = log_format_row(file, row, line);
+    if (file->stream)
+        return put_line(file, line, error);
     if (file->bytes < file->held && !replay(file, row, line, error))
         return false;
     if (file->bytes == file->held) {
@@ -93,12 +103,16 @@ bool log_sync(const csv_log *file, record_mark *mark, io_error *error) {
 }
 
 bool log_cut(csv_log *file, io_error *error) {
-    if (!file->is_open || file->bytes == file->held)
+    struct stat status;
+    if (!file->is_open)
         return true;
-    if (file->past.kin == OWN)
-        return truncate_to_own(file, error);
-    file->past.earlier.is_kept = true;
-    return start_file(file, error);
+    if (fstat(file->descriptor, &status) == 0 && status.st_nlink == 0)
+        return io_fail(error, "'%s' was removed or replaced during the run", file->path);
+    if (file->last_time < file->past.last_time)
+        file->past.earlier.is_kept = true;
+    if (file->bytes == file->held)
+        return true;
+    return file->past.earlier.is_kept ? start_file(file, error) : truncate_to_own(file, error);
 }
 
 void log_close(csv_log *file) {

@@ -5,6 +5,8 @@
 
 #include "io/lineage.h"
 
+#include <stdio.h>
+
 enum { LOG_COLUMNS = 16 };
 
 /* Set the members above `is_open`. */
@@ -12,6 +14,7 @@ typedef struct {
     const char *path, *header; /* the header ends in a newline */
     int first_state_column;    /* from here on, a row depends on the state alone */
 
+    FILE *stream; /* if the path leads to standard output or error, which is only added to */
     bool is_open;
     int descriptor;
     int64_t bytes, held; /* this run's so far, and those in the file */
@@ -35,7 +38,8 @@ bool log_append(csv_log *file, const double *row, io_error *error);
 /* Brings the rows to disk, and updates the mark if the log is known to be this run's. */
 bool log_sync(const csv_log *file, record_mark *mark, io_error *error);
 
-/* Drops the rows of earlier calls that this one has not come to. */
+/* Ends the log with this run's last row. If earlier calls went further, their file is kept beside
+ * it. */
 bool log_cut(csv_log *file, io_error *error);
 void log_close(csv_log *file);
 

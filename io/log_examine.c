@@ -24,18 +24,33 @@ static void take_line(csv_log *file, const char *line, const record_mark *mark, 
                        ((uint64_t)file->bytes == mark->length && file->checksum == mark->checksum);
 }
 
+/* A line that is no row may be the user's note, and then the file counts as going on for ever. */
+static double time_of_last_row(const csv_log *file, FILE *stream, double so_far) {
+    char line[LOG_LINE_BYTES];
+    double row[LOG_COLUMNS];
+    while (fgets(line, sizeof line, stream) && !feof(stream))
+        so_far = fmax(so_far, log_parse_row(file, line, row) ? row[LOG_TIME] : INFINITY);
+    return so_far;
+}
+
 static log_survey read_rows(csv_log *file, FILE *stream, const restart_point *from) {
     const record_mark *mark = &from->saved->log;
     log_survey seen = {.is_consistent = true};
     char line[LOG_LINE_BYTES];
     double row[LOG_COLUMNS] = {0};
     take_line(file, file->header, mark, &seen);
-    while (fgets(line, sizeof line, stream) && log_parse_row(file, line, row)) {
+    while (fgets(line, sizeof line, stream) && !feof(stream)) {
+        if (!log_parse_row(file, line, row)) {
+            file->past.last_time = INFINITY;
+            break;
+        }
         const int side = compare(row[LOG_TIME], from->t);
         seen.is_consistent =
             seen.is_consistent && side == compare(row[LOG_STEP], (double)from->step);
-        if (side > 0)
+        if (side > 0) {
+            file->past.last_time = time_of_last_row(file, stream, row[LOG_TIME]);
             break;
+        }
         seen.meets_mark = seen.meets_mark && side == 0; /* the mark covers all earlier rows */
         seen.last_interval = seen.starts_before ? row[LOG_STEP] - seen.last[LOG_STEP] : 0;
         seen.starts_before = seen.starts_before || side < 0;
@@ -75,7 +90,7 @@ static kinship examine(csv_log *file, const char *name, const restart_point *fro
     file->bytes = 0;
     file->checksum = 0;
     file->held = status.st_size;
-    file->last_time = -INFINITY;
+    file->last_time = file->past.last_time = -INFINITY;
     const bool has_header = fgets(header, sizeof header, stream) && !strcmp(header, file->header);
     const log_survey seen = has_header ? read_rows(file, stream, from) : (log_survey){0};
     fclose(stream);

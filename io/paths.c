@@ -90,6 +90,15 @@ bool path_is_same_file(const char *one, const char *other) {
             is_same_inode(folders[0], folders[1]));
 }
 
+FILE *path_standard_stream(const char *path) {
+    struct stat named, open;
+    for (int k = 0; k < 2 && stat(path, &named) == 0; k++)
+        if (fstat(k ? STDERR_FILENO : STDOUT_FILENO, &open) == 0 && open.st_dev == named.st_dev &&
+            open.st_ino == named.st_ino)
+            return k ? stderr : stdout;
+    return NULL;
+}
+
 void path_sync_folder(const char *path) {
     char name[PATH_MAX];
     path_folder(path, name);

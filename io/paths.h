@@ -4,6 +4,7 @@
 
 #include <limits.h>
 #include <stdbool.h>
+#include <stdio.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -27,6 +28,9 @@ bool path_beside(const char *path, const char *prefix, const char *suffix, char 
 
 /* The files need not exist yet. */
 bool path_is_same_file(const char *one, const char *other);
+
+/* stdout or stderr, if that is the file; else NULL. */
+FILE *path_standard_stream(const char *path);
 
 /* Makes a rename survive a power cut, where the file system allows it. */
 void path_sync_folder(const char *path);

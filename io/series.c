@@ -41,6 +41,10 @@ static bool write_snapshot(series *file, double t, io_error *error) {
     return true;
 }
 
+static bool must_be_copied(const series_extent *extent) {
+    return extent->has_one_slot || extent->has_additions;
+}
+
 static void close_descriptor(series *file) {
     if (file->is_open)
         close(file->descriptor);
@@ -74,10 +78,12 @@ static bool begin_file(const series *file, const series_layout *old, replacement
  * replaces is set aside, unless all of that has been copied. */
 static bool start_file(series *file, const double *t, io_error *error) {
     const bool is_first = ranks.own == 0;
-    const bool copies_all = file->is_open && file->extent.count == file->extent.held;
+    const bool copies_all =
+        file->is_open && file->extent.count == file->extent.held && !file->extent.has_additions;
     const series_layout old = series_lay_out(file);
     replacement fresh = {0};
-    file->extent.has_one_slot = false;
+    file->past.earlier.is_kept = file->past.earlier.is_kept || file->extent.has_additions;
+    file->extent.has_one_slot = file->extent.has_additions = false;
     const bool has_begun = all_succeed(!is_first || begin_file(file, &old, &fresh, error), error);
     close_descriptor(file);
     if (!has_begun)
@@ -130,7 +136,7 @@ static bool replay(series *file, double t, io_error *error) {
 static bool add_snapshot(series *file, double t, io_error *error) {
     if (file->extent.count < file->extent.held)
         return replay(file, t, error);
-    if (!file->is_open || file->extent.has_one_slot)
+    if (!file->is_open || must_be_copied(&file->extent))
         return start_file(file, &t, error);
     return write_snapshot(file, t, error) &&
            all_succeed(ranks.own > 0 || !series_may_show(file) || series_show(file, error), error);
@@ -146,28 +152,24 @@ bool series_append(series *file, double t, io_error *error) {
     return true;
 }
 
-bool series_prepare_cut(series *file, io_error *error) {
-    const bool is_unproven = file->past.kin == UNPROVEN;
-    if (file->extent.count == file->extent.held || !(is_unproven || file->extent.has_one_slot))
-        return true;
-    file->past.earlier.is_kept = is_unproven;
-    return start_file(file, NULL, error) &&
-           all_succeed(ranks.own > 0 || write_tables(file, error), error);
+bool series_cut(series *file, io_error *error) {
+    if (file->extent.last_time < file->past.last_time)
+        file->past.earlier.is_kept = true;
+    return file->extent.count == file->extent.held ||
+           (start_file(file, NULL, error) &&
+            all_succeed(ranks.own > 0 || write_tables(file, error), error));
 }
 
-static bool finish_file(series *file, bool cuts, io_error *error) {
+static bool finish_file(series *file, io_error *error) {
     struct stat status;
     if (fstat(file->descriptor, &status) != 0 || status.st_nlink == 0)
         return io_fail(error, "'%s' was removed or replaced during the run", file->path);
-    const bool drops_some = cuts && file->extent.count < file->extent.held;
-    if (drops_some)
-        file->extent.held = file->extent.count;
-    return series_settle_header(file, error) && (!drops_some || write_tables(file, error));
+    return series_settle_header(file, error);
 }
 
-bool series_close(series *file, bool cuts, io_error *error) {
-    const bool is_finished = ranks.own > 0 || !file->is_open || file->extent.has_one_slot ||
-                             !(cuts || file->has_changed) || finish_file(file, cuts, error);
+bool series_close(series *file, bool is_complete, io_error *error) {
+    const bool is_finished = ranks.own > 0 || !file->is_open || must_be_copied(&file->extent) ||
+                             !(is_complete || file->has_changed) || finish_file(file, error);
     close_descriptor(file);
     return is_finished;
 }

@@ -35,8 +35,9 @@ typedef struct {
 typedef struct {
     int64_t count, held; /* this run's snapshots so far, and those in the file */
     double first_time, last_time;
-    uint64_t checksum; /* of this run's last */
-    bool has_one_slot; /* for its header, as in release 1.0 */
+    uint64_t checksum;  /* of this run's last */
+    bool has_one_slot;  /* for its header, as in release 1.0 */
+    bool has_additions; /* by another tool, which a new header would drop */
 } series_extent;
 
 /* Set the members above `is_open`. Each list ends at its first NULL name. */
@@ -65,12 +66,13 @@ bool series_resume(series *file, io_error *error);
 /* Adds the field as it is now. The first snapshot replaces the file, unless it was resumed. */
 bool series_append(series *file, double t, io_error *error);
 
-/* Readies the series to end with this run's last snapshot, without those of earlier calls that this
- * one has not come to. */
-bool series_prepare_cut(series *file, io_error *error);
+/* Ends the series with this run's last snapshot. If earlier calls went further, their file is kept
+ * beside it. */
+bool series_cut(series *file, io_error *error);
 
-/* Not collective. Leaves the file as libhdf5 would have written it; cut, if that was prepared. */
-bool series_close(series *file, bool cuts, io_error *error);
+/* Not collective. Leaves the file as libhdf5 would have written it, if it has changed or the run
+ * is complete. */
+bool series_close(series *file, bool is_complete, io_error *error);
 
 /* Not collective. Updates the mark for a checkpoint at time t, if the series is known to be this
  * run's. */

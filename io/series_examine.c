@@ -87,6 +87,7 @@ static void recognise(series *file, const char *name, io_error *objection) {
     series_extent *extent = &file->extent;
     *extent = (series_extent){.has_one_slot = series_has_one_slot(file, name)};
     extent->held = file->header.shown = series_count_snapshots(file, name, objection);
+    extent->has_additions = extent->held > 0 && series_has_additions(file, name);
 }
 
 static kinship examine(series *file, const char *name, const restart_point *from,
@@ -101,6 +102,7 @@ static kinship examine(series *file, const char *name, const restart_point *from
     if (of.descriptor < 0)
         return FOREIGN;
     file->extent.first_time = time_of(&of, 0);
+    file->past.last_time = time_of(&of, file->extent.held - 1);
     const kinship kin = mark->length > 0 && mark->first_time == file->extent.first_time
                             ? judge_by_mark(&of, mark, objection)
                             : judge_by_contents(&of, objection);

@@ -173,6 +173,36 @@ bool series_has_one_slot(const series *file, const char *name) {
     return h5_end(&scope) && has_one;
 }
 
+/* Ends the iteration with 1 at an attribute that is neither ours nor a dimension scale's. */
+static herr_t find_added(hid_t object, const char *name, const H5A_info_t *about, void *user) {
+    static const char *const known[] = {
+        "format", "format_version", "imexrk_version", "run", "CLASS",
+        "NAME",   "REFERENCE_LIST", "DIMENSION_LIST", NULL};
+    (void)object, (void)about;
+    for (const char *const *next = known; *next; next++)
+        if (strcmp(name, *next) == 0)
+            return 0;
+    for (const series_fact *fact = user; fact->name; fact++)
+        if (strcmp(name, fact->name) == 0)
+            return 0;
+    return 1;
+}
+
+bool series_has_additions(const series *file, const char *name) {
+    const series_layout layout = series_lay_out(file);
+    series_fact facts[SERIES_FACTS + 1];
+    H5G_info_t group = {0};
+    h5_scope scope = h5_begin();
+    const hid_t root = h5_open(&scope, name);
+    memcpy(facts, file->facts, sizeof facts);
+    bool has_some = H5Gget_info(root, &group) < 0 || group.nlinks != (hsize_t)layout.count;
+    for (int k = -1; k < layout.count && !has_some; k++)
+        has_some = H5Aiterate_by_name(root, k < 0 ? "." : layout.arrays[k].name, H5_INDEX_NAME,
+                                      H5_ITER_NATIVE, NULL, find_added, facts, H5P_DEFAULT) != 0;
+    h5_end(&scope);
+    return has_some;
+}
+
 static bool is_of_this_run(hid_t root, const series *file, io_error *objection) {
     char run[RUN_LETTERS + 2];
     if (!h5_has_format(root, SERIES_FORMAT) ||

@@ -53,6 +53,9 @@ bool series_draft(const series *file, const char *draft, header_place *place);
 /* Whether the file `name` has its field where a series of release 1.0 would. */
 bool series_has_one_slot(const series *file, const char *name);
 
+/* Whether the file `name` has datasets or attributes that this run would not write. */
+bool series_has_additions(const series *file, const char *name);
+
 /* The snapshots in the file `name`; or 0 and the reason, unless this run could have written it. */
 int64_t series_count_snapshots(const series *file, const char *name, io_error *objection);
 

@@ -50,12 +50,12 @@ bool series_append(series *file, double t, io_error *error) {
     return h5_can_handle(file->path, error);
 }
 
-bool series_prepare_cut(series *file, io_error *error) {
+bool series_cut(series *file, io_error *error) {
     return h5_can_handle(file->path, error);
 }
 
-bool series_close(series *file, bool cuts, io_error *error) {
-    (void)file, (void)cuts, (void)error;
+bool series_close(series *file, bool is_complete, io_error *error) {
+    (void)file, (void)is_complete, (void)error;
     return true;
 }
 

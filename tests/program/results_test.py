@@ -3,10 +3,13 @@
 import os
 import shutil
 import signal
+import subprocess
 import tarfile
+import time
 import unittest
 from pathlib import Path
 
+import h5py
 import numpy as np
 from program import InFolder, arrays_of, files_of, folder_contents, run, table_of, wait_until
 
@@ -34,12 +37,16 @@ class OwnFiles(InFolder):
         ):
             self.assert_refused_untouched(f"--restart early.h5 --steps 15 {other}", words)
 
-    def test_a_branch_from_an_earlier_checkpoint_is_not_spliced_to_the_first(self):
+    def test_a_branch_from_an_earlier_checkpoint_keeps_the_first_and_either_goes_on(self):
         run(f"{KS} --steps 10 {files_of('a')}")
         shutil.copy("a-c.h5", "early.h5")
         run("--restart a-c.h5 --steps 30")
-        run("--restart early.h5 --steps 40 --scheme cb2 --checkpoint branch.h5")
-        self.assert_refused_untouched("--restart a-c.h5 --steps 50", "not this run's series")
+        before = folder_contents()
+        run("--restart early.h5 --steps 40 --scheme cb2")
+        self.assertLessEqual(set(before.values()), set(folder_contents().values()))
+        run("--restart a-c.h5.earlier --steps 50")
+        run(f"{KS} --steps 50 {files_of('whole')}")
+        self.assert_same_records("a", "whole")
 
     def test_a_failed_run_puts_the_earlier_files_back_and_its_own_can_be_continued(self):
         run(f"burgers --n 200 --nu 0 --dt 0.001 --t-end 0.1 --output-every 0.002 {files_of('a')}")
@@ -74,14 +81,46 @@ class OwnFiles(InFolder):
             for name, contents in before.items():
                 self.assertEqual(Path(name).read_bytes(), contents, f"{failure}: {name}")
 
-    def test_a_restart_that_succeeds_ends_its_files_where_it_ends(self):
+    def test_a_restart_ends_its_files_where_it_ends_and_keeps_the_longer_ones(self):
         run(f"{KS} --steps 10 {files_of('a')}")
         shutil.copy("a-c.h5", "early.h5")
         run("--restart a-c.h5 --steps 60")
+        before = folder_contents()
         run("--restart early.h5 --steps 20")
         run(f"{KS} --steps 20 {files_of('whole')}")
         self.assert_same_records("a", "whole")
-        self.assertEqual(len(os.listdir()), 7, os.listdir())
+        for name in ("a.h5", "a.csv", "a-c.h5"):
+            self.assertEqual(Path(f"{name}.earlier").read_bytes(), before[name], name)
+
+    def test_what_was_added_to_a_series_is_kept(self):
+        for add in (
+            lambda file: file.create_dataset("mean", data=[1, 2]),
+            lambda file: file.attrs.create("note", "mine"),
+            lambda file: file["u"].attrs.create("units", "m/s"),
+        ):
+            run(f"{KS} --steps 10 {files_of('a')}")
+            with h5py.File("a.h5", "a") as file:
+                add(file)
+            annotated = Path("a.h5").read_bytes()
+            run("--restart a-c.h5 --steps 20")
+            self.assertEqual(len(arrays_of("a.h5")["t"]), 5)
+            self.assertEqual(Path("a.h5.earlier").read_bytes(), annotated)
+            Path("a.h5.earlier").unlink()
+
+    def test_a_log_on_standard_output_is_added_to_it(self):
+        Path("job.out").write_text("earlier\n")
+        command = '"$IMEXRK" run ks --steps 2 --log /dev/stdout --json >> job.out'
+        subprocess.run(command, shell=True, check=True)
+        starts = [line[:3] for line in Path("job.out").read_text().splitlines()]
+        self.assertEqual(starts, ["ear", "t,s", "0,0", "0.0", "0.0", '{"p'])
+
+    def test_two_interrupts_at_once_still_save(self):
+        child = self.start("ks --n 2e6 --t-end 1e9 --log a.csv --checkpoint c.h5")
+        wait_until(Path("a.csv").exists)
+        for _ in range(2):
+            child.send_signal(signal.SIGINT)
+            time.sleep(0.001)
+        self.assertIn("go on with --restart", child.communicate(timeout=60)[1])
 
     def test_a_failed_or_killed_run_leaves_the_earlier_checkpoint_and_log(self):
         run(f"{KS} --steps 10 {files_of('a')}")
@@ -94,13 +133,15 @@ class OwnFiles(InFolder):
         child.wait()
         self.assertLessEqual(set(before.values()), set(folder_contents().values()))
 
-    def test_a_name_that_was_only_inherited_does_not_replace_another_runs_checkpoint(self):
-        run("ks --steps 2 --checkpoint c.h5")
-        shutil.copy("c.h5", "mine.h5")
-        run("ks --steps 9 --seed 2 --checkpoint c.h5")
-        theirs = Path("c.h5").read_bytes()
+    def test_a_name_that_was_only_inherited_does_not_replace_another_runs_file(self):
+        run("ks --steps 2 --checkpoint c.h5 --output u.npy")
+        shutil.copy2("c.h5", "mine.h5")
+        time.sleep(0.02)  # past a tick of the file system's clock
+        run("ks --steps 9 --seed 2 --checkpoint c.h5 --output u.npy")
+        theirs = folder_contents()
         run("--restart mine.h5 --steps 4")
-        self.assertEqual(Path("c.h5.earlier").read_bytes(), theirs)
+        for name in ("c.h5", "u.npy"):
+            self.assertEqual(Path(f"{name}.earlier").read_bytes(), theirs[name])
 
     def test_too_many_snapshots_are_refused_before_the_run(self):
         for end in ("--t-end 2e4", "--steps 200000", "--steps 2e7 --rtol 1e-4"):
