@@ -1,7 +1,7 @@
 # The two CUDA modules: the library's back end, and the built-in problems' kernels. The tests build
 # the same sources again under emulation, so they are listed here even where there is no nvcc.
 set(cuda_backend_sources
-  kernels/cuda/blas.cu kernels/cuda/chain.cu kernels/cuda/gpu.cu kernels/cuda/line_factors.cu
+  kernels/cuda/blas.cu kernels/cuda/one_register.cu kernels/cuda/backend.cu kernels/cuda/line_factors.cu
   kernels/cuda/long_reach.cu kernels/cuda/pointwise.cu kernels/cuda/runtime.cu kernels/cuda/slabs.cu
   kernels/cuda/sparse.cu kernels/cuda/survey.cu kernels/cuda/tiles.cu kernels/cuda/window.cu
   spectral/cuda.cu)
@@ -28,12 +28,34 @@ if(CMAKE_CUDA_COMPILER_VERSION VERSION_LESS 12.0)
   message(STATUS "imexrk: without CUDA, as nvcc ${CMAKE_CUDA_COMPILER_VERSION} is older than 12.0")
   return()
 endif()
-if(NOT has_architectures) # the last also as PTX, for GPUs yet to come
-  set(architectures 75-real 80-real 86-real 89-real 90)
-  if(CMAKE_CUDA_COMPILER_VERSION VERSION_GREATER_EQUAL 12.8)
-    set(architectures 75-real 80-real 86-real 89-real 90-real 100-real 120)
+
+# Packages are for all GPUs. Otherwise it is those that are present, or else the oldest that CUDA 13
+# has. A number without -real is compiled to PTX too, which later GPUs can run.
+function(choose_architectures)
+  execute_process(COMMAND nvidia-smi --query-gpu=compute_cap --format=csv,noheader
+                  OUTPUT_VARIABLE listing RESULT_VARIABLE has_failed ERROR_QUIET)
+  string(REGEX MATCHALL "[0-9]+\\.[0-9]" present "${listing}")
+  string(REPLACE . "" present "${present}")
+  list(REMOVE_DUPLICATES present)
+  execute_process(COMMAND ${CMAKE_CUDA_COMPILER} --list-gpu-arch OUTPUT_VARIABLE known ERROR_QUIET)
+  set(chosen)
+  foreach(number IN LISTS present)
+    if(NOT has_failed AND known MATCHES "compute_${number}\n")
+      list(APPEND chosen ${number})
+    endif()
+  endforeach()
+  if(IMEXRK_ALL_GPUS AND CMAKE_CUDA_COMPILER_VERSION VERSION_GREATER_EQUAL 12.8)
+    set(chosen 75-real 80-real 86-real 89-real 90-real 100-real 120)
+  elseif(IMEXRK_ALL_GPUS)
+    set(chosen 75-real 80-real 86-real 89-real 90)
+  elseif(NOT chosen)
+    set(chosen 75)
   endif()
-  set(CMAKE_CUDA_ARCHITECTURES ${architectures} CACHE STRING "GPU architectures" FORCE)
+  set(CMAKE_CUDA_ARCHITECTURES ${chosen} CACHE STRING "GPU architectures" FORCE)
+  set(IMEXRK_CHOSEN_ARCHITECTURES "${chosen}" CACHE INTERNAL "")
+endfunction()
+if(NOT has_architectures OR "${has_architectures}" STREQUAL "${IMEXRK_CHOSEN_ARCHITECTURES}")
+  choose_architectures()
 endif()
 find_package(CUDAToolkit REQUIRED)
 message(STATUS "imexrk: with CUDA ${CUDAToolkit_VERSION}, for ${CMAKE_CUDA_ARCHITECTURES}")

@@ -8,27 +8,34 @@ target_link_libraries(imexrk_factors PRIVATE imexrk_settings)
 
 sources_in(kernel_sources kernels band_survey diagonal_factors lapack memory module traps)
 sources_in(cpu_sources kernels/cpu
-  cell_differences cell_pass cells chain cpu dispatch pass solve survey tile)
+  backend block cell_differences cell_pass cells dispatch one_register pass solve survey threads tile
+  window)
 sources_in(scheme_sources lowstorage
-  dense esdirk_schemes full_storage_schemes low_storage_schemes order recurrence sirk_schemes
+  dense esdirk_schemes full_storage_schemes low_storage_schemes order recurrence schemes sirk_schemes
   stability tableau)
+sources_in(parallel_sources parallel exchange halo interface_system part team)
 sources_in(spectral_sources spectral fft half_length operators planes planner pruned threaded)
-sources_in(distributed_sources distributed exchange halo part seams team)
-sources_in(host_sources host
-  adaptive advance check_system components control controller dense describe doubts events integrator
-  jacobian join linear_step newton newton_step placement progress queries route scheme
-  sirk_step stepper storage trial warnings whole_step)
-sources_in(check_sources host
-  check_arrays check_blocks check_callbacks check_jacobian check_solver checker)
-add_library(imexrk_core OBJECT ${kernel_sources} ${cpu_sources} ${scheme_sources}
-  ${spectral_sources} ${distributed_sources} ${host_sources} ${check_sources})
+sources_in(register_sources host/registers factor_sets pass_list passes storage)
+sources_in(route_sources host/routes
+  cells choice dense_output iteration jacobian linear linear_passes newton one_register route
+  semi_implicit stage)
+sources_in(loop_sources host/loop
+  adaptive agreement components controller dense doubts events march run_storage trial validate
+  warnings)
+sources_in(check_sources host/checks arrays blocks checker jacobian solver)
+sources_in(interface_sources host/interface
+  advance check_callbacks components control describe join life output placement progress queries
+  scheme)
+add_library(imexrk_core OBJECT ${kernel_sources} ${cpu_sources} ${scheme_sources} ${parallel_sources}
+  ${spectral_sources} ${register_sources} ${route_sources} ${loop_sources} ${check_sources}
+  ${interface_sources})
 target_link_libraries(imexrk_core PRIVATE imexrk_settings OpenMP::OpenMP_C FFTW::FFTW)
 set(objects $<TARGET_OBJECTS:imexrk_factors> $<TARGET_OBJECTS:imexrk_core>)
 
 # The inner loops are compiled once per instruction set, and picked at run time.
 function(add_inner_loops isa)
   sources_in(loops kernels/cpu
-    band_multiply band_solve cell_newton chunks diagonal gauge loops toeplitz update)
+    band_multiply band_solve cell_newton chunks diagonal error_norm loops toeplitz update)
   add_library(imexrk_${isa} OBJECT ${loops})
   target_compile_definitions(imexrk_${isa} PRIVATE IMEX_ISA=${isa})
   target_compile_options(imexrk_${isa} PRIVATE -fopenmp-simd ${ARGN})

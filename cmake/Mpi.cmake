@@ -8,8 +8,9 @@ if(NOT IMEXRK_MPI OR NOT MPI_C_FOUND)
 endif()
 message(STATUS "imexrk: with MPI ${MPI_C_VERSION}, from ${MPI_C_COMPILER}")
 
-add_public_library(imexrk_mpi mpi SHARED distributed/mpi.c)
-add_public_library(imexrk_mpi_static mpi_static STATIC distributed/mpi.c)
+sources_in(mpi_sources parallel mpi_distribute mpi_ranks)
+add_public_library(imexrk_mpi mpi SHARED ${mpi_sources})
+add_public_library(imexrk_mpi_static mpi_static STATIC ${mpi_sources})
 target_link_libraries(imexrk_mpi PUBLIC imexrk MPI::MPI_C)
 target_link_libraries(imexrk_mpi_static PUBLIC imexrk_static MPI::MPI_C)
 foreach(library imexrk_mpi imexrk_mpi_static) # C++ would otherwise need MPI's obsolete bindings

@@ -5,6 +5,7 @@
 
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 typedef struct {
     char *memory; /* NULL while measuring */
@@ -12,10 +13,6 @@ typedef struct {
 } imex_arena;
 
 enum { IMEX_ALIGNMENT = 256 };
-
-/* Aligned, on huge pages if it is large, and released by free. */
-void *imex_allocate_bytes(int64_t bytes);
-int64_t imex_physical_memory(void);
 
 static inline int64_t imex_min(int64_t a, int64_t b) {
     return a < b ? a : b;
@@ -33,14 +30,20 @@ static inline int64_t imex_round_up(int64_t value, int64_t multiple) {
     return imex_divide_up(value, multiple) * multiple;
 }
 
-static inline void *imex_take_bytes(imex_arena *arena, int64_t bytes) {
+static inline void *imex_arena_alloc(imex_arena *arena, int64_t bytes) {
     char *start = arena->memory ? arena->memory + arena->used : NULL;
     arena->used += imex_round_up(bytes, IMEX_ALIGNMENT);
     return start;
 }
 
-static inline double *imex_take(imex_arena *arena, int64_t values) {
-    return (double *)imex_take_bytes(arena, values * (int64_t)sizeof(double));
+/* Returns the arena's copy of a small struct, or NULL while measuring. */
+static inline void *imex_arena_copy(imex_arena *arena, const void *original, size_t bytes) {
+    void *copy = imex_arena_alloc(arena, (int64_t)bytes);
+    return copy ? memcpy(copy, original, bytes) : NULL;
+}
+
+static inline double *imex_arena_values(imex_arena *arena, int64_t values) {
+    return (double *)imex_arena_alloc(arena, values * (int64_t)sizeof(double));
 }
 
 #endif

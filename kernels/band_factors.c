@@ -1,8 +1,8 @@
 /* Factorises a band once for each new gamma, before the state is touched, to learn three things:
  * whether elimination without pivoting is sound, where constant rows settle to their limit, and
  * how far the solve reaches. */
+#include "kernels/band_factors.h"
 #include "kernels/arena.h"
-#include "kernels/factors.h"
 #include "kernels/periodic.h"
 
 #include <float.h>
@@ -193,7 +193,7 @@ static bool ring_is_regular(const imex_stage_matrix *matrix, int64_t line) {
         two_up = one_up;
         one_up = row;
     }
-    double walls[IMEX_SEAM];
+    double walls[IMEX_INTERFACE_ROWS];
     return imex_ring_close(&ring, false, walls) > 1e-13;
 }
 

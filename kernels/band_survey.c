@@ -1,5 +1,5 @@
 /* What is learnt of a band once for a run, whatever the step. */
-#include "kernels/factors.h"
+#include "kernels/band_survey.h"
 
 static double size_of(const double row[IMEX_BAND]) {
     return fabs(row[0]) + fabs(row[1]) + fabs(row[2]) + fabs(row[3]) + fabs(row[4]);

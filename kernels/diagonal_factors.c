@@ -1,5 +1,5 @@
 /* A diagonal M - gamma A has no factors to keep; it is only checked for a zero. */
-#include "kernels/factors.h"
+#include "kernels/diagonal_factors.h"
 
 #include <float.h>
 #include <math.h>

@@ -2,7 +2,6 @@
 #ifndef IMEXRK_KERNELS_FACTORS_H
 #define IMEXRK_KERNELS_FACTORS_H
 
-#include "kernels/report.h"
 #include "kernels/system.h"
 
 enum {
@@ -40,22 +39,5 @@ static inline int64_t imex_head_capacity(const imex_system *system) {
         return 0;
     return system->grid.slices < IMEX_HEAD_ROWS ? system->grid.slices : (int64_t)IMEX_HEAD_ROWS;
 }
-
-/* Sets the stiffness, and whether a band A goes by its rows' sums. */
-void imex_survey_band(imex_system *system);
-
-/* Both fail with IMEX_SINGULAR if the matrix is singular or its factorisation unstable. */
-imex_status imex_factorise_band(const imex_system *system, double gamma, imex_factors *factors,
-                                imex_report *report);
-imex_status imex_check_diagonal(const imex_system *system, double gamma, imex_report *report);
-
-/* Finds the limit and the reach again, going round a periodic band for up to `rows` rows. That may
- * succeed where one turn did not. A hasty limit is reached a third sooner, but keeps a uniform
- * field less exactly. The head is not kept. */
-void imex_rescan_band(const imex_system *system, int64_t rows, bool is_hasty,
-                      imex_factors *factors);
-
-/* No gamma below this makes a diagonal M - gamma A singular, so those need no check. */
-double imex_safe_diagonal_gamma(const imex_system *system);
 
 #endif

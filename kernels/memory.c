@@ -1,4 +1,6 @@
 /* Host memory. */
+#include "kernels/memory.h"
+
 #include "kernels/arena.h"
 
 #include <imexrk/imexrk.h>

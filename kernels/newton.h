@@ -17,12 +17,12 @@
 typedef struct {
     double t, gamma;
     imex_tolerance tolerance; /* of the step; zeros to iterate to round-off */
-    const double *guess;      /* a register: the iteration starts at R + guess_weight (guess - R) */
+    imex_register guess;      /* the iteration starts at R + guess_weight (guess - R) */
     double guess_weight;
     /* A linearly implicit stage makes one correction, with the Jacobian at `point` or else the
      * guess. */
     bool is_linearised;
-    const double *point;
+    imex_register point;
     double point_time;
 } imex_stage_equation;
 

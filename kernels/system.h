@@ -103,6 +103,10 @@ static inline imex_stage_matrix imex_stage_matrix_of(const imex_system *system, 
     return matrix;
 }
 
+static inline bool imex_has_mass(const imex_system *system) {
+    return system->mass.kind != IMEX_TERM_ABSENT;
+}
+
 static inline bool imex_is_nonlinear(const imex_system *system) {
     return system->stiff.kind == IMEX_TERM_CELLS || system->stiff.kind == IMEX_TERM_FUNCTION;
 }

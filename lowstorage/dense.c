@@ -1,7 +1,7 @@
 /* Dense output for a scheme that has no published formula: the cubic through the two ends of the
  * step with their slopes. It is written as weights on the stages, like a published one, after
  * adding stages at whichever ends have none. */
-#include "lowstorage/tableau.h"
+#include "lowstorage/dense.h"
 
 #include <string.h>
 
@@ -28,13 +28,13 @@ static void add_weights(imex_part *part, int last) {
 }
 
 void imex_add_hermite_output(imex_tableau *tableau) {
-    if (tableau->im.a[0][0] != 0) {
-        insert_first_stage(&tableau->im, tableau->stages);
-        insert_first_stage(&tableau->ex, tableau->stages++);
+    if (tableau->implicit_part.a[0][0] != 0) {
+        insert_first_stage(&tableau->implicit_part, tableau->stages);
+        insert_first_stage(&tableau->explicit_part, tableau->stages++);
     }
-    add_weights(&tableau->im, tableau->stages);
+    add_weights(&tableau->implicit_part, tableau->stages);
     if (!tableau->is_implicit)
-        add_weights(&tableau->ex, tableau->stages);
+        add_weights(&tableau->explicit_part, tableau->stages);
     tableau->stages++;
     tableau->dense_terms = 3;
 }

@@ -4,7 +4,7 @@
  * with one more branch on its root; adding branches in a fixed order makes each tree once. The
  * root's part only chooses b, so it is left open. Where the parts share their abscissae, a leaf's
  * part makes no difference, and only one is tried. An implicit scheme has trees of one part. */
-#include "lowstorage/tableau.h"
+#include "lowstorage/order.h"
 
 #include <math.h>
 
@@ -25,7 +25,7 @@ typedef struct {
 } forest;
 
 static const imex_part *part_of(const imex_tableau *tableau, int index) {
-    return index % 2 ? &tableau->ex : &tableau->im;
+    return index % 2 ? &tableau->explicit_part : &tableau->implicit_part;
 }
 
 static tree graft(const imex_tableau *tableau, const forest *known, const tree *trunk, int branch) {
@@ -50,7 +50,8 @@ static void grow(const imex_tableau *tableau, forest *known) {
     known->one_part = tableau->is_implicit;
     for (int j = 0; j < tableau->stages; j++) {
         known->trees[0].phi[j] = 1;
-        if (fabs(imex_abscissa(&tableau->im, j) - imex_abscissa(&tableau->ex, j)) > 1e-10)
+        if (fabs(imex_abscissa(&tableau->implicit_part, j) -
+                 imex_abscissa(&tableau->explicit_part, j)) > 1e-10)
             known->same_abscissae = false;
     }
     for (int nodes = 2; nodes <= HIGHEST_ORDER + known->one_part; nodes++) {
@@ -67,11 +68,12 @@ static double defect(const tree *t, const double *weights, int stages) {
     return imex_dot(weights, t->phi, stages) - 1 / t->density;
 }
 
-static int order_of(const forest *all, const double *im, const double *ex, int stages) {
+static int order_of(const forest *all, const double *b_implicit, const double *b_explicit,
+                    int stages) {
     const double tolerance = 1e-8; /* tables are often typed to ten digits */
     for (const tree *t = all->trees; t < all->trees + all->count; t++)
-        if (fabs(defect(t, im, stages)) > tolerance ||
-            (!all->one_part && fabs(defect(t, ex, stages)) > tolerance))
+        if (fabs(defect(t, b_implicit, stages)) > tolerance ||
+            (!all->one_part && fabs(defect(t, b_explicit, stages)) > tolerance))
             return t->nodes - 1;
     return HIGHEST_ORDER;
 }
@@ -81,23 +83,26 @@ int imex_tableau_order(const imex_tableau *tableau) {
         return tableau->sirk.order;
     forest all;
     grow(tableau, &all);
-    return order_of(&all, tableau->im.b, tableau->ex.b, tableau->stages);
+    return order_of(&all, tableau->implicit_part.b, tableau->explicit_part.b, tableau->stages);
 }
 
 int imex_embedded_order(const imex_tableau *tableau) {
     forest all;
     grow(tableau, &all);
-    return order_of(&all, tableau->im.embedded, tableau->ex.embedded, tableau->stages);
+    return order_of(&all, tableau->implicit_part.embedded, tableau->explicit_part.embedded,
+                    tableau->stages);
 }
 
 /* Each part's own trees count. A coupling tree counts once for each distinct condition it gives. */
-double imex_error_norm(const imex_tableau *tableau) {
+double imex_leading_error_norm(const imex_tableau *tableau) {
     forest all;
     grow(tableau, &all);
-    const int nodes = order_of(&all, tableau->im.b, tableau->ex.b, tableau->stages) + 1;
+    const int nodes =
+        order_of(&all, tableau->implicit_part.b, tableau->explicit_part.b, tableau->stages) + 1;
     bool same_weights = true;
     for (int k = 0; k < tableau->stages; k++)
-        same_weights = same_weights && fabs(tableau->im.b[k] - tableau->ex.b[k]) < 1e-10;
+        same_weights =
+            same_weights && fabs(tableau->implicit_part.b[k] - tableau->explicit_part.b[k]) < 1e-10;
     double sum = 0;
     for (const tree *t = all.trees; t < all.trees + all.count; t++)
         for (int root = 0; root < 2 - all.one_part && t->nodes == nodes; root++)

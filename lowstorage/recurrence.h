@@ -2,22 +2,15 @@
 #ifndef IMEXRK_LOWSTORAGE_RECURRENCE_H
 #define IMEXRK_LOWSTORAGE_RECURRENCE_H
 
-#include "kernels/backend.h"
 #include "lowstorage/tableau.h"
 
-/* x is the state. Register d > 0 gathers the right-hand side of the stage d ahead: y, z, ... */
-enum { IMEX_NO_REGISTER = -1, IMEX_X = 0, IMEX_Y = 1, IMEX_MAX_REGISTERS = IMEX_MAX_UPDATES };
+#include <imexrk/detail/formulas.h>
 
-/* target <- base + dt (im A Y + ex g(t, Y)), where a base of IMEX_NO_REGISTER is zero */
-typedef struct {
-    int target, base;
-    double im, ex;
-} imex_assignment;
-
-/* Y = (M - diagonal dt A)^-1 y, then the assignments in order. The first stage has y = x. */
+/* Y = (M - diagonal dt A)^-1 y, then the assignments in order, with f = dt A Y and g = dt g(t, Y).
+ * The first stage has y = x. */
 typedef struct {
     double diagonal;
-    double c_im, c_ex;
+    double c_implicit, c_explicit;
     double guess_weight; /* of x against y, in a guess at a nonlinear stage's value */
     bool uses_f, uses_g;
     int count;
@@ -27,7 +20,8 @@ typedef struct {
 /* After the scheme's own `depth` registers come the error estimate, if any, and the coefficients of
  * theta, theta^2, ... in the dense output. */
 typedef struct {
-    int depth, error, dense, dense_terms;
+    int depth, dense_terms;
+    imex_register error, dense;
     int stage_count;
     imex_stage stages[IMEX_STAGE_ROOM];
 } imex_recipe;
@@ -37,7 +31,7 @@ typedef struct {
 } imex_extras;
 
 static inline int imex_recipe_registers(const imex_recipe *recipe) {
-    return recipe->dense + recipe->dense_terms;
+    return recipe->dense - IMEX_X + recipe->dense_terms;
 }
 
 void imex_derive_recipe(const imex_tableau *given, imex_extras extras, imex_recipe *recipe);

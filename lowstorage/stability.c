@@ -1,5 +1,5 @@
 /* Linear stability: the factor R(z) by which a step multiplies u, for u' = (z / dt) u. */
-#include "lowstorage/tableau.h"
+#include "lowstorage/stability.h"
 
 #include <complex.h>
 #include <math.h>
@@ -13,9 +13,9 @@ static void explicit_polynomial(const imex_tableau *tableau, double r[TERMS]) {
         power[j] = 1;
     r[0] = 1;
     for (int k = 1; k <= tableau->stages; k++) {
-        r[k] = imex_dot(tableau->ex.b, power, tableau->stages);
+        r[k] = imex_dot(tableau->explicit_part.b, power, tableau->stages);
         for (int j = tableau->stages - 1; j >= 0; j--)
-            power[j] = imex_dot(tableau->ex.a[j], power, j);
+            power[j] = imex_dot(tableau->explicit_part.a[j], power, j);
     }
 }
 
@@ -65,9 +65,9 @@ static long double complex implicit_factor(const imex_tableau *tableau, long dou
     for (int j = 0; j < tableau->stages; j++) {
         long double complex rhs = 1;
         for (int k = 0; k < j; k++)
-            rhs += z * tableau->im.a[j][k] * stage[k];
-        stage[j] = rhs / (1 - z * tableau->im.a[j][j]);
-        result += z * tableau->im.b[j] * stage[j];
+            rhs += z * tableau->implicit_part.a[j][k] * stage[k];
+        stage[j] = rhs / (1 - z * tableau->implicit_part.a[j][j]);
+        result += z * tableau->implicit_part.b[j] * stage[j];
     }
     return result;
 }

@@ -1,5 +1,5 @@
 // The transforms on a GPU: cuFFT in place, with one work area that both directions share.
-#include "kernels/cuda/status.cuh"
+#include "kernels/cuda/runtime.cuh"
 #include "spectral/device.h"
 
 #include <cufft.h>

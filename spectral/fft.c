@@ -1,5 +1,6 @@
 /* Plans and runs the transforms. */
 #include "spectral/fft.h"
+#include "kernels/memory.h"
 #include "kernels/module.h"
 #include "spectral/planner.h"
 

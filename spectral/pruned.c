@@ -8,6 +8,7 @@
  *     2 c[q, r] = (1 - i w^-q) Z[q, r] + (1 + i w^-q) conj Z[m-q, -r].
  *
  * Each transform goes between the values and a scratch array, as FFTW is slower in place. */
+#include "kernels/memory.h"
 #include "spectral/fft.h"
 
 #include <stdlib.h>

@@ -10,6 +10,7 @@
 #include "spectral/threaded.h"
 
 #include "kernels/arena.h"
+#include "kernels/memory.h"
 
 #include <fftw3.h>
 #include <math.h>

@@ -11,10 +11,10 @@ peer_tableau peer_scheme(void) {
     while (strcmp(scheme->name, "cb3c") != 0)
         scheme++;
     for (int i = 0; i < PEER_STAGES; i++) {
-        memcpy(table.implicit + i * PEER_STAGES, scheme->im.a[i], sizeof table.b);
-        memcpy(table.explicit + i * PEER_STAGES, scheme->ex.a[i], sizeof table.b);
-        table.b[i] = scheme->im.b[i];
-        table.c[i] = imex_abscissa(&scheme->im, i);
+        memcpy(table.implicit + i * PEER_STAGES, scheme->implicit_part.a[i], sizeof table.b);
+        memcpy(table.explicit + i * PEER_STAGES, scheme->explicit_part.a[i], sizeof table.b);
+        table.b[i] = scheme->implicit_part.b[i];
+        table.c[i] = imex_abscissa(&scheme->implicit_part, i);
     }
     return table;
 }

@@ -4,7 +4,7 @@
 #define IMEXRK_BENCH_PEERS_KS_H
 
 #include "cli/timing.h"
-#include "lowstorage/tableau.h"
+#include "lowstorage/schemes.h"
 
 enum { PEER_STAGES = 4, PEER_STEPS = TURNS + 1 };
 static const double peer_dx = 0.25, peer_dt = 0.02;

@@ -10,8 +10,8 @@
 // i counts values, and the halo counts slices: on a grid of width w, the next slice is at u[w].
 #pragma once
 
-#include <imexrk/detail/chain.cuh>
 #include <imexrk/detail/kernel.h>
+#include <imexrk/detail/one_register.cuh>
 
 namespace imex {
 namespace detail {

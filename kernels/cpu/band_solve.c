@@ -269,13 +269,13 @@ static void solve_settled(sweep *s, const imex_factors *factors, int64_t begin, 
 
     PER_ISA(toeplitz_forward)
     (factors, strip->in + (begin - strip->first), out, count,
-     (double[]){*s->carry[0], *s->carry[1]}, strip->wanted);
+     (double[]){*s->carry[0], *s->carry[1]}, strip->prefetch);
     carry_on(s, out + count - 1, count, 1);
     eliminate(s, tail, end, tail_rows);
     turn_round(s);
     substitute(s, tail, end, tail_rows);
     PER_ISA(toeplitz_backward)
-    (factors, out, count, (double[]){*s->carry[0], *s->carry[1]}, strip->wanted + 2);
+    (factors, out, count, (double[]){*s->carry[0], *s->carry[1]}, strip->prefetch + 2);
     carry_on(s, out, count, -1);
 }
 
@@ -335,7 +335,7 @@ static void close_rings(sweep s, const imex_factors *factors, int64_t varying_en
     imex_ring rings[IMEX_STRIP_LINES] = {0};
     probe_strip(s, factors, varying_end, head, rings);
     for (int line = 0; line < strip->lines; line++) {
-        double walls[IMEX_SEAM];
+        double walls[IMEX_INTERFACE_ROWS];
         imex_ring_close(&rings[line], imex_stage_goes_by_sums(s.matrix), walls);
         strip->before[1][line] = walls[0];
         strip->before[0][line] = walls[1];
@@ -365,8 +365,8 @@ void PER_ISA(solve_strip)(const imex_stage_matrix *matrix, const imex_factors *f
     else if (varying_end - begin <= s.budget.rows)
         rows = factor(&s, begin, varying_end, s.buffer);
 
-    if (strip->tips) {
-        probe_strip(s, factors, varying_end, rows, strip->tips);
+    if (strip->interface_rows) {
+        probe_strip(s, factors, varying_end, rows, strip->interface_rows);
         return;
     }
     if (matrix->grid->periodic && !strip->window_of_ring)

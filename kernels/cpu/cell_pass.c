@@ -1,5 +1,7 @@
-/* The parts of a pass that solve for a pointwise stiff term. */
-#include "kernels/cpu/cpu.h"
+#include "kernels/cpu/cell_pass.h"
+
+#include "kernels/cpu/cells.h"
+#include "kernels/cpu/threads.h"
 
 #include <string.h>
 
@@ -19,10 +21,11 @@ static bool solve_run(imex_worker *worker, const imex_stage_equation *stage, ime
 }
 
 /* The halo is solved by both the tiles that read it, to the same bits. Wall values are kept. */
-bool imex_solve_cell_window(const imex_cpu *cpu, const imex_stage_equation *stage, int share,
-                            int64_t begin, int64_t end, const double *rhs, const double *guess) {
+bool imex_solve_cell_window(const imex_cpu *cpu, const imex_stage_equation *stage,
+                            double *const *registers, int thread, int64_t begin, int64_t end,
+                            const double *rhs, const double *guess) {
     const imex_grid *grid = &cpu->system->grid;
-    imex_worker *worker = &cpu->workers[share];
+    imex_worker *worker = &cpu->workers[thread];
     const int64_t width = grid->width, cells = width / cpu->system->stiff.species;
     for (int64_t slice = begin, count; slice < end; slice += count) {
         const int64_t at = (slice - begin) * width, own = imex_wrap(slice, grid->slices);
@@ -33,7 +36,7 @@ bool imex_solve_cell_window(const imex_cpu *cpu, const imex_stage_equation *stag
         else
             mix(rhs + at, stage->guess_weight, guess + at, count * width, worker->solved + at);
         const imex_cell_run run = {(grid->origin + own) * cells, count * cells, rhs + at,
-                                   stage->point ? stage->point + own * width : NULL,
+                                   stage->point ? registers[stage->point] + own * width : NULL,
                                    worker->solved + at};
         if (!at_wall && !solve_run(worker, stage, run))
             return false;
@@ -41,19 +44,21 @@ bool imex_solve_cell_window(const imex_cpu *cpu, const imex_stage_equation *stag
     return true;
 }
 
-imex_status imex_cpu_solve_cells(void *context, const imex_pass *pass, int64_t first, int64_t count,
-                                 double *out) {
+imex_status imex_cpu_solve_cells(void *context, const imex_pass *pass, double *const *registers,
+                                 int64_t first, int64_t count, double *out) {
     const imex_cpu *cpu = context;
     const int64_t width = cpu->system->grid.width;
-    const double *guess = pass->equation->guess;
-    imex_begin_share(cpu->workers);
-    imex_solve_cell_window(cpu, pass->equation, 0, first, first + count,
-                           pass->source + first * width, guess ? guess + first * width : NULL);
+    const imex_stage_equation *stage = &pass->value.cells.equation;
+    const double *guess = registers[stage->guess];
+    imex_clear_outcome(cpu->workers);
+    imex_solve_cell_window(cpu, stage, registers, 0, first, first + count,
+                           registers[pass->value.source] + first * width,
+                           guess ? guess + first * width : NULL);
     imex_copy(out, cpu->workers->solved, count * width);
-    return imex_share_status(cpu, cpu->workers, pass);
+    return imex_outcome_status(cpu, cpu->workers, pass);
 }
 
-IMEX_VECTORIZED static void begin_stage(imex_sirk_update stage, const double *restrict u,
+IMEX_VECTORIZED static void begin_stage(imex_sirk_weights stage, const double *restrict u,
                                         const double *restrict g, int64_t count, double *restrict k,
                                         double *restrict z, double *restrict rhs) {
     for (int64_t i = 0; i < count; i++) {
@@ -64,21 +69,21 @@ IMEX_VECTORIZED static void begin_stage(imex_sirk_update stage, const double *re
     }
 }
 
-bool imex_sirk_block(const imex_cpu *cpu, const imex_pass *pass, const imex_block *block,
-                     const double *g) {
-    const imex_sirk_update stage = *pass->sirk;
+bool imex_sirk_block(const imex_cpu *cpu, const imex_sirk_stage *sirk, double *const *registers,
+                     const imex_block *block, const double *g) {
+    const imex_sirk_weights stage = sirk->weights;
     imex_worker *worker = &cpu->workers[block->thread];
     const int64_t first = block->first * block->width, count = block->count * block->width,
                   species = cpu->system->stiff.species;
-    double *k = stage.k + first, *y = worker->solved;
+    double *u = registers[IMEX_X] + first, *k = registers[IMEX_Y] + first, *y = worker->solved;
     begin_stage(stage, block->u, g, count, k, y, worker->f);
-    if (!solve_run(worker, pass->equation,
+    if (!solve_run(worker, &sirk->cells.equation,
                    (imex_cell_run){(cpu->system->grid.origin * block->width + first) / species,
                                    count / species, worker->f, NULL, y}))
         return false;
     for (int64_t i = 0; i < count; i++) {
         k[i] += y[i] / stage.c;
-        stage.u[first + i] = block->u[i] + stage.b * k[i];
+        u[i] = block->u[i] + stage.b * k[i];
     }
     return true;
 }

@@ -1,77 +1,11 @@
-/* Stages of a pointwise stiff term, solved cell by cell in a thread's own scratch. */
+/* Solves the stages of a pointwise stiff term, cell by cell. */
 #ifndef IMEXRK_KERNELS_CPU_CELLS_H
 #define IMEXRK_KERNELS_CPU_CELLS_H
 
-#include "kernels/backend.h"
-#include "kernels/traps.h"
-
-enum { IMEX_CELL_DONE, IMEX_CELL_ITERATES, IMEX_CELL_WANTS_JACOBIAN };
-
-/* A cell's factors, its pivots, and each value's inflow. */
-#define IMEX_CELL_FACTORS(species)                                                                 \
-    ((species) * (species) + (species) * ((species)-1) / 2 + (species))
-
-/* All that is kept of a cell: those; its R, Y, absolute tolerances, residual and correction; and
- * how its iteration goes. */
-#define IMEX_CELL_RECORD(species) (IMEX_CELL_FACTORS(species) + 5 * (species) + 3)
-
-/* The room in which the factors are found. */
-#define IMEX_CELL_ROOM(species) (IMEX_CELL_FACTORS(species) + (species))
-
-typedef struct {
-    const imex_term *term;
-    int64_t first_cell; /* of this rank */
-    const struct imex_loops *loops;
-    int thread;
-    int64_t batch;                                                /* cells that the arrays hold */
-    double *f, *moved, *moved_f, *point_f, *absolute, *jacobians; /* cell by cell */
-    double *records, *room;                                       /* by vectors of cells */
-    int64_t *states;
-    imex_wandering *wanderings;
-
-    imex_newton_work work; /* the most that any cell has needed */
-    int returned;          /* by a callback that failed */
-    int64_t failed_cell;   /* if none did */
-} imex_cell_solver;
+#include "kernels/cpu/cell_batch.h"
 
 imex_cell_solver imex_lay_out_cell_solver(const imex_system *system, const struct imex_loops *loops,
                                           int thread, imex_arena *arena);
-
-/* These cells of the grid; each array starts at the first of them. */
-typedef struct {
-    int64_t first, count;
-    const double *rhs, *point;
-    double *solution; /* which starts as the guess */
-} imex_cell_run;
-
-typedef struct {
-    imex_cell_solver *solver;
-    const imex_stage_equation *stage;
-    int iteration; /* from 1 */
-    imex_cell_run run;
-} imex_cell_batch;
-
-/* Cells [begin, end) of a batch. */
-typedef struct {
-    int64_t begin, end;
-} imex_cell_span;
-
-/* On these cells of the batch's arrays; `out` has `per_cell` values for each. */
-static inline bool imex_call_on_cells(const imex_cell_batch *now, imex_block_fn *callback,
-                                      imex_cell_span cells, double t, const double *u, double *out,
-                                      int64_t per_cell) {
-    imex_cell_solver *solver = now->solver;
-    const int64_t n = solver->term->species;
-    const imex_block block = {t,
-                              now->run.first + cells.begin,
-                              cells.end - cells.begin,
-                              n,
-                              u + cells.begin * n,
-                              out + cells.begin * per_cell,
-                              solver->thread};
-    IMEX_WITH_TRAPS(solver->returned = callback(&block, solver->term->user));
-    return solver->returned == 0;
-}
 
 /* A cell's result does not depend on the others. */
 bool imex_solve_cells(imex_cell_solver *solver, const imex_stage_equation *stage,

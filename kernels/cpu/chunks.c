@@ -29,13 +29,13 @@ INLINE void store_rows(double *const chunks[LANES], int64_t i, vector first, vec
 
 /* Rows [-reach, length + reach) of each chunk, into w. */
 INLINE void eliminate(imex_lu_row row, const double *const in[CHUNKS], int64_t length,
-                      int64_t reach, vector *w, const double *const *wanted) {
+                      int64_t reach, vector *w, const double *const *prefetch) {
     vector last[GROUPS] = {0}, before[GROUPS] = {0};
     for (int64_t i = -reach; i < length + reach; i += 2) {
         for (int k = 0; k < 2 && i >= 0 && i < length; k++)
-            if (wanted[k]) {
-                __builtin_prefetch(wanted[k] + CHUNKS * i, 0, 2);
-                __builtin_prefetch(wanted[k] + CHUNKS * (i + 1), 0, 2);
+            if (prefetch[k]) {
+                __builtin_prefetch(prefetch[k] + CHUNKS * i, 0, 2);
+                __builtin_prefetch(prefetch[k] + CHUNKS * (i + 1), 0, 2);
             }
         for (int g = 0; g < GROUPS; g++) {
             vector first, second;
@@ -49,13 +49,13 @@ INLINE void eliminate(imex_lu_row row, const double *const in[CHUNKS], int64_t l
 }
 
 INLINE void substitute(imex_lu_row row, const vector *w, int64_t length, int64_t reach,
-                       double *const out[CHUNKS], const double *const *wanted) {
+                       double *const out[CHUNKS], const double *const *prefetch) {
     vector last[GROUPS] = {0}, before[GROUPS] = {0};
     for (int64_t i = length + reach - 2; i >= 0; i -= 2) {
         for (int k = 0; k < 2 && i < length; k++)
-            if (wanted[k]) {
-                __builtin_prefetch(wanted[k] + CHUNKS * (length - 2 - i), 0, 2);
-                __builtin_prefetch(wanted[k] + CHUNKS * (length - 1 - i), 0, 2);
+            if (prefetch[k]) {
+                __builtin_prefetch(prefetch[k] + CHUNKS * (length - 2 - i), 0, 2);
+                __builtin_prefetch(prefetch[k] + CHUNKS * (length - 1 - i), 0, 2);
             }
         for (int g = 0; g < GROUPS; g++) {
             before[g] = w[GROUPS * (i + 1) + g] - row.u2 * before[g] - row.u1 * last[g];
@@ -66,16 +66,16 @@ INLINE void substitute(imex_lu_row row, const vector *w, int64_t length, int64_t
     }
 }
 
-/* The chunks' length is an odd number of cache lines, so that they do not share cache sets. The
+/* The chunks' length is an odd number of cache lines, so that they do not thread cache sets. The
  * last chunk overlaps the one before. */
 bool PER_ISA(solve_chunks)(const imex_factors *factors, const double *in, double *out,
-                           int64_t count, double *scratch, const double *const *wanted) {
+                           int64_t count, double *scratch, const double *const *prefetch) {
     const int64_t reach = imex_round_up(factors->reach, 2),
                   length = (imex_divide_up(count, CHUNKS * 8) | 1) * 8;
     if (length < 4 * reach || (CHUNKS - 1) * length > count)
         return false;
-    const double *from[CHUNKS], *const ahead[IMEX_PREFETCHED] = {wanted[0], wanted[1], wanted[2],
-                                                                 wanted[3]};
+    const double *from[CHUNKS], *const ahead[IMEX_PREFETCHED] = {prefetch[0], prefetch[1],
+                                                                 prefetch[2], prefetch[3]};
     double *to[CHUNKS];
     for (int k = 0; k < CHUNKS; k++) {
         from[k] = in + imex_min(k * length, count - length);
@@ -92,8 +92,8 @@ bool PER_ISA(solve_chunks)(const imex_factors *factors, const double *in, double
 #else
 
 bool PER_ISA(solve_chunks)(const imex_factors *factors, const double *in, double *out,
-                           int64_t count, double *scratch, const double *const *wanted) {
-    (void)factors, (void)in, (void)out, (void)count, (void)scratch, (void)wanted;
+                           int64_t count, double *scratch, const double *const *prefetch) {
+    (void)factors, (void)in, (void)out, (void)count, (void)scratch, (void)prefetch;
     return false;
 }
 

@@ -1,5 +1,4 @@
-/* Picks the build of the inner loops that this processor can run. */
-#include "kernels/cpu/loops.h"
+#include "kernels/cpu/dispatch.h"
 
 #include <string.h>
 

@@ -6,7 +6,7 @@
 const imex_loops PER_ISA(loops) = {
     .name = QUOTE(IMEX_ISA),
     .update = PER_ISA(update),
-    .gauge = PER_ISA(gauge),
+    .error_norm = PER_ISA(error_norm),
     .all_finite = PER_ISA(all_finite),
     .multiply_band = PER_ISA(multiply_band),
     .multiply_diagonal = PER_ISA(multiply_diagonal),

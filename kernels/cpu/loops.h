@@ -2,7 +2,7 @@
 #ifndef IMEXRK_KERNELS_CPU_LOOPS_H
 #define IMEXRK_KERNELS_CPU_LOOPS_H
 
-#include "kernels/cpu/cells.h"
+#include "kernels/cpu/cell_batch.h"
 #include "kernels/periodic.h"
 
 enum {
@@ -28,12 +28,12 @@ typedef struct imex_strip {
     /* Else the rows of a periodic grid are all of it, and find their own walls. */
     bool window_of_ring;
     /* Arrays to fetch into the cache meanwhile, as the solve itself leaves the memory bus idle. */
-    const double *wanted[IMEX_PREFETCHED];
+    const double *prefetch[IMEX_PREFETCHED];
     double *scratch; /* imex_strip_scratch values */
 
     /* If set, nothing is solved: these receive how each line's ends depend on its walls. The
      * right-hand sides then come from `fetch`, without gaps, a budget's rows at a time. */
-    imex_ring *tips;
+    imex_ring *interface_rows;
     const double *(*fetch)(const struct imex_strip *strip, int64_t begin, int64_t end);
     const void *source;
 } imex_strip;
@@ -63,11 +63,13 @@ static inline int64_t imex_chunk_scratch(int64_t longest) {
 
 typedef struct imex_loops {
     const char *name;
-    /* Makes the pass's updates on values [first, first + count). */
-    void (*update)(const imex_pass *pass, const imex_slopes *slopes, int64_t first, int64_t count);
+    /* Makes the pass's assignments on values [first, first + count). */
+    void (*update)(const imex_pass *pass, double *const *registers, const imex_slopes *slopes,
+                   int64_t first, int64_t count);
     /* Adds to the sums. Value `first` of the registers is value `place` of this rank. */
-    void (*gauge)(const imex_gauge *gauge, const imex_slopes *slopes, int64_t first, int64_t count,
-                  int64_t place, imex_error_sums *sums);
+    void (*error_norm)(const imex_error_check *check, double *const *registers,
+                       const imex_slopes *slopes, int64_t first, int64_t count, int64_t place,
+                       imex_error_sums *sums);
     bool (*all_finite)(const double *u, int64_t count);
     /* out = matrix u on a block */
     void (*multiply_band)(const imex_band *band, const imex_grid *grid, const imex_block *block);
@@ -79,7 +81,7 @@ typedef struct imex_loops {
      * in the scratch of imex_chunk_scratch. Returns false, having done nothing, if a strip would be
      * faster. */
     bool (*solve_chunks)(const imex_factors *factors, const double *in, double *out, int64_t count,
-                         double *scratch, const double *const *wanted);
+                         double *scratch, const double *const *prefetch);
     /* On values [first, first + count) of the whole array u. */
     void (*solve_diagonal)(const imex_system *system, double gamma, int64_t first, int64_t count,
                            double *u);
@@ -87,8 +89,5 @@ typedef struct imex_loops {
      * those that then want one. */
     imex_cell_span (*correct_cells)(const imex_cell_batch *batch, imex_cell_span span, bool renews);
 } imex_loops;
-
-/* The loops of that name, or the best ones for "auto". NULL if this processor cannot run them. */
-const imex_loops *imex_find_loops(const char *name);
 
 #endif

@@ -1,7 +1,7 @@
-/* The fingerprint of a state, and the clipping of its negative values, a range to each thread. */
-#include "kernels/survey.h"
+#include "kernels/cpu/survey.h"
 
-#include "kernels/cpu/cpu.h"
+#include "kernels/cpu/threads.h"
+#include "kernels/survey.h"
 
 typedef struct {
     const imex_tolerance *tolerance;
@@ -9,7 +9,7 @@ typedef struct {
 } clipping;
 
 static int64_t range_start(const imex_cpu *cpu, int thread) {
-    return imex_share_start(cpu, imex_values(&cpu->part), IMEX_BLOCK_VALUES, thread);
+    return imex_range_start(cpu, imex_values(&cpu->part), IMEX_BLOCK_VALUES, thread);
 }
 
 IMEX_VECTORIZED static uint64_t sum_prints(const double *u, int64_t begin, int64_t end) {
@@ -26,7 +26,7 @@ static void print_range(const imex_cpu *cpu, const void *u, int thread) {
 
 imex_status imex_cpu_fingerprint(void *context, const double *u, double *print) {
     const imex_cpu *cpu = context;
-    imex_cpu_share_out(cpu, NULL, print_range, u);
+    imex_run_threads(cpu, NULL, print_range, u);
     *print = 0;
     for (int thread = 0; thread < cpu->threads; thread++)
         *print += cpu->workers[thread].sums.squares;
@@ -45,7 +45,7 @@ static void clip_range(const imex_cpu *cpu, const void *argument, int thread) {
 imex_status imex_cpu_clip(void *context, const imex_tolerance *tolerance, double *u,
                           double *deepest) {
     const imex_cpu *cpu = context;
-    imex_cpu_share_out(cpu, NULL, clip_range, &(clipping){tolerance, u});
+    imex_run_threads(cpu, NULL, clip_range, &(clipping){tolerance, u});
     *deepest = 0;
     for (int thread = 0; thread < cpu->threads; thread++)
         *deepest = fmax(*deepest, cpu->workers[thread].sums.largest);

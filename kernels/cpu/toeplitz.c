@@ -45,9 +45,9 @@ INLINE vector turn(pipeline *pipe, vector r, bool forward) {
 /* Runs the recurrence over `vectors` vectors, from the first or from the last. */
 INLINE void run_recurrence(const imex_recurrence *recurrence, double scale, const double *in,
                            double *out, int64_t vectors, double one_back, double two_back,
-                           const double *const *wanted, bool forward) {
+                           const double *const *prefetch, bool forward) {
     const int64_t stride = forward ? LANES : -LANES, start = forward ? 0 : (vectors - 1) * LANES;
-    const double *const first_wanted = wanted[0], *const second_wanted = wanted[1];
+    const double *const first_prefetch = prefetch[0], *const second_prefetch = prefetch[1];
     pipeline pipe = {0};
     for (int d = 0; d <= DOUBLINGS; d++) {
         pipe.near[d] = recurrence->near[d];
@@ -63,10 +63,10 @@ INLINE void run_recurrence(const imex_recurrence *recurrence, double scale, cons
              forward);
 #pragma GCC unroll 4
     for (; k < vectors; k++) {
-        if (first_wanted)
-            __builtin_prefetch(first_wanted + k * LANES, 0, 2);
-        if (second_wanted)
-            __builtin_prefetch(second_wanted + k * LANES, 0, 2);
+        if (first_prefetch)
+            __builtin_prefetch(first_prefetch + k * LANES, 0, 2);
+        if (second_prefetch)
+            __builtin_prefetch(second_prefetch + k * LANES, 0, 2);
         const vector r = scale * load(in + start + k * stride);
         store(out + start + (k - DOUBLINGS) * stride, turn(&pipe, r, forward));
     }
@@ -75,10 +75,11 @@ INLINE void run_recurrence(const imex_recurrence *recurrence, double scale, cons
 }
 
 void PER_ISA(toeplitz_forward)(const imex_factors *factors, const double *in, double *out,
-                               int64_t count, const double carry[2], const double *const *wanted) {
+                               int64_t count, const double carry[2],
+                               const double *const *prefetch) {
     const unsigned mode = flush_subnormals();
     run_recurrence(&factors->forward, factors->limit.scale, in, out, count / LANES, carry[0],
-                   carry[1], wanted, true);
+                   carry[1], prefetch, true);
     for (int64_t i = count - count % LANES; i < count; i++)
         out[i] = imex_eliminate(factors->limit, in[i], i < 1 ? carry[0] : out[i - 1],
                                 i < 2 ? carry[1 - i] : out[i - 2]);
@@ -86,7 +87,7 @@ void PER_ISA(toeplitz_forward)(const imex_factors *factors, const double *in, do
 }
 
 void PER_ISA(toeplitz_backward)(const imex_factors *factors, double *u, int64_t count,
-                                const double carry[2], const double *const *wanted) {
+                                const double carry[2], const double *const *prefetch) {
     const unsigned mode = flush_subnormals();
     double one_down = carry[0], two_down = carry[1];
     for (int64_t i = count - 1; i >= count - count % LANES; i--) {
@@ -94,6 +95,6 @@ void PER_ISA(toeplitz_backward)(const imex_factors *factors, double *u, int64_t 
         two_down = one_down;
         one_down = u[i];
     }
-    run_recurrence(&factors->backward, 1, u, u, count / LANES, one_down, two_down, wanted, false);
+    run_recurrence(&factors->backward, 1, u, u, count / LANES, one_down, two_down, prefetch, false);
     restore_subnormals(mode);
 }

@@ -1,5 +1,5 @@
 /* For the files that are compiled once per instruction set, with IMEX_ISA as its name: a vector of
- * the widest kind it has, and the functions that those files share. */
+ * the widest kind it has, and the functions that those files thread. */
 #ifndef IMEXRK_KERNELS_CPU_VECTOR_H
 #define IMEXRK_KERNELS_CPU_VECTOR_H
 
@@ -73,16 +73,17 @@ INLINE void restore_subnormals(unsigned mode) {
 }
 
 /* The two halves of a solve with the factors' limit row. `carry` holds the two results just
- * outside the range, nearest first; `wanted` two arrays to prefetch, or NULLs. */
+ * outside the range, nearest first; `prefetch` two arrays to prefetch, or NULLs. */
 void PER_ISA(toeplitz_forward)(const imex_factors *factors, const double *in, double *out,
-                               int64_t count, const double carry[2], const double *const *wanted);
+                               int64_t count, const double carry[2], const double *const *prefetch);
 void PER_ISA(toeplitz_backward)(const imex_factors *factors, double *u, int64_t count,
-                                const double carry[2], const double *const *wanted);
+                                const double carry[2], const double *const *prefetch);
 
-void PER_ISA(update)(const imex_pass *pass, const imex_slopes *slopes, int64_t first,
-                     int64_t count);
-void PER_ISA(gauge)(const imex_gauge *gauge, const imex_slopes *slopes, int64_t first,
-                    int64_t count, int64_t place, imex_error_sums *sums);
+void PER_ISA(update)(const imex_pass *pass, double *const *registers, const imex_slopes *slopes,
+                     int64_t first, int64_t count);
+void PER_ISA(error_norm)(const imex_error_check *check, double *const *registers,
+                         const imex_slopes *slopes, int64_t first, int64_t count, int64_t place,
+                         imex_error_sums *sums);
 imex_cell_span PER_ISA(correct_cells)(const imex_cell_batch *given, imex_cell_span span,
                                       bool renews);
 bool PER_ISA(all_finite)(const double *u, int64_t count);
@@ -92,7 +93,7 @@ void PER_ISA(multiply_diagonal)(const imex_term *matrix, int64_t first, int64_t 
 void PER_ISA(solve_strip)(const imex_stage_matrix *matrix, const imex_factors *factors,
                           imex_strip *strip);
 bool PER_ISA(solve_chunks)(const imex_factors *factors, const double *in, double *out,
-                           int64_t count, double *scratch, const double *const *wanted);
+                           int64_t count, double *scratch, const double *const *prefetch);
 void PER_ISA(solve_diagonal)(const imex_system *system, double gamma, int64_t first, int64_t count,
                              double *u);
 

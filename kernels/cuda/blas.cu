@@ -1,6 +1,6 @@
 // The unfused updates, through cuBLAS. It takes 0.4 s and 200 MiB to load, so it is not linked but
 // opened when a run asks for it.
-#include "kernels/cuda/gpu.cuh"
+#include "kernels/cuda/blas.cuh"
 
 #include <cublas_v2.h>
 #include <dlfcn.h>
@@ -50,7 +50,7 @@ imex_status add(const Gpu &gpu, double *to, double weight, const double *from, i
 } // namespace
 
 void lay_out_blas(Gpu &gpu, const imex_layout &layout) {
-    void *memory = imex_take_bytes(layout.host, sizeof(Blas));
+    void *memory = imex_arena_alloc(layout.host, sizeof(Blas));
     gpu.blas = memory ? new (memory) Blas{} : nullptr;
 }
 
@@ -75,25 +75,27 @@ void close_blas(Gpu &gpu) {
         static_cast<void>(gpu.blas->destroy(gpu.blas->handle));
 }
 
-imex_status blas_updates(const Gpu &gpu, const imex_pass &pass, Points points) {
+imex_status blas_updates(const Gpu &gpu, const Pass &pass, Points points) {
     const int64_t first = points.first, count = points.count;
-    if (pass.stored_g) { // an update may overwrite it
-        IMEX_TRY(copy(gpu, gpu.slab_g, pass.stored_g + first, count));
+    if (pass.g.kind == IMEX_SLOPE_IS_STORED) { // an update may overwrite it
+        IMEX_TRY(copy(gpu, gpu.slab_g, pass.registers[pass.g.stored] + first, count));
         points.g = gpu.slab_g;
     }
-    if (pass.solution)
-        IMEX_TRY(copy(gpu, pass.solution + first, points.stage, count));
-    for (const imex_update *next = pass.updates; next < pass.updates + pass.update_count; next++) {
-        IMEX_TRY(copy(gpu, next->out + first, next->base ? next->base + first : nullptr, count));
-        IMEX_TRY(add(gpu, next->out + first, next->im, points.f, count));
-        IMEX_TRY(add(gpu, next->out + first, next->ex, points.g, count));
+    if (pass.value.copy)
+        IMEX_TRY(copy(gpu, pass.registers[pass.value.copy] + first, points.stage, count));
+    for (int k = 0; k < pass.assignment_count; k++) {
+        const imex_update next = pass.update(k);
+        IMEX_TRY(copy(gpu, next.out + first, next.base ? next.base + first : nullptr, count));
+        IMEX_TRY(add(gpu, next.out + first, next.f_weight, points.f, count));
+        IMEX_TRY(add(gpu, next.out + first, next.g_weight, points.g, count));
     }
+    if (pass.ending.kind != IMEX_THEN_CHECK_FINITE && pass.ending.kind != IMEX_THEN_MEASURE_ERROR)
+        return IMEX_OK;
     // cuBLAS promises nothing about NaN, so the checks stay ours.
-    imex_pass checks = {};
-    checks.must_be_finite = pass.must_be_finite;
+    Pass checks = {{}, pass.registers};
+    checks.ending = pass.ending;
     checks.step = pass.step;
-    checks.gauge = pass.gauge;
-    return pass.must_be_finite || pass.gauge.state ? pointwise_pass(gpu, checks, points) : IMEX_OK;
+    return pointwise_pass(gpu, checks, points);
 }
 
 } // namespace imex::detail

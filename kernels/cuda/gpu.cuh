@@ -1,19 +1,20 @@
-// The CUDA back end. A pass takes the first of three routes that can make it:
+// The CUDA back end. A pass takes the first of three ways that can make it:
 //
 //   pointwise.cu  needs no neighbours
 //   tiles.cu      the fused stage kernel: a single line, A as a band, g as a device functor
 //   slabs.cu      anything: gathers a slab with its halo, and calls back or launches on that
 //
 // A band is solved by the stage kernel (line_factors.cu, long_reach.cu) or by cuSPARSE (sparse.cu).
-// In one register, chain.cu makes all of a step's passes in one kernel.
+// In one register, one_register.cu makes all of a step's passes in one kernel.
 #pragma once
 
 extern "C" {
-#include "kernels/chain.h"
+#include "kernels/backend.h"
+#include "kernels/band_factors.h"
 }
 #include "kernels/cuda/status.cuh"
 
-#include <imexrk/detail/chain.cuh>
+#include <imexrk/detail/one_register.cuh>
 
 namespace imex::detail {
 
@@ -51,6 +52,20 @@ struct Sparse {
     double *diagonals[IMEX_BAND], *first_solution, *correction, *buffer;
 };
 
+// A pass, with the arrays that its registers stand for.
+struct Pass : imex_pass {
+    double *const *registers;
+
+    const double *source() const { return registers[value.source]; }
+    const imex_factors *factors() const { return imex_pass_factors(this); }
+    const imex_term *matrix() const { return imex_slope_term(&f); }
+    const imex_term *nonstiff() const { return imex_slope_term(&g); }
+    const imex_factors *next_solve() const {
+        return ending.kind == IMEX_THEN_SOLVE_DIAGONAL ? ending.factors : nullptr;
+    }
+    imex_update update(int k) const { return imex_update_of(assignments[k], registers); }
+};
+
 struct Gpu {
     const imex_system *system;
     imex_grid part;
@@ -69,9 +84,9 @@ struct Gpu {
     TileMaps *tile_maps;
     TileCarries *tile_carries;
 
-    int chain_registers, chain_window;
-    imex_band *chain_bands;
-    double *chain_walls, *chain_neighbours;
+    int tile_registers, tile_window;
+    imex_band *step_bands;
+    double *pass_walls, *neighbour_slices;
 
     int64_t slab_slices;
     Window slab;
@@ -97,63 +112,5 @@ struct Gpu {
                      "copying coefficients to the device");
     }
 };
-
-Updates updates_of(const Gpu &gpu, const imex_pass &pass);
-
-// Values [first, first + count), where `stage`, `f` and `g` start. A NULL f is the diagonal's.
-struct Points {
-    int64_t first, count;
-    const double *stage, *f, *g;
-};
-imex_status pointwise_pass(const Gpu &gpu, const imex_pass &pass, Points points);
-imex_status multiply_diagonal(const Gpu &gpu, const imex_term &matrix, const imex_block &block);
-imex_status solve_diagonal(const Gpu &gpu, double gamma, double *u);
-
-imex_status queue_fingerprint(const Gpu &gpu, const double *u);
-imex_status queue_clip(const Gpu &gpu, const imex_tolerance &tolerance, double *u);
-
-struct NoG {
-    __device__ double operator()(double, int64_t, const double *) const { return 0; }
-};
-
-// A band's product reads its whole padded stencil.
-inline int margin_for_halo(int halo) {
-    return halo > IMEX_HALF_BAND ? halo : IMEX_HALF_BAND;
-}
-
-// The first needs the margin set.
-void cut_line(const Gpu &gpu, int window, Partition &cut);
-imex_status save_edges(const Gpu &gpu, Partition &cut);
-
-const char *chain_obstacle(const imex_system *system, const imex_placement *placement, int depth);
-imex_chain_fit chain_fit(const imex_system *system, imex_chain_size size);
-void lay_out_chain(Gpu &gpu, const imex_layout &layout);
-imex_status open_chain(Gpu &gpu);
-imex_status chain_pass(const Gpu &gpu, const imex_chain &given);
-
-void lay_out_tiles(Gpu &gpu, const imex_layout &layout);
-bool tiles_can_solve(const Gpu &gpu, const imex_factors &factors, int halo);
-imex_status tile_pass(const Gpu &gpu, const imex_pass &pass);
-imex_status upload_line(Gpu &gpu, const imex_factors &factors);
-imex_status find_carries(const Gpu &gpu, const Stage &stage);
-
-Window lay_out_window(imex_arena *arena, int64_t values, int64_t margin_values);
-
-imex_status open_window(const Gpu &gpu, const Window &window, const double *source, Patch patch,
-                        int64_t margin);
-
-void lay_out_slabs(Gpu &gpu, const imex_layout &layout);
-imex_status slab_pass(const Gpu &gpu, const imex_pass &pass);
-
-void lay_out_sparse(Gpu &gpu, const imex_layout &layout);
-imex_status open_sparse(Gpu &gpu);
-void close_sparse(Gpu &gpu);
-imex_status check_sparse_fits(const Gpu &gpu, const imex_factors &factors);
-imex_status sparse_solve(const Gpu &gpu, const imex_factors &factors, double *u);
-
-void lay_out_blas(Gpu &gpu, const imex_layout &layout);
-imex_status open_blas(Gpu &gpu);
-void close_blas(Gpu &gpu);
-imex_status blas_updates(const Gpu &gpu, const imex_pass &pass, Points points);
 
 } // namespace imex::detail

@@ -1,5 +1,5 @@
 // Puts on the device what the fused solver keeps of a constant band's factors.
-#include "kernels/cuda/gpu.cuh"
+#include "kernels/cuda/line_factors.cuh"
 
 namespace imex::detail {
 namespace {

@@ -2,7 +2,7 @@
 //
 // One read of the right-hand side gives each tile's effect on the two substitutions, as affine
 // maps. One block then scans the maps along the line, as threads do within a tile.
-#include "kernels/cuda/gpu.cuh"
+#include "kernels/cuda/long_reach.cuh"
 
 namespace imex::detail {
 namespace {

@@ -1,6 +1,6 @@
 // Passes that need no neighbours. With a diagonal A, that is the product, the updates and the next
 // stage's solve in one kernel.
-#include "kernels/cuda/gpu.cuh"
+#include "kernels/cuda/pointwise.cuh"
 
 namespace imex::detail {
 namespace {
@@ -69,35 +69,37 @@ __global__ void multiply_kernel(const imex_diagonal_kind kind, const double *con
 
 } // namespace
 
-Updates updates_of(const Gpu &gpu, const imex_pass &pass) {
+Updates updates_of(const Gpu &gpu, const Pass &pass) {
     Updates updates = {};
-    updates.stored_g = pass.stored_g;
-    updates.solution = pass.solution;
-    updates.count = pass.update_count;
-    for (int k = 0; k < pass.update_count; k++)
-        updates.list[k] = pass.updates[k];
-    updates.gauge = pass.gauge;
-
-    updates.must_be_finite = pass.must_be_finite;
-    updates.verdict = {gpu.block_sums, pass.step, gpu.alarm};
+    double *x = pass.registers[IMEX_X];
+    updates.stored_g = pass.registers[imex_slope_register(&pass.g)];
+    updates.solution = pass.registers[pass.value.copy];
+    updates.count = pass.assignment_count;
+    for (int k = 0; k < pass.assignment_count; k++)
+        updates.list[k] = pass.update(k);
+    if (pass.ending.kind == IMEX_THEN_MEASURE_ERROR)
+        updates.error_norm = {imex_update_of(pass.ending.check.error, pass.registers), x,
+                              pass.ending.check.tolerance};
+    updates.must_be_finite = pass.ending.kind == IMEX_THEN_CHECK_FINITE ? x : nullptr;
+    updates.final_check = {gpu.block_sums, pass.step, gpu.alarm};
     return updates;
 }
 
-imex_status pointwise_pass(const Gpu &gpu, const imex_pass &pass, Points points) {
-    const bool multiplies = pass.matrix && !points.f;
-    const imex_term &matrix = multiplies ? gpu.on_device(pass.matrix) : gpu.stiff;
+imex_status pointwise_pass(const Gpu &gpu, const Pass &pass, Points points) {
+    const bool multiplies = pass.matrix() && !points.f;
+    const imex_term &matrix = multiplies ? gpu.on_device(pass.matrix()) : gpu.stiff;
     const imex_diagonal_kind kind = matrix.diagonal_kind;
-    const Job job = {
-        points,
-        multiplies ? matrix.entries : nullptr,
-        pass.solve_next != nullptr,
-        {kind, gpu.mass.entries, gpu.stiff.entries, pass.solve_next ? pass.solve_next->gamma : 0},
-        updates_of(gpu, pass)};
+    const Job job = {points,
+                     multiplies ? matrix.entries : nullptr,
+                     pass.next_solve() != nullptr,
+                     {kind, gpu.mass.entries, gpu.stiff.entries,
+                      pass.next_solve() ? pass.next_solve()->gamma : 0},
+                     updates_of(gpu, pass)};
     return gpu.run(kind == IMEX_REAL      ? pointwise_kernel<IMEX_REAL>
                    : kind == IMEX_COMPLEX ? pointwise_kernel<IMEX_COMPLEX>
                                           : pointwise_kernel<IMEX_REAL_ON_COMPLEX>,
                    blocks_for(imex_diagonal_length(kind, points.count)),
-                   pass.gauge.state ? threads * sizeof(imex_error_sums) : 0, job);
+                   imex_pass_sums(&pass) ? threads * sizeof(imex_error_sums) : 0, job);
 }
 
 imex_status multiply_diagonal(const Gpu &gpu, const imex_term &matrix, const imex_block &block) {

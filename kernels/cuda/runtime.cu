@@ -1,5 +1,5 @@
 // Finding a GPU, and its memory.
-#include "kernels/cuda/status.cuh"
+#include "kernels/cuda/runtime.cuh"
 
 extern "C" {
 #include "kernels/module.h"

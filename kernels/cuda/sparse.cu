@@ -4,7 +4,9 @@
 // cut into pieces that overlap by the solve's reach, the pieces of a slab form one batch, and the
 // diagonals are filled anew for each call. Wall values move to the right-hand side, and rows beyond
 // a wall are the identity's; a periodic line simply runs on round the ring.
-#include "kernels/cuda/gpu.cuh"
+#include "kernels/cuda/sparse.cuh"
+
+#include "kernels/cuda/window.cuh"
 
 #include <cusparse.h>
 
@@ -199,10 +201,10 @@ void lay_out_sparse(Gpu &gpu, const imex_layout &layout) {
     const int half_width =
         static_cast<int>(imex_max(gpu.mass.band.half_width, gpu.stiff.band.half_width));
     for (int offset = -half_width; offset <= half_width; offset++)
-        sparse.diagonals[IMEX_HALF_BAND + offset] = imex_take(layout.grid, sparse.capacity);
-    sparse.first_solution = imex_take(layout.grid, sparse.capacity);
-    sparse.correction = imex_take(layout.grid, sparse.capacity);
-    sparse.buffer = imex_take(layout.grid, buffer_per_row * sparse.capacity + buffer_extra);
+        sparse.diagonals[IMEX_HALF_BAND + offset] = imex_arena_values(layout.grid, sparse.capacity);
+    sparse.first_solution = imex_arena_values(layout.grid, sparse.capacity);
+    sparse.correction = imex_arena_values(layout.grid, sparse.capacity);
+    sparse.buffer = imex_arena_values(layout.grid, buffer_per_row * sparse.capacity + buffer_extra);
 }
 
 imex_status open_sparse(Gpu &gpu) {
@@ -230,9 +232,9 @@ imex_status sparse_solve(const Gpu &gpu, const imex_factors &factors, double *u)
         0,    gpu.sparse};
     int64_t systems = 0;
     IMEX_TRY(plan_batches(gpu, factors, batch.cut, systems));
-    const bool has_seams = grid.periodic || batch.cut.own < grid.slices;
+    const bool has_joins = grid.periodic || batch.cut.own < grid.slices;
     const bool refine =
-        (has_seams && batch.cut.margin > longest_unrefined_reach) ||
+        (has_joins && batch.cut.margin > longest_unrefined_reach) ||
         (gpu.stiff.band.goes_by_sums && factors.gamma * batch.stiffness > most_unrefined_stiffness);
     const int64_t lines = imex_min(systems, grid.width), slices = systems / lines * batch.cut.own;
     for (int64_t line = 0; line < grid.width; line += lines)

@@ -24,9 +24,4 @@ inline imex_status check_library(imex_report *report, int status, int no_memory,
     return imex_fail(report, IMEX_DEVICE_FAILED, "%s failed with status %d", call, status);
 }
 
-imex_status allocate(int64_t bytes, void **memory, imex_report *report);
-
-// Releasing cannot be refused, and an error met here has been reported by an earlier call.
-void release(void *memory);
-
 } // namespace imex::detail

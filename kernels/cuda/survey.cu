@@ -1,26 +1,26 @@
 // The fingerprint of a state, and the clipping of its negative values. Each leaves its result in
 // the blocks' sums.
-#include "kernels/cuda/gpu.cuh"
+#include "kernels/cuda/survey.cuh"
 #include "kernels/survey.h"
 
 namespace imex::detail {
 namespace {
 
 __global__ void __launch_bounds__(threads)
-    fingerprint_kernel(const double *const u, const int64_t count, const Verdict verdict) {
+    fingerprint_kernel(const double *const u, const int64_t count, const FinalCheck final_check) {
     uint64_t sum = 0;
     for (int64_t i = first_index(); i < count; i += index_stride())
         sum += imex_value_print(i, u[i]);
-    verdict.give({true, {imex_folded_print(sum), 0}}, true);
+    final_check.give({true, {imex_folded_print(sum), 0}}, true);
 }
 
 __global__ void __launch_bounds__(threads, 1)
     clip_kernel(const __grid_constant__ imex_tolerance tolerance, double *const u,
-                const int64_t count, const Verdict verdict) {
+                const int64_t count, const FinalCheck final_check) {
     double deepest = 0;
     for (int64_t i = first_index(); i < count; i += index_stride())
         deepest = fmax(deepest, imex_clip_value(&tolerance, i, u));
-    verdict.give({true, {0, deepest}}, true);
+    final_check.give({true, {0, deepest}}, true);
 }
 
 } // namespace
@@ -28,13 +28,13 @@ __global__ void __launch_bounds__(threads, 1)
 imex_status queue_fingerprint(const Gpu &gpu, const double *u) {
     const int64_t count = imex_values(&gpu.part);
     return gpu.run(fingerprint_kernel, blocks_for(count), threads * sizeof(imex_error_sums), u,
-                   count, Verdict{gpu.block_sums, {}, gpu.alarm});
+                   count, FinalCheck{gpu.block_sums, {}, gpu.alarm});
 }
 
 imex_status queue_clip(const Gpu &gpu, const imex_tolerance &tolerance, double *u) {
     const int64_t count = imex_values(&gpu.part);
     return gpu.run(clip_kernel, blocks_for(count), threads * sizeof(imex_error_sums), tolerance, u,
-                   count, Verdict{gpu.block_sums, {}, gpu.alarm});
+                   count, FinalCheck{gpu.block_sums, {}, gpu.alarm});
 }
 
 } // namespace imex::detail

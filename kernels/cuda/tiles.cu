@@ -1,13 +1,16 @@
-// Launches the fused stage kernel: cuts the line into tiles and shares, and saves the edges.
-#include "kernels/cuda/gpu.cuh"
+// Launches the fused stage kernel: cuts the line into tiles and ranges, and saves the edges.
+#include "kernels/cuda/tiles.cuh"
+
+#include "kernels/cuda/long_reach.cuh"
+#include "kernels/cuda/pointwise.cuh"
 
 namespace imex::detail {
 namespace {
 
 __global__ void save_edges_kernel(const __grid_constant__ Partition cut) {
     for (int k = thread_index(); k < cut.margin; k += threads) {
-        cut.near_edge()[k] = cut.on_line(cut.share_begin() - cut.margin + k);
-        cut.far_edge()[k] = cut.on_line(cut.share_end() + k);
+        cut.near_edge()[k] = cut.on_line(cut.range_begin() - cut.margin + k);
+        cut.far_edge()[k] = cut.on_line(cut.range_end() + k);
     }
 }
 
@@ -30,7 +33,7 @@ void cut_line(const Gpu &gpu, int window, Partition &cut) {
     cut.tile = window - 2 * cut.margin;
     const int64_t tiles = imex_divide_up(gpu.part.slices, cut.tile);
     const int64_t blocks = imex_min(most_blocks, gpu.edge_capacity / (2 * imex_max(cut.margin, 1)));
-    cut.share = cut.tile * imex_divide_up(tiles, blocks);
+    cut.range = cut.tile * imex_divide_up(tiles, blocks);
 }
 
 imex_status save_edges(const Gpu &gpu, Partition &cut) {
@@ -44,19 +47,20 @@ void lay_out_tiles(Gpu &gpu, const imex_layout &layout) {
         return;
     gpu.edge_capacity =
         imex_min(gpu.part.slices / 32, 2 * longest_margin * most_blocks) + 2 * longest_margin;
-    gpu.edges = imex_take(layout.grid, gpu.edge_capacity);
+    gpu.edges = imex_arena_values(layout.grid, gpu.edge_capacity);
     if (!gpu.fused_solver)
         return;
     const int64_t tiles = imex_divide_up(gpu.part.slices, window_size);
-    gpu.tile_maps = static_cast<TileMaps *>(imex_take_bytes(layout.grid, tiles * sizeof(TileMaps)));
+    gpu.tile_maps =
+        static_cast<TileMaps *>(imex_arena_alloc(layout.grid, tiles * sizeof(TileMaps)));
     gpu.tile_carries =
-        static_cast<TileCarries *>(imex_take_bytes(layout.grid, tiles * sizeof(TileCarries)));
+        static_cast<TileCarries *>(imex_arena_alloc(layout.grid, tiles * sizeof(TileCarries)));
     const int64_t head_rows = gpu.grid().periodic ? 0 : imex_min(slices, longest_head);
     for (Slot *slot = gpu.slots; slot < gpu.slots + layout.factor_slots; slot++) {
         slot->ends = static_cast<imex_lu_row *>(
-            imex_take_bytes(layout.grid, 2 * IMEX_BOUNDARY_ROWS * sizeof(imex_lu_row)));
-        slot->head =
-            static_cast<Line::Head *>(imex_take_bytes(layout.grid, head_rows * sizeof(Line::Head)));
+            imex_arena_alloc(layout.grid, 2 * IMEX_BOUNDARY_ROWS * sizeof(imex_lu_row)));
+        slot->head = static_cast<Line::Head *>(
+            imex_arena_alloc(layout.grid, head_rows * sizeof(Line::Head)));
     }
 }
 
@@ -64,34 +68,34 @@ bool tiles_can_solve(const Gpu &gpu, const imex_factors &factors, int halo) {
     return gpu.fused_solver && (halo <= IMEX_HALF_BAND || margin_for_solve(gpu, factors, halo) > 0);
 }
 
-imex_status tile_pass(const Gpu &gpu, const imex_pass &pass) {
-    const int halo = pass.nonstiff ? pass.nonstiff->halo : 0;
+imex_status tile_pass(const Gpu &gpu, const Pass &pass) {
+    const int halo = pass.nonstiff() ? pass.nonstiff()->halo : 0;
     Stage stage = {};
-    stage.source = pass.source;
-    stage.solves = pass.solve_first != nullptr;
+    stage.source = pass.source();
+    stage.solves = pass.factors() != nullptr;
     stage.margin =
-        stage.solves ? margin_for_solve(gpu, *pass.solve_first, halo) : margin_for_halo(halo);
+        stage.solves ? margin_for_solve(gpu, *pass.factors(), halo) : margin_for_halo(halo);
     cut_line(gpu, window_size, stage);
     if (stage.solves)
-        stage.line = gpu.slots[pass.solve_first->slot].line;
-    stage.recovers_f = pass.recover_f;
-    stage.multiplies = pass.matrix != nullptr;
-    if (pass.matrix)
-        stage.band = gpu.on_device(pass.matrix).band;
-    stage.t = pass.t_ex;
+        stage.line = gpu.slots[pass.factors()->slot].line;
+    stage.recovers_f = pass.f.kind == IMEX_SLOPE_IS_RECOVERED;
+    stage.multiplies = pass.matrix() != nullptr;
+    if (pass.matrix())
+        stage.band = gpu.on_device(pass.matrix()).band;
+    stage.t = pass.g.t;
     stage.updates = updates_of(gpu, pass);
-    if (stage.updates.common_base() != pass.source)
+    if (stage.updates.common_base() != pass.source())
         stage.early_base = stage.updates.common_base();
 
     if (stage.margin == 0) {
         IMEX_TRY(find_carries(gpu, stage));
         stage.carries = gpu.tile_carries;
-    } else if (imex_pass_overwrites_source(&pass)) {
+    } else if (imex_pass_overwrites_source(&pass, pass.registers)) {
         IMEX_TRY(save_edges(gpu, stage));
     }
-    const int error = pass.nonstiff
-                          ? pass.nonstiff->launch_stage(static_cast<const Partition *>(&stage),
-                                                        pass.nonstiff->user)
+    const int error = pass.nonstiff()
+                          ? pass.nonstiff()->launch_stage(static_cast<const Partition *>(&stage),
+                                                          pass.nonstiff()->user)
                           : launch_stage(stage, NoG{});
     return check(gpu.report, static_cast<cudaError_t>(error), "launching the stage kernel");
 }

@@ -1,7 +1,7 @@
 // Windows on a register that is being overwritten slab by slab, from its first slice to its last.
 // The margin before a slab is kept from the previous window. The margin after the grid is saved at
 // the start, since on a periodic grid it is the first slices.
-#include "kernels/cuda/gpu.cuh"
+#include "kernels/cuda/window.cuh"
 
 namespace imex::detail {
 namespace {
@@ -45,8 +45,8 @@ imex_status gather(const Gpu &gpu, const Gather &job) {
 } // namespace
 
 Window lay_out_window(imex_arena *arena, int64_t values, int64_t margin_values) {
-    return {imex_take(arena, values), imex_take(arena, margin_values),
-            imex_take(arena, margin_values)};
+    return {imex_arena_values(arena, values), imex_arena_values(arena, margin_values),
+            imex_arena_values(arena, margin_values)};
 }
 
 // `patch` is the first slab of its lines if it starts at slice 0.

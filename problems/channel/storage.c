@@ -12,7 +12,7 @@ typedef struct {
 } pool;
 
 /* The arrays are aligned for cuSPARSE, and staggered so that they do not share cache sets. */
-static double *take(pool *from, int64_t values) {
+static double *arena_alloc(pool *from, int64_t values) {
     enum { ALIGNMENT = 16 };
     double *start = from->memory ? from->memory + from->used : NULL;
     from->used += ((values + ALIGNMENT - 1) / ALIGNMENT | 1) * ALIGNMENT;
@@ -23,25 +23,25 @@ static void lay_out_worker(const channel *flow, pool *from, channel_worker *work
     const int64_t modes = 2 * flow->grid.modes,
                   values = flow->batch * channel_plane_values(&flow->grid);
     for (int k = 0; k < COMPONENTS; k++) {
-        worker->modes[k] = take(from, flow->batch * modes);
-        worker->values[0][k] = take(from, values);
-        worker->values[1][k] = take(from, values);
+        worker->modes[k] = arena_alloc(from, flow->batch * modes);
+        worker->values[0][k] = arena_alloc(from, values);
+        worker->values[1][k] = arena_alloc(from, values);
     }
-    worker->flux = take(from, values);
+    worker->flux = arena_alloc(from, values);
     for (int k = 0; k < FLUXES; k++)
-        worker->ring[k] = take(from, channel_ring_planes(flow) * modes);
+        worker->ring[k] = arena_alloc(from, channel_ring_planes(flow) * modes);
     worker->solve_scratch =
-        take(from, ranks.count > 1 ? 1 : flow->kernels->solve_scratch(&flow->grid));
+        arena_alloc(from, ranks.count > 1 ? 1 : flow->kernels->solve_scratch(&flow->grid));
 }
 
 /* The tables come first, if they need a copy on a GPU. */
 static int64_t lay_out(const channel *flow, double *memory, double **pipeline) {
     pool from = {memory, 0};
     channel_worker measured;
-    take(&from, flow->state.gpu ? channel_table_values(&flow->grid) : 0);
+    arena_alloc(&from, flow->state.gpu ? channel_table_values(&flow->grid) : 0);
     for (int k = 0; k < flow->threads; k++)
         lay_out_worker(flow, &from, memory ? &flow->workers[k] : &measured);
-    *pipeline = take(&from, ranks.count > 1 ? channel_pipeline_values(flow) : 0);
+    *pipeline = arena_alloc(&from, ranks.count > 1 ? channel_pipeline_values(flow) : 0);
     return from.used;
 }
 

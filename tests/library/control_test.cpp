@@ -2,7 +2,7 @@
 #include "tests/support/run.h"
 
 extern "C" {
-#include "host/controller.h"
+#include "host/loop/controller.h"
 }
 
 #include <cmath>

@@ -2,7 +2,7 @@
 #include "tests/support/run.h"
 
 extern "C" {
-#include "kernels/factors.h"
+#include "kernels/band_factors.h"
 }
 
 #include <cmath>

@@ -23,10 +23,10 @@ namespace {
 struct Slopes {
     std::vector<Field> f, g;
 
-    Field added_to(Field sum, double dt, const double *im, const double *ex) const {
+    Field added_to(Field sum, double dt, const double *a_implicit, const double *a_explicit) const {
         for (size_t k = 0; k < f.size(); k++)
             for (size_t i = 0; i < sum.size(); i++)
-                sum[i] += dt * (im[k] * f[k][i] + ex[k] * g[k][i]);
+                sum[i] += dt * (a_implicit[k] * f[k][i] + a_explicit[k] * g[k][i]);
         return sum;
     }
 };
@@ -38,12 +38,15 @@ Field reference_step(const Equation &equation, const imex_tableau &tableau, doub
     const Field start = equation.multiply(IMEX_MASS, t, u);
     Slopes slopes;
     for (int k = 0; k < tableau.stages; k++) {
-        const double *im = tableau.im.a[k], *ex = tableau.ex.a[k];
-        const double t_im = t + dt * std::accumulate(im, im + k + 1, 0.0);
-        const double t_ex = t + dt * std::accumulate(ex, ex + k, 0.0);
-        const Field stage = equation.solve(t_im, dt * im[k], slopes.added_to(start, dt, im, ex));
-        slopes.f.push_back(equation.multiply(IMEX_STIFF, t_im, stage));
-        slopes.g.push_back(equation.g(t_ex, t_im, stage));
+        const double *a_implicit = tableau.implicit_part.a[k],
+                     *a_explicit = tableau.explicit_part.a[k];
+        const double t_implicit = t + dt * std::accumulate(a_implicit, a_implicit + k + 1, 0.0);
+        const double t_explicit = t + dt * std::accumulate(a_explicit, a_explicit + k, 0.0);
+        const Field stage = equation.solve(t_implicit, dt * a_implicit[k],
+                                           slopes.added_to(start, dt, a_implicit, a_explicit));
+        slopes.f.push_back(equation.multiply(IMEX_STIFF, t_implicit, stage));
+        slopes.g.push_back(equation.g(t_explicit, t_implicit, stage));
     }
-    return equation.solve(t + dt, 0, slopes.added_to(start, dt, tableau.im.b, tableau.ex.b));
+    return equation.solve(
+        t + dt, 0, slopes.added_to(start, dt, tableau.implicit_part.b, tableau.explicit_part.b));
 }

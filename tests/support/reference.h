@@ -4,7 +4,7 @@
 #include "tests/support/equation.h"
 
 extern "C" {
-#include "lowstorage/tableau.h"
+#include "lowstorage/schemes.h"
 }
 
 const imex_tableau &tableau_named(const std::string &name);

@@ -13,13 +13,30 @@
 
 enum { IMEX_MAX_UPDATES = IMEX_MAX_STAGES + 6 };
 
-/* out = base + im f + ex g, where a NULL base is zero. Updates are made in order at each point, so
- * one may overwrite what an earlier one read. Any may overwrite the source or the stored g. */
+/* A register's number: its place in a table of arrays whose entry 0 is NULL. x is the state, y
+ * gathers the right-hand side of the next stage, and each later one that of a stage further on. */
+typedef int imex_register;
+enum { IMEX_NO_REGISTER, IMEX_X, IMEX_Y };
+
+/* target = base + f_weight f + g_weight g, where no base is zero. Assignments are made in order at
+ * each point, so one may overwrite what an earlier one read, or the source, or a stored slope. */
+typedef struct {
+    imex_register target, base;
+    double f_weight, g_weight;
+} imex_assignment;
+
+/* An assignment, with the arrays that its numbers stand for. */
 typedef struct {
     double *out;
     const double *base;
-    double im, ex;
+    double f_weight, g_weight;
 } imex_update;
+
+static inline imex_update imex_update_of(imex_assignment numbered, double *const *registers) {
+    const imex_update update = {registers[numbered.target], registers[numbered.base],
+                                numbered.f_weight, numbered.g_weight};
+    return update;
+}
 
 /* Step `number`, from t to t_next, which is t + dt but for round-off. */
 typedef struct {
@@ -28,7 +45,7 @@ typedef struct {
 } imex_interval;
 
 /* A register's update, with f = A Y and g = g(t, Y). A macro, so that it serves vectors too. */
-#define IMEX_COMBINE(base, im, f, ex, g) ((base) + (im) * (f) + (ex) * (g))
+#define IMEX_COMBINE(base, f_weight, f, g_weight, g) ((base) + (f_weight) * (f) + (g_weight) * (g))
 
 /* What is asked of one species or field. */
 typedef struct {
@@ -62,12 +79,13 @@ IMEX_FORMULA imex_component imex_component_at(const imex_tolerance *tolerance, i
         tolerance->components ? (tolerance->origin + i) / tolerance->run % tolerance->count : 0);
 }
 
-/* Measures an update instead of making it, against `state` as the pass leaves it. */
+/* An update that is measured as an error instead of being made, against `state` as the pass leaves
+ * it. */
 typedef struct {
     imex_update error;
     const double *state; /* NULL if there is nothing to measure */
     imex_tolerance tolerance;
-} imex_gauge;
+} imex_error_norm;
 
 /* Of the scaled errors. Only `squares` is sure to keep a NaN. */
 typedef struct {

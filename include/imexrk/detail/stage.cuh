@@ -1,8 +1,8 @@
 // The fused stage kernel: solve, stencils and updates in one pass. Not part of the interface.
 //
-// Each block takes a share of the line, a tile at a time, and reads each tile with a margin on both
+// Each block takes a range of the line, a tile at a time, and reads each tile with a margin on both
 // sides. Blocks run in any order, so if the pass overwrites its source, the margins that lie
-// outside a block's share were saved beforehand, in `edges`.
+// outside a block's range were saved beforehand, in `edges`.
 #pragma once
 
 #include <imexrk/detail/updates.cuh>
@@ -14,29 +14,29 @@ struct TileCarries {
     Carry forward, backward;
 };
 
-// How a line is cut into shares and tiles.
+// How a line is cut into ranges and tiles.
 struct Partition {
-    bool is_chain; // or else a Stage
+    bool is_one_register; // or else a Stage
     cudaStream_t stream;
     imex_grid grid;
     imex_walls walls;
     const double *source;
     int tile, margin;
-    int64_t share;
-    double *edges; // for each block, the margins before and after its share
+    int64_t range;
+    double *edges; // for each block, the margins before and after its range
 
-    int64_t blocks() const { return (grid.slices + share - 1) / share; }
+    int64_t blocks() const { return (grid.slices + range - 1) / range; }
 
     __device__ double on_line(int64_t i) const {
         const double *value = imex_find_slice(&grid, &walls, source, i);
         return value ? *value : 0;
     }
-    __device__ int64_t share_begin() const { return blockIdx.x * share; }
-    __device__ int64_t share_end() const {
-        return share_begin() + share < grid.slices ? share_begin() + share : grid.slices;
+    __device__ int64_t range_begin() const { return blockIdx.x * range; }
+    __device__ int64_t range_end() const {
+        return range_begin() + range < grid.slices ? range_begin() + range : grid.slices;
     }
     __device__ int tile_count(int64_t begin) const {
-        return share_end() - begin < tile ? static_cast<int>(share_end() - begin) : tile;
+        return range_end() - begin < tile ? static_cast<int>(range_end() - begin) : tile;
     }
     __device__ double *near_edge() const { return edges + int64_t{2} * margin * blockIdx.x; }
     __device__ double *far_edge() const { return near_edge() + margin; }
@@ -46,7 +46,7 @@ struct Partition {
         if (k < margin)
             return edges ? near_edge()[k] : on_line(begin - margin + k);
         const int64_t i = begin + count + (k - margin);
-        return edges && i >= share_end() ? far_edge()[i - share_end()] : on_line(i);
+        return edges && i >= range_end() ? far_edge()[i - range_end()] : on_line(i);
     }
 };
 
@@ -126,8 +126,8 @@ __global__ void __launch_bounds__(threads)
     stage_kernel(const __grid_constant__ Stage stage, const __grid_constant__ G g) {
     constexpr int unrolled = 3;
     Findings findings;
-    for (int64_t begin = stage.share_begin(); begin < stage.share_end(); begin += stage.tile) {
-        const int64_t left = stage.share_end() - begin;
+    for (int64_t begin = stage.range_begin(); begin < stage.range_end(); begin += stage.tile) {
+        const int64_t left = stage.range_end() - begin;
         const int count = stage.tile_count(begin);
         OwnValues own = load_tile(stage, begin, count);
         if (stage.solves)

@@ -32,7 +32,7 @@ struct Findings {
 };
 
 // Where the findings go.
-struct Verdict {
+struct FinalCheck {
     imex_error_sums *block_sums; // each block adds to its own, so the total repeats to the last bit
     imex_interval step;
     imex_interval *alarm; // host memory, written only by the first step that is not finite
@@ -56,15 +56,15 @@ struct Verdict {
     }
 };
 
-// The members mean what they do in the library's imex_pass.
+// What a pass writes and checks, with arrays for its registers. What is null is skipped.
 struct Updates {
     const double *stored_g;
     double *solution;
     int count;
     imex_update list[IMEX_MAX_UPDATES];
-    imex_gauge gauge;
+    imex_error_norm error_norm;
     const double *must_be_finite;
-    Verdict verdict;
+    FinalCheck final_check;
 
     // If there is a `first_result`, it takes the first update in place of its register.
     __device__ void make(Findings &findings, int64_t i, double stage_value, double f, double g,
@@ -79,7 +79,8 @@ struct Updates {
 #pragma unroll 1
         for (int k = 0; k < count; k++) {
             const imex_update &update = list[k];
-            const double result = IMEX_COMBINE(read(update.base), update.im, f, update.ex, g);
+            const double result =
+                IMEX_COMBINE(read(update.base), update.f_weight, f, update.g_weight, g);
             if (k == 0 && first_result)
                 *first_result = result;
             else
@@ -87,10 +88,11 @@ struct Updates {
             if (update.out == known.array)
                 known.value = result;
         }
-        if (gauge.state) {
+        if (error_norm.state) {
             const double error =
-                IMEX_COMBINE(read(gauge.error.base), gauge.error.im, f, gauge.error.ex, g);
-            findings.add_error(gauge.tolerance, i, error, read(gauge.state));
+                IMEX_COMBINE(read(error_norm.error.base), error_norm.error.f_weight, f,
+                             error_norm.error.g_weight, g);
+            findings.add_error(error_norm.tolerance, i, error, read(error_norm.state));
         }
         if (must_be_finite)
             findings.check(read(must_be_finite));
@@ -102,7 +104,7 @@ struct Updates {
     }
 
     __device__ void finish(const Findings &findings) const {
-        verdict.give(findings, gauge.state != nullptr);
+        final_check.give(findings, error_norm.state != nullptr);
     }
 };
 

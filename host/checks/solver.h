@@ -1,0 +1,13 @@
+/* Checks of a solver of the user's own, for the stiff term. Both are collective. */
+#ifndef IMEXRK_HOST_CHECKS_SOLVER_H
+#define IMEXRK_HOST_CHECKS_SOLVER_H
+
+#include "host/checks/checker.h"
+
+/* That it inverts M - gamma A. */
+imex_status imex_check_linear_solver(imex_checker *checker, const imex_term *term);
+
+/* That it makes Newton's iteration contract. */
+imex_status imex_check_newton_solver(imex_checker *checker, const imex_term *term);
+
+#endif

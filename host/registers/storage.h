@@ -1,0 +1,13 @@
+/* Lays out what every route holds. With arenas that have no memory, it only measures. */
+#ifndef IMEXRK_HOST_REGISTERS_STORAGE_H
+#define IMEXRK_HOST_REGISTERS_STORAGE_H
+
+#include "host/registers/stepper.h"
+
+/* After the route's plan. The grid's ends meet if it `is_ring`. */
+void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement, bool is_ring,
+                          imex_arena *host, imex_arena *grid);
+
+double *imex_lay_out_register(const imex_stepper *stepper, imex_arena *grid);
+
+#endif

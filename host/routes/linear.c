@@ -1,0 +1,45 @@
+/* The linear route: the step's passes are made one after another, each over the whole grid. Its
+ * state is their list. */
+#include "host/routes/linear.h"
+
+#include "host/registers/factor_sets.h"
+#include "host/routes/linear_passes.h"
+
+static bool applies(const imex_stepper *stepper, const imex_request *request) {
+    (void)request;
+    return imex_has_linear_stages(stepper);
+}
+
+static imex_status plan(imex_stepper *stepper, const imex_request *request) {
+    const imex_system *system = &stepper->system;
+    const char *scheme = stepper->scheme->name;
+    const int depth = stepper->recipe.depth, asked = request->registers;
+    const int fewest =
+        depth + (system->nonstiff.kind == IMEX_TERM_ARRAY || system->stiff.kind == IMEX_TERM_ARRAY);
+    IMEX_TRY(imex_check_linear_request(stepper, request));
+    if (asked != 0 && asked < fewest)
+        return imex_fail(stepper->report, IMEX_BAD_ARGUMENT,
+                         "too few registers: %d asked for, but the fewest for %s%s is %d", asked,
+                         scheme, fewest > depth ? " with a whole-array term" : "", fewest);
+    if (asked > depth + 1)
+        return imex_fail(stepper->report, IMEX_BAD_ARGUMENT,
+                         "too many registers: %d asked for, but %s has use for at most %d", asked,
+                         scheme, depth + 1);
+    stepper->has_spare = (asked ? asked : fewest) > depth;
+    return IMEX_OK;
+}
+
+static void lay_out(imex_stepper *stepper, const imex_request *request, imex_arena *host,
+                    imex_arena *grid) {
+    (void)request, (void)grid;
+    const imex_pass_list list = imex_lay_out_pass_list(imex_most_linear_passes(stepper), host);
+    stepper->route_state = imex_arena_copy(host, &list, sizeof list);
+}
+
+static imex_status take_step(imex_stepper *stepper, const imex_recipe *recipe, imex_interval step,
+                             imex_error_sums *sums) {
+    imex_list_linear_step(stepper, recipe, step, sums, stepper->route_state);
+    return imex_run_pass_list(stepper, stepper->route_state, stepper->registers);
+}
+
+const imex_route imex_linear_route = {applies, plan, lay_out, imex_prepare_factors, take_step};

@@ -1,0 +1,13 @@
+/* What the core library exports for its sister libraries of the same version alone. It is not part
+ * of the interface. */
+#ifndef IMEXRK_PARALLEL_JOIN_H
+#define IMEXRK_PARALLEL_JOIN_H
+
+#include "parallel/ranks.h"
+
+/* Takes over the ranks, even if it fails. With none, it only fails with the `obstacle`. */
+IMEX_API imex_status imex_private_join(imex_integrator *rk, const char *version,
+                                       const imex_ranks *ranks, const char *obstacle, int64_t first,
+                                       int64_t count);
+
+#endif
