@@ -45,7 +45,7 @@ test-cluster: all
 	@scripts/install-dependencies test cluster
 	cmake -S . -B build-mpich -DIMEXRK_TESTS=ON -DIMEXRK_CUDA=OFF -DIMEXRK_FORTRAN=OFF \
 	    -DMPI_EXECUTABLE_SUFFIX=.mpich $(CMAKE_FLAGS)
-	cmake --build build-mpich -j $(JOBS) --target mpi_tests imexrk_program yield_when_idle
+	cmake --build build-mpich -j $(JOBS) --target mpi_tests mpi_files imexrk_program yield_when_idle
 	LD_PRELOAD=$(CURDIR)/build-mpich/tests/mpi/libyield_when_idle.so ctest --test-dir build-mpich \
 	    --output-on-failure --no-tests=error -L mpi -LE cuda -E 'Examples|WideLapack'
 	tests/cluster/slurm build build-mpich

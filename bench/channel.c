@@ -1,6 +1,9 @@
 /* The channel's step against its own transforms, against plain FFTW, on two threads, and on a thin
  * grid. A stage makes three inverse and five forward transforms of each plane. */
 #include "cli/timing.h"
+#include "problems/channel/start.h"
+#include "problems/channel/storage.h"
+#include "problems/channel/system.h"
 #include "problems/channel/worker.h"
 
 #include <fftw3.h>

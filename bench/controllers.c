@@ -4,6 +4,7 @@
  * case is divided by the best controller's on it; the table has the geometric mean and the worst.
  */
 #include "cli/timing.h"
+#include "problems/step_size.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -2,21 +2,26 @@
  * this rank's share of the lines, between two bare all-to-all exchanges of the state. It needs
  * mpirun. */
 #include "cli/timing.h"
+#include "parallel/world.h"
+#include "problems/channel/pipeline.h"
+#include "problems/channel/start.h"
+#include "problems/channel/storage.h"
+#include "problems/channel/system.h"
 #include "problems/channel/worker.h"
 
 #include <mpi.h>
 #include <stdio.h>
 
-static double seconds_since(double start) {
-    return ranks_largest(MPI_Wtime() - start);
+static double seconds_since(const channel *flow, double start) {
+    return imex_ranks_largest(channel_ranks(flow), MPI_Wtime() - start);
 }
 
 static double time_transposes(const channel *flow, double *other) {
-    const int each = (int)(flow->state.values / ranks.count);
+    const int each = (int)(flow->state.values / channel_ranks(flow)->count);
     const double start = MPI_Wtime();
     MPI_Alltoall(flow->state.host, each, MPI_DOUBLE, other, each, MPI_DOUBLE, MPI_COMM_WORLD);
     MPI_Alltoall(other, each, MPI_DOUBLE, flow->state.host, each, MPI_DOUBLE, MPI_COMM_WORLD);
-    return seconds_since(start);
+    return seconds_since(flow, start);
 }
 
 /* As much work as a share of the whole lines, made on this rank's planes. */
@@ -28,14 +33,19 @@ static double time_own_solve(const channel *flow, solve_task task, double *scrat
         task.count = lines - task.first < at_once ? lines - task.first : at_once;
         flow->kernels->solve(&task);
     }
-    return seconds_since(start);
+    return seconds_since(flow, start);
 }
 
 int main(void) {
-    require_model(ranks_start());
+    imex_ranks ranks;
+    require_model(world_start(&ranks));
     require_model(ranks.count > 1 && 256 % ranks.count == 0 ? NULL
                                                             : "run this on 2, 4, 8, ... ranks");
-    channel flow = {{256, 256, 256, 6, 3, 1.8}, .nu = 1e-4, .centreline = 1, .threads = 1};
+    channel flow = {{256, 256, 256, 6, 3, 1.8},
+                    .nu = 1e-4,
+                    .centreline = 1,
+                    .threads = 1,
+                    .state.given_ranks = &ranks};
     imex_integrator *rk = imex_create();
     require(rk, channel_describe(&flow, rk));
     require_model(channel_prepare(&flow));
@@ -46,7 +56,7 @@ int main(void) {
         channel_start_laminar(&flow, 0.1, 1);
         const double start = MPI_Wtime();
         channel_solve_across_ranks(&flow, &task);
-        pipelined[turn] = seconds_since(start);
+        pipelined[turn] = seconds_since(&flow, start);
         transposed[turn] = time_transposes(&flow, other) + time_own_solve(&flow, task, other);
     }
     const spread ratio = spread_of_ratio(transposed, pipelined);
@@ -59,6 +69,6 @@ int main(void) {
     imex_free(other);
     imex_destroy(rk);
     channel_release(&flow);
-    ranks_finish();
+    world_finish(&ranks);
     return 0;
 }

@@ -1,5 +1,9 @@
-/* `imexrk bench`: how the main schemes and register forms do on this machine. */
-#include "cli/cli.h"
+#include "cli/bench.h"
+
+#include "cli/json.h"
+#include "cli/memory.h"
+#include "cli/messages.h"
+#include "cli/options.h"
 #include "cli/timing.h"
 
 #include <string.h>
@@ -44,7 +48,7 @@ int command_bench(int count, char **arguments) {
     CHECK(parse_options(count, arguments, &given));
     CHECK(check_only_options(&given, "bench", "n|threads|device|json"));
     const int64_t n = given.n == UNSET ? 1 << 23 : given.n;
-    if (n > memory_available() / MOST_ARRAYS / (int64_t)sizeof(double))
+    if (n > memory_available(imex_one_rank()) / MOST_ARRAYS / (int64_t)sizeof(double))
         return complain(EXIT_FAILED_RUN, "not enough memory for %d arrays of %lld points",
                         MOST_ARRAYS, (long long)n);
     for (int k = 0; k < FORMS; k++) {

@@ -1,5 +1,11 @@
-/* The channel, as the program runs it. */
+#include "cli/channel_family.h"
+
 #include "cli/channel_records.h"
+#include "cli/json.h"
+#include "problems/channel/refine.h"
+#include "problems/channel/start.h"
+#include "problems/channel/storage.h"
+#include "problems/channel/system.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -96,13 +102,14 @@ static int choose(run *job) {
     CHECK(check_grid(given));
     CHECK(given->refine ? check_refinement(job) : 0);
     const bool in_wall_units = given->re_tau != UNSET;
-    channel *flow = &job->channel.flow;
+    channel *flow = &channel_of(job)->flow;
     *flow = (channel){.shape = shape_of(given),
                       .nu = 1 / (in_wall_units ? given->re_tau : given->re),
                       .centreline = in_wall_units ? given->re_tau / 2 : 1,
                       .holds_flow_rate = strcmp(given->drive, "flow-rate") == 0,
                       .threads = given->threads == UNSET ? 0 : (int)given->threads};
     job->state = &flow->state;
+    job->state->given_ranks = job->ranks;
     job->points = given->nx * given->ny * given->nz;
     job->default_step =
         fmin(0.5 * given->lx / (double)given->nx, 0.05) / fmin(flow->centreline, 25);
@@ -112,41 +119,43 @@ static int choose(run *job) {
 }
 
 static imex_status describe(run *job) {
-    return channel_describe(&job->channel.flow, job->rk);
+    return channel_describe(&channel_of(job)->flow, job->rk);
 }
 
 static imex_status set_tolerances(run *job, imex_norm norm, double rtol, double atol) {
     (void)norm;
-    return channel_set_tolerances(&job->channel.flow, job->rk, rtol, atol);
+    return channel_set_tolerances(&channel_of(job)->flow, job->rk, rtol, atol);
 }
 
 static imex_status set_cfl(run *job, double cfl) {
-    job->channel.flow.cfl = cfl;
-    return imex_set_stability_hook(job->rk, channel_limit_step, &job->channel.flow);
+    channel_of(job)->flow.cfl = cfl;
+    return imex_set_stability_hook(job->rk, channel_limit_step, &channel_of(job)->flow);
 }
 
 static int64_t statistics_values(const run *job) {
-    return channel_table_start(&job->channel.flow.grid, CHANNEL_TABLES);
+    return channel_table_start(&channel_of(job)->flow.grid, CHANNEL_TABLES);
 }
 
 static void add_bytes(run *job) {
-    job->bytes += channel_bytes(&job->channel.flow) +
+    job->bytes += channel_bytes(&channel_of(job)->flow) +
                   (statistics_values(job) + job->given.ny) * (int64_t)sizeof(double);
-    job->device_bytes += channel_device_bytes(&job->channel.flow);
+    job->device_bytes += channel_device_bytes(&channel_of(job)->flow);
 }
 
 static const char *prepare(run *job) {
-    job->channel.statistics =
+    channel_of(job)->statistics =
         calloc((size_t)(statistics_values(job) + job->given.ny), sizeof(double));
-    job->kept = (checkpoint_array){
-        "statistics", job->channel.statistics, {0, statistics_values(job)}, statistics_values(job)};
-    return job->channel.statistics ? channel_prepare(&job->channel.flow)
-                                   : "out of memory for the statistics";
+    job->kept = (checkpoint_array){"statistics",
+                                   channel_of(job)->statistics,
+                                   {0, statistics_values(job)},
+                                   statistics_values(job)};
+    return channel_of(job)->statistics ? channel_prepare(&channel_of(job)->flow)
+                                       : "out of memory for the statistics";
 }
 
 static int fill_state(run *job) {
     const options *given = &job->given;
-    const channel *flow = &job->channel.flow;
+    const channel *flow = &channel_of(job)->flow;
     if (strcmp(given->init, "laminar") == 0)
         channel_start_laminar(flow, or_else(given->noise, 0), (uint64_t)given->seed);
     else
@@ -158,9 +167,9 @@ static int fill_state(run *job) {
 static int read_and_refine(run *job, const channel_shape *shape, const checkpoint_array *coarse) {
     io_error error;
     CHECK(check_model(coarse->values ? NULL : "out of memory for the checkpoint's state"));
-    CHECK(check_file(checkpoint_read_array(job->given.restart, coarse, &error), EXIT_WRONG_CALL,
-                     &error));
-    return check_model(channel_refine(&job->channel.flow, shape, coarse->values));
+    CHECK(check_file(checkpoint_read_array(job->ranks, job->given.restart, coarse, &error),
+                     EXIT_WRONG_CALL, &error));
+    return check_model(channel_refine(&channel_of(job)->flow, shape, coarse->values));
 }
 
 /* The coarse planes go in an idle register, if they fit there and it is not on a GPU. */
@@ -168,7 +177,7 @@ static int refine_state(run *job) {
     const channel_shape shape = shape_of(&job->restarted);
     const channel_grid grid = channel_measure_grid(&shape);
     const int64_t width = channel_width(&grid);
-    const share planes = channel_coarse_planes(&job->channel.flow, &shape);
+    const imex_range planes = channel_coarse_planes(&channel_of(job)->flow, &shape);
     const bool borrows = !job->state->gpu && planes.count * width <= job->state->values;
     double *own = borrows ? NULL : imex_allocate(planes.count * width);
     const checkpoint_array coarse = {"state",
@@ -184,26 +193,27 @@ static void print_heading(const run *job) {
     const options *given = &job->given;
     printf("channel on %lld x %lld x %lld points, box %.4g x 2 x %.4g, %s %.10g, fixed %s\n",
            (long long)given->nx, (long long)given->ny, (long long)given->nz, given->lx, given->lz,
-           given->re == UNSET ? "Re_tau" : "Re", 1 / job->channel.flow.nu,
-           job->channel.flow.holds_flow_rate ? "flow rate" : "pressure gradient");
+           given->re == UNSET ? "Re_tau" : "Re", 1 / channel_of(job)->flow.nu,
+           channel_of(job)->flow.holds_flow_rate ? "flow rate" : "pressure gradient");
 }
 
 static void print_json(const run *job) {
     put_integer("nx", job->given.nx);
     put_integer("ny", job->given.ny);
     put_integer("nz", job->given.nz);
-    put_real("cfl", job->channel.sound_cfl);
-    put_real("bulk_velocity", job->channel.totals.bulk_velocity);
-    put_real("re_tau", job->channel.totals.re_tau);
-    put_real("fluctuation_energy", job->channel.totals.fluctuation_energy);
+    put_real("cfl", channel_of(job)->sound_cfl);
+    put_real("bulk_velocity", channel_of(job)->totals.bulk_velocity);
+    put_real("re_tau", channel_of(job)->totals.re_tau);
+    put_real("fluctuation_energy", channel_of(job)->totals.fluctuation_energy);
 }
 
 static void release(run *job) {
-    channel_release(&job->channel.flow);
-    free(job->channel.statistics);
+    channel_release(&channel_of(job)->flow);
+    free(channel_of(job)->statistics);
 }
 
 const family channel_family = {
+    .own_bytes = sizeof(channel_run),
     .title = title,
     .choose = choose,
     .describe = describe,

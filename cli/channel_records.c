@@ -1,5 +1,9 @@
 #include "cli/channel_records.h"
 
+#include "cli/progress.h"
+#include "problems/channel/edges.h"
+#include "problems/channel/values.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -29,32 +33,33 @@ static void list_tables(const channel_run *watched, series *file) {
 }
 
 void channel_lay_out_records(run *job) {
-    const channel *flow = &job->channel.flow;
+    const channel *flow = &channel_of(job)->flow;
     const channel_shape *shape = &flow->shape;
     double *centres = job->kept.values + job->kept.total;
     for (int64_t j = 0; j < shape->ny; j++)
         centres[j] = flow->grid.rows[j].centre;
-    job->snapshots = (series){.field = {.rank = 4,
-                                        .axes = {{shape->nz, 0, shape->lz / (double)shape->nz, "z"},
-                                                 {shape->ny, .name = "y", .positions = centres},
-                                                 {shape->nx, 0, shape->lx / (double)shape->nx, "x"},
-                                                 {3, 0, 1, "component"}},
-                                        .components = "u,v,w",
-                                        .sliced_axis = 1,
-                                        .own = flow->planes,
-                                        .slice = velocity_plane,
-                                        .user = flow},
-                              .facts = {{"problem", "channel"},
-                                        {"scheme", job->given.scheme, .may_change = true},
-                                        {"drive", job->given.drive},
-                                        {"nu", .number = flow->nu},
-                                        {"lx", .number = shape->lx},
-                                        {"lz", .number = shape->lz},
-                                        {"stretch", .number = shape->stretch}}};
-    list_tables(&job->channel, &job->snapshots);
-    job->diagnostics.header =
+    job->files.snapshots =
+        (series){.field = {.rank = 4,
+                           .axes = {{shape->nz, 0, shape->lz / (double)shape->nz, "z"},
+                                    {shape->ny, .name = "y", .positions = centres},
+                                    {shape->nx, 0, shape->lx / (double)shape->nx, "x"},
+                                    {3, 0, 1, "component"}},
+                           .components = "u,v,w",
+                           .sliced_axis = 1,
+                           .own = flow->planes,
+                           .slice = velocity_plane,
+                           .user = flow},
+                 .facts = {{"problem", "channel"},
+                           {"scheme", job->given.scheme, .may_change = true},
+                           {"drive", job->given.drive},
+                           {"nu", .number = flow->nu},
+                           {"lx", .number = shape->lx},
+                           {"lz", .number = shape->lz},
+                           {"stretch", .number = shape->stretch}}};
+    list_tables(channel_of(job), &job->files.snapshots);
+    job->files.log.header =
         "t,step,dt,cfl,bulk_velocity,re_tau,fluctuation_energy,max_divergence\n";
-    job->diagnostics.first_state_column = LOG_COMMON_COLUMNS + 1;
+    job->files.log.first_state_column = LOG_COMMON_COLUMNS + 1;
 }
 
 bool channel_sample_is_due(const run *job) {
@@ -64,7 +69,7 @@ bool channel_sample_is_due(const run *job) {
 /* Of the last step, if the rate at its start is known; else of that step, or the first, at this
  * rate. */
 static int find_cfl(run *job) {
-    channel_run *watched = &job->channel;
+    channel_run *watched = channel_of(job);
     const double last = imex_read(job->rk, IMEX_LAST_STEP);
     double rate = watched->flow.last_rate;
     if (rate == 0)
@@ -77,16 +82,16 @@ static int find_cfl(run *job) {
 
 /* A restart that asks for a later start than the statistics had begins them anew. */
 static void sample(run *job) {
-    double *record = job->channel.statistics;
+    double *record = channel_of(job)->statistics;
     if (record[STATISTICS_FROM] < job->given.stats_from)
         record[STATISTICS_SAMPLES] = 0;
-    channel_sample(&job->channel.flow, imex_time(job->rk), record);
+    channel_sample(&channel_of(job)->flow, imex_time(job->rk), record);
 }
 
 /* A flow that is blowing up is finite for a while. It must not replace the last good checkpoint, so
  * its energy is held against the most that the start and the forcing can explain. */
 int channel_inspect(run *job) {
-    channel_run *watched = &job->channel;
+    channel_run *watched = channel_of(job);
     const double start = seconds_now(), centreline = watched->flow.centreline;
     CHECK(check_model(state_fetch(job->state)));
     watched->totals = channel_find_totals(&watched->flow);
@@ -113,7 +118,7 @@ void channel_explain_blow_up(const run *job) {
     complain(0,
              "the CFL number was %.3g at t = %.15g, when the flow was last found sound; without "
              "viscosity %s is stable up to %.2f",
-             job->channel.sound_cfl, job->channel.sound_time, job->given.scheme, limit);
+             channel_of(job)->sound_cfl, channel_of(job)->sound_time, job->given.scheme, limit);
     if (job->checkpointed_step != UNSET)
         complain(
             0,
@@ -122,11 +127,11 @@ void channel_explain_blow_up(const run *job) {
 }
 
 int channel_view(run *job) {
-    return check_model(channel_fetch_plane_above(&job->channel.flow));
+    return check_model(channel_fetch_plane_above(&channel_of(job)->flow));
 }
 
 int channel_find_log_row(run *job, double *row) {
-    const channel_run *watched = &job->channel;
+    const channel_run *watched = channel_of(job);
     double divergence = 0;
     CHECK(check_model(channel_largest_divergence(&watched->flow, &divergence)));
     const double found[] = {watched->sound_cfl, watched->totals.bulk_velocity,

@@ -2,7 +2,21 @@
 #ifndef IMEXRK_CLI_CHANNEL_RECORDS_H
 #define IMEXRK_CLI_CHANNEL_RECORDS_H
 
-#include "cli/cli.h"
+#include "cli/job.h"
+#include "problems/channel/statistics.h"
+
+/* A channel, and what the program keeps track of in it. */
+typedef struct {
+    channel flow;
+    double *statistics; /* their record, and then the cells' centres */
+    channel_totals totals;
+    double most_energy;           /* that a sound flow can have */
+    double sound_time, sound_cfl; /* when it was last found sound */
+} channel_run;
+
+static inline channel_run *channel_of(const run *job) {
+    return job->own;
+}
 
 void channel_lay_out_records(run *job);
 bool channel_sample_is_due(const run *job);

@@ -1,6 +1,7 @@
-/* Finds, before the run, any reason why its files could not be written; and claims them. */
-#include "cli/cli.h"
-#include "io/h5_field.h"
+#include "cli/check_files.h"
+
+#include "cli/restart.h"
+#include "io/h5_files.h"
 
 #include <math.h>
 
@@ -10,6 +11,10 @@ typedef struct {
     const char *paths[FILES]; /* NULL where there is none */
     char xdmf[PATH_MAX];
 } file_list;
+
+static bool writes_xdmf(const run *job) {
+    return job->ranks->own == 0 && writes_series(job) && job->family->has_xdmf;
+}
 
 static int list_files(const run *job, file_list *files) {
     const options *given = &job->given;
@@ -70,7 +75,7 @@ static int check_intervals(const run *job) {
         return complain(EXIT_WRONG_CALL, "--log-every needs --log");
     const bool continues = given->restart && writes_series(job) &&
                            given->output == job->restarted.output && path_is_taken(given->output);
-    const int64_t held = continues ? (int64_t)(job->ties.series.length % INT32_MAX) : 0;
+    const int64_t held = continues ? (int64_t)(job->files.ties.series.length % INT32_MAX) : 0;
     CHECK(check_snapshot_count(job, held));
     if (overflows_series(job, held, usual_step(job)))
         complain(0,
@@ -108,7 +113,8 @@ int check_files(const run *job) {
                         "cannot write '%s': the name must end in .npy, .csv or .h5", output);
     CHECK(list_files(job, &files));
     for (int written = 0; written < WRITTEN_FILES; written++)
-        CHECK(ranks.own == 0 && files.paths[written] ? check_writable(job, &files, written) : 0);
+        CHECK(job->ranks->own == 0 && files.paths[written] ? check_writable(job, &files, written)
+                                                           : 0);
     return 0;
 }
 
@@ -116,13 +122,8 @@ int claim_files(run *job) {
     file_list files;
     io_error error;
     CHECK(list_files(job, &files));
-    for (int written = 0; ranks.own == 0 && written < WRITTEN_FILES; written++)
-        if (files.paths[written] && !claim_take(&job->claims, files.paths[written], &error))
-            return complain(EXIT_WRONG_CALL, "%s", error.message);
+    for (int written = 0; written < WRITTEN_FILES; written++)
+        CHECK(check_file(records_claim(&job->files, files.paths[written], &error), EXIT_WRONG_CALL,
+                         &error));
     return 0;
-}
-
-int check_claims(const run *job) {
-    io_error error;
-    return check_file(claims_are_held(job->claims, &error), EXIT_FAILED_RUN, &error);
 }

@@ -1,5 +1,6 @@
 /* Options from a case file. The first rank reads it for all, once, so it may be a pipe. */
-#include "cli/cli.h"
+#include "cli/config.h"
+
 #include "io/case_file.h"
 
 #include <ctype.h>
@@ -62,9 +63,9 @@ static int take_entries(run *job, case_file *file) {
 static int share_and_parse(run *job, char *bytes) {
     int count = 0;
     CHECK(check_model(bytes ? NULL : "out of memory for the case file"));
-    CHECK(ranks.own == 0 ? read_bytes(job->given.config, bytes, &count) : 0);
-    ranks_broadcast(0, &count, sizeof count);
-    ranks_broadcast(0, bytes, count);
+    CHECK(job->ranks->own == 0 ? read_bytes(job->given.config, bytes, &count) : 0);
+    imex_ranks_broadcast(job->ranks, 0, &count, sizeof count);
+    imex_ranks_broadcast(job->ranks, 0, bytes, count);
     if (count == 0)
         return 0;
     FILE *stream = fmemopen(bytes, (size_t)count, "rb");

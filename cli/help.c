@@ -1,6 +1,7 @@
-/* `imexrk --help` */
-#include "cli/cli.h"
+#include "cli/help.h"
+
 #include "cli/option_table.h"
+#include "cli/set_up.h"
 
 #include <stdio.h>
 

@@ -1,5 +1,5 @@
 /* Members of a JSON object. All strings are our own words, so none needs escapes. */
-#include "cli/cli.h"
+#include "cli/json.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,8 +1,16 @@
-/* KS and Burgers, as the program runs them. */
-#include "cli/cli.h"
+#include "cli/line_family.h"
+
+#include "cli/json.h"
+#include "problems/fields.h"
+#include "problems/line.h"
+#include "problems/step_size.h"
 
 #include <math.h>
 #include <string.h>
+
+static model *line_of(const run *job) {
+    return job->own;
+}
 
 static problem_title title(int member) {
     const problem *found = problem_at(member);
@@ -22,7 +30,7 @@ static int choose_size(run *job) {
     int64_t in_file = UNSET;
     io_error error;
     if (!given->restart && !is_named_field(given->init) &&
-        !(input_open(&job->initial_field, given->init, &error) &&
+        !(input_open(job->ranks, &job->initial_field, given->init, &error) &&
           field_length(&job->initial_field, &in_file, &error)))
         return complain(EXIT_WRONG_CALL, "%s%s", error.message,
                         strpbrk(given->init, "./") ? "" : "; the named fields are random and sine");
@@ -48,7 +56,7 @@ static int check_scales(const model *m) {
 
 static int choose(run *job) {
     options *given = &job->given;
-    model *m = &job->line;
+    model *m = line_of(job);
     const problem *equation = m->problem = problem_at(job->member);
     given->init = given->init ? given->init : equation->default_field;
     given->space = given->space ? given->space : "fd";
@@ -68,6 +76,8 @@ static int choose(run *job) {
     m->threads = given->threads == UNSET ? 0 : (int)given->threads;
 
     job->state = &m->state;
+    job->state->given_ranks = job->ranks;
+    job->has_uncounted_plans = m->spectral;
     job->points = m->n;
     job->default_step = equation->default_step(m);
     job->default_end = equation->default_end(m);
@@ -77,87 +87,89 @@ static int choose(run *job) {
 }
 
 static imex_status describe(run *job) {
-    return model_describe(&job->line, job->rk);
+    return model_describe(line_of(job), job->rk);
 }
 
 static imex_status set_tolerances(run *job, imex_norm norm, double rtol, double atol) {
-    return model_set_tolerances(&job->line, job->rk, norm, rtol, atol);
+    return model_set_tolerances(line_of(job), job->rk, norm, rtol, atol);
 }
 
 static imex_status set_cfl(run *job, double cfl) {
-    job->line.cfl = cfl;
-    return imex_set_stability_hook(job->rk, model_limit_step, &job->line);
+    line_of(job)->cfl = cfl;
+    return imex_set_stability_hook(job->rk, model_limit_step, line_of(job));
 }
 
 static void add_bytes(run *job) {
-    job->bytes += model_bytes(&job->line);
-    job->device_bytes += model_device_bytes(&job->line);
+    job->bytes += model_bytes(line_of(job));
+    job->device_bytes += model_device_bytes(line_of(job));
 }
 
 static const char *prepare(run *job) {
-    return model_prepare(&job->line, job->rk);
+    return model_prepare(line_of(job), job->rk);
 }
 
 static int fill_state(run *job) {
     const options *given = &job->given;
-    const model *m = &job->line;
+    const model *m = line_of(job);
     const field_grid grid = grid_of(m);
     io_error error;
     if (!model_named_field(m, given->init, (uint64_t)given->seed, m->state.host))
-        CHECK(check_file(
-            field_read(&job->initial_field, &grid, m->layout.points, m->state.host, &error),
-            EXIT_WRONG_CALL, &error));
+        CHECK(check_file(field_read(&job->initial_field, &grid, m->points, m->state.host, &error),
+                         EXIT_WRONG_CALL, &error));
     return check_model(model_to_state(m));
 }
 
 static void lay_out_records(run *job) {
-    const model *m = &job->line;
-    job->snapshots = (series){.field = {1, {grid_of(m)}, .own = m->layout.points},
-                              .facts = {{"problem", m->problem->name},
-                                        {"equation", m->problem->equation, .may_change = true},
-                                        {"space", job->given.space},
-                                        {"scheme", job->given.scheme, .may_change = true},
-                                        {"length", .number = m->length},
-                                        {"nu", .number = m->nu}}};
-    job->diagnostics.header = "t,step,dt,mean,rms,min,max\n";
+    const model *m = line_of(job);
+    job->files.snapshots =
+        (series){.field = {1, {grid_of(m)}, .own = m->points},
+                 .facts = {{"problem", m->problem->name},
+                           {"equation", m->problem->equation, .may_change = true},
+                           {"space", job->given.space},
+                           {"scheme", job->given.scheme, .may_change = true},
+                           {"length", .number = m->length},
+                           {"nu", .number = m->nu}}};
+    job->files.log.header = "t,step,dt,mean,rms,min,max\n";
 }
 
 static int view(run *job) {
     return check_model(
-        model_view(&job->line, imex_idle_register(job->rk), &job->snapshots.field.values));
+        model_view(line_of(job), imex_idle_register(job->rk), &job->files.snapshots.field.values));
 }
 
 static int summarise_field(run *job, double *row) {
-    const double *u = job->snapshots.field.values, n = (double)job->points;
+    const double *u = job->files.snapshots.field.values, n = (double)job->points;
     double sums[2] = {0}, least = INFINITY, most = -INFINITY;
-    for (int64_t i = 0; i < job->line.layout.points.count; i++) {
+    for (int64_t i = 0; i < line_of(job)->points.count; i++) {
         sums[0] += u[i];
         sums[1] += u[i] * u[i];
         least = u[i] < least ? u[i] : least;
         most = u[i] > most ? u[i] : most;
     }
-    ranks_sum(sums, 2);
-    least = -ranks_largest(-least);
-    const double found[] = {sums[0] / n, sqrt(sums[1] / n), least, ranks_largest(most)};
+    imex_ranks_sum(job->ranks, sums, 2);
+    least = -imex_ranks_largest(job->ranks, -least);
+    const double found[] = {sums[0] / n, sqrt(sums[1] / n), least,
+                            imex_ranks_largest(job->ranks, most)};
     memcpy(row, found, sizeof found);
     return 0;
 }
 
 static void print_heading(const run *job) {
-    printf("%s (%s) on %lld points, length %.10g\n", job->line.problem->name, job->given.space,
-           (long long)job->points, job->line.length);
+    printf("%s (%s) on %lld points, length %.10g\n", line_of(job)->problem->name, job->given.space,
+           (long long)job->points, line_of(job)->length);
 }
 
 static void print_json(const run *job) {
     put_text("space", job->given.space);
-    put_real("length", job->line.length);
+    put_real("length", line_of(job)->length);
 }
 
 static void release(run *job) {
-    model_release(&job->line);
+    model_release(line_of(job));
 }
 
 const family line_family = {
+    .own_bytes = sizeof(model),
     .title = title,
     .choose = choose,
     .describe = describe,

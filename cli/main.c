@@ -1,5 +1,10 @@
 /* The imexrk program: starts the ranks, and finds the command. */
-#include "cli/cli.h"
+#include "cli/bench.h"
+#include "cli/help.h"
+#include "cli/messages.h"
+#include "cli/run.h"
+#include "cli/schemes.h"
+#include "parallel/world.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -7,7 +12,7 @@
 #include <stdio.h>
 #include <string.h>
 
-static int dispatch(int count, char **arguments) {
+static int dispatch(const imex_ranks *ranks, int count, char **arguments) {
     for (int k = 0; k < count; k++)
         if (!strcmp(arguments[k], "--help") || !strcmp(arguments[k], "-h") ||
             !strcmp(arguments[0], "help")) {
@@ -17,8 +22,8 @@ static int dispatch(int count, char **arguments) {
     if (count < 1)
         return complain(EXIT_WRONG_CALL, "no command; try 'imexrk run ks' or 'imexrk --help'");
     if (strcmp(arguments[0], "run") == 0)
-        return command_run(count - 1, arguments + 1);
-    if (!ranks_leave_to_first())
+        return command_run(ranks, count - 1, arguments + 1);
+    if (!leave_to_first_rank())
         return 0;
     if (strcmp(arguments[0], "schemes") == 0)
         return command_schemes(count - 1, arguments + 1);
@@ -34,13 +39,16 @@ static int dispatch(int count, char **arguments) {
 
 int main(int argc, char **argv) {
     signal(SIGXFSZ, SIG_IGN); /* a file size limit is then a failed write, which is reported */
-    int status = check_model(ranks_start());
+    imex_ranks ranks;
+    const char *obstacle = world_start(&ranks);
+    speak_for(&ranks);
+    int status = check_model(obstacle);
     if (ranks.own > 0 && !freopen("/dev/null", "w", stdout))
         status = complain(EXIT_FAILED_RUN, "cannot open /dev/null: %s", strerror(errno));
     status = agree(status);
     if (status == 0)
-        status = agree(dispatch(argc - 1, argv + 1));
-    ranks_finish();
+        status = agree(dispatch(&ranks, argc - 1, argv + 1));
+    world_finish(&ranks);
     if (fflush(stdout) != 0 || ferror(stdout))
         return complain(EXIT_FAILED_RUN, "cannot write to standard output: %s", strerror(errno));
     return status;

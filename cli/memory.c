@@ -1,6 +1,6 @@
 /* How much memory is left. Linux grants more than it has and kills the process later, so a
  * successful allocation says little. */
-#include "cli/cli.h"
+#include "cli/memory.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -43,12 +43,12 @@ static void lower_to_groups(int64_t *bytes, const char *label, const char *root,
     }
 }
 
-int64_t memory_available(void) {
+int64_t memory_available(const imex_ranks *ranks) {
     int64_t bytes = (int64_t)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
     lower_to_file(&bytes, "/proc/meminfo", "MemAvailable:", 1024);
     lower_to_groups(&bytes, "0::", "/sys/fs/cgroup", "memory.max");
     lower_to_groups(&bytes, ":memory:", "/sys/fs/cgroup/memory", "memory.limit_in_bytes");
-    bytes /= ranks.on_node;
+    bytes /= ranks->on_node;
     struct rlimit limit;
     if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur < (rlim_t)bytes)
         bytes = (int64_t)limit.rlim_cur;

@@ -1,5 +1,6 @@
-/* Options from text, and back. */
-#include "cli/cli.h"
+#include "cli/options.h"
+
+#include "cli/messages.h"
 #include "cli/option_table.h"
 
 #include <errno.h>

@@ -2,13 +2,11 @@
 #ifndef IMEXRK_CLI_OPTIONS_H
 #define IMEXRK_CLI_OPTIONS_H
 
+#include "cli/messages.h"
 #include "io/checkpoint.h"
 
 #include <stdbool.h>
 #include <stdint.h>
-
-/* An option that was not given is NULL, false or UNSET. No number may be negative. */
-enum { UNSET = -1 };
 
 typedef struct { /* NOLINT(clang-analyzer-optin.performance.Padding): in the order of the help */
     const char *problem, *space;

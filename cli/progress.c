@@ -1,5 +1,4 @@
-/* Progress on standard error: a bar on a terminal, and ever sparser lines in a batch log. */
-#include "cli/cli.h"
+#include "cli/progress.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -24,7 +23,7 @@ void progress_start(run *job) {
     display->started = seconds_now();
     display->interval = display->on_terminal ? redraw_seconds : first_line_seconds;
     display->next_report =
-        job->given.quiet || ranks.own > 0 ? INFINITY : display->started + display->interval;
+        job->given.quiet || job->ranks->own > 0 ? INFINITY : display->started + display->interval;
     display->first_time = imex_time(job->rk);
     display->first_step = imex_count(job->rk, IMEX_STEPS);
 }

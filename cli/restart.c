@@ -1,5 +1,4 @@
-/* Checkpoints as the program uses them: its options, the integrator's progress, and the state. */
-#include "cli/cli.h"
+#include "cli/restart.h"
 
 #include <string.h>
 #include <sys/stat.h>
@@ -34,7 +33,7 @@ int read_restart(run *job) {
         CHECK(set_option(where, stored->options[k].name, stored->options[k].value, &saved));
     CHECK(check_same_problem(given, &saved));
     job->restarted = saved;
-    job->ties = stored->ties;
+    job->files.ties = stored->ties;
     /* What is given anew replaces the whole of its kind. */
     if (given->steps != UNSET || given->t_end != UNSET) {
         saved.steps = UNSET;
@@ -61,12 +60,6 @@ int64_t starting_step(const run *job) {
     return steps >= 0 && steps <= 0x1p53 ? (int64_t)steps : 0;
 }
 
-bool replaces_own_checkpoint(const run *job) {
-    const options *given = &job->given;
-    return given->restart && given->checkpoint && !given->refine &&
-           path_is_same_file(given->checkpoint, given->restart);
-}
-
 static checkpoint_array state_array(const run *job) {
     return (checkpoint_array){"state", job->state->host, job->state->stored, job->state->total};
 }
@@ -74,24 +67,11 @@ static checkpoint_array state_array(const run *job) {
 static int read_arrays(run *job) {
     const checkpoint_array state = state_array(job);
     io_error error;
-    if (!checkpoint_read_array(job->given.restart, &state, &error) ||
-        (job->kept.name && !checkpoint_read_array(job->given.restart, &job->kept, &error)))
+    if (!checkpoint_read_array(job->ranks, job->given.restart, &state, &error) ||
+        (job->kept.name &&
+         !checkpoint_read_array(job->ranks, job->given.restart, &job->kept, &error)))
         return complain(EXIT_WRONG_CALL, "%s", error.message);
     return 0;
-}
-
-/* Its parts are read one after another, and a run that is still going may replace it meanwhile. */
-static int check_is_unchanged(run *job) {
-    const checkpoint *first = &job->from_restart;
-    checkpoint *again = &job->to_save;
-    io_error error;
-    CHECK(check_file(checkpoint_read(job->given.restart, again, &error), EXIT_WRONG_CALL, &error));
-    if (strcmp(again->ties.run, first->ties.run) == 0 &&
-        memcmp((const char *)again->progress, (const char *)first->progress,
-               sizeof first->progress) == 0)
-        return 0;
-    return complain(EXIT_WRONG_CALL, "the checkpoint '%s' changed while it was read; try again",
-                    job->given.restart);
 }
 
 static bool is_newer(const char *one, const char *other) {
@@ -106,20 +86,23 @@ static bool is_newer(const char *one, const char *other) {
  * checkpoint of a coarser grid. */
 static void protect_inherited_names(run *job) {
     const options *given = &job->given, *saved = &job->restarted;
-    if (replaces_own_checkpoint(job))
-        job->earlier.checkpoint.is_hidden = true;
-    else
-        job->earlier.checkpoint.is_kept = given->checkpoint == saved->checkpoint;
-    job->earlier.field.is_kept =
+    job->files.replaces_own_checkpoint =
+        given->checkpoint && !given->refine && path_is_same_file(given->checkpoint, given->restart);
+    job->files.earlier.checkpoint.is_kept =
+        !job->files.replaces_own_checkpoint && given->checkpoint == saved->checkpoint;
+    job->files.earlier.field.is_kept =
         given->output && given->output == saved->output && is_newer(given->output, given->restart);
 }
 
 int load_checkpoint(run *job) {
     const checkpoint *stored = &job->from_restart;
+    io_error error;
     CHECK(job->given.refine ? job->family->refine_state(job) : read_arrays(job));
-    CHECK(check_is_unchanged(job));
+    CHECK(check_file(
+        records_check_unchanged(&job->files, job->given.restart, stored, &job->to_save, &error),
+        EXIT_WRONG_CALL, &error));
     CHECK(check_model(state_send(job->state)));
-    CHECK(check_library(job,
+    CHECK(check_library(job->rk,
                         imex_restore_progress(job->rk, stored->progress, stored->progress_count)));
     const double t = imex_time(job->rk);
     const long long steps = imex_count(job->rk, IMEX_STEPS);
@@ -136,25 +119,21 @@ int load_checkpoint(run *job) {
     return 0;
 }
 
-/* The log goes to disk first, so that no checkpoint is ahead of it. */
 int save_checkpoint(run *job) {
     checkpoint_array arrays[CHECKPOINT_ARRAYS + 1] = {state_array(job), job->kept};
-    if (ranks.own > 0) /* every rank has all of it */
+    if (job->ranks->own > 0) /* every rank has all of it */
         arrays[1].own.count = 0;
     checkpoint *saved = &job->to_save;
     io_error error;
     if (!job->given.checkpoint || job->checkpointed_step == imex_count(job->rk, IMEX_STEPS))
         return 0;
     list_lasting_options(&job->given, saved);
-    CHECK(check_library(job, imex_save_progress(job->rk, saved->progress, &saved->progress_count)));
+    CHECK(check_library(job->rk,
+                        imex_save_progress(job->rk, saved->progress, &saved->progress_count)));
     CHECK(check_model(state_fetch(job->state)));
-    CHECK(check_claims(job));
-    CHECK(check_file(log_sync(&job->diagnostics, &job->ties.log, &error), EXIT_FAILED_RUN, &error));
-    series_mark(&job->snapshots, imex_time(job->rk), &job->ties.series);
-    saved->ties = job->ties;
-    CHECK(check_file(
-        checkpoint_write(job->given.checkpoint, saved, arrays, &job->earlier.checkpoint, &error),
-        EXIT_FAILED_RUN, &error));
+    CHECK(check_file(records_save_checkpoint(&job->files, job->given.checkpoint, imex_time(job->rk),
+                                             saved, arrays, &error),
+                     EXIT_FAILED_RUN, &error));
     job->checkpointed_step = imex_count(job->rk, IMEX_STEPS);
     return 0;
 }

@@ -1,5 +1,14 @@
-/* `imexrk run`: set up, then march from one thing that is due to the next. */
-#include "cli/cli.h"
+#include "cli/run.h"
+
+#include "cli/config.h"
+#include "cli/messages.h"
+#include "cli/options.h"
+#include "cli/progress.h"
+#include "cli/records.h"
+#include "cli/restart.h"
+#include "cli/set_up.h"
+#include "cli/summary.h"
+#include "parallel/launch.h"
 
 #include <float.h>
 #include <math.h>
@@ -39,8 +48,8 @@ static bool checkpoint_is_due(const run *job) {
 static bool take_signals(run *job) {
     if (!job->given.checkpoint)
         return false;
-    job->stop_signal = (int)ranks_largest(stop_signal);
-    return ranks_largest(save_requested) > 0 || job->stop_signal != 0;
+    job->stop_signal = (int)imex_ranks_largest(job->ranks, stop_signal);
+    return imex_ranks_largest(job->ranks, save_requested) > 0 || job->stop_signal != 0;
 }
 
 /* At --steps or --t-end, whichever comes first. */
@@ -100,7 +109,7 @@ static int advance(run *job) {
 
 /* A checkpoint comes after the records of its time, so a restart never leaves a gap in them. */
 static int march(run *job) {
-    CHECK(check_library(job, imex_set_hook(job->rk, pause_if_due, job)));
+    CHECK(check_library(job->rk, imex_set_hook(job->rk, pause_if_due, job)));
     show_warnings(job);
     progress_start(job);
     for (bool is_first_pause = true;; is_first_pause = false) {
@@ -156,9 +165,11 @@ static int carry_out(run *job, int count, char **arguments) {
     if (job->given.checkpoint)
         catch_signals();
     CHECK(find_problem(job));
-    if (job->family->is_one_cell && job->family->is_one_cell(job->member) &&
-        !ranks_leave_to_first())
-        return 0;
+    if (job->family->is_one_cell && job->family->is_one_cell(job->member)) {
+        job->files.ranks = job->ranks = imex_one_rank();
+        if (!leave_to_first_rank())
+            return 0;
+    }
     CHECK(plan_run(job));
     if (job->given.dry_run) {
         print_plan(job);
@@ -172,17 +183,26 @@ static int carry_out(run *job, int count, char **arguments) {
     return status != 0 ? status : report(job);
 }
 
-int command_run(int count, char **arguments) {
+static void print_notice(void *job, const char *text) {
+    progress_clear(job);
+    complain(0, "%s", text);
+}
+
+int command_run(const imex_ranks *ranks, int count, char **arguments) {
     run *job = calloc(1, sizeof *job);
     if (!job)
         return complain(EXIT_FAILED_RUN, "out of memory");
+    job->ranks = ranks;
+    job->launched_ranks = ranks->count;
+    job->files = (records){ranks, print_notice, job, "--output", "--log"};
     job->checkpointed_step = UNSET;
     const int status = agree(carry_out(job, count, arguments));
-    claims_release(job->claims);
+    claims_release(job->files.claims);
     input_close(&job->initial_field);
     imex_destroy(job->rk);
-    if (job->family)
+    if (job->own)
         job->family->release(job);
+    free(job->own);
     free(job);
     return status;
 }

@@ -1,5 +1,6 @@
-/* `imexrk schemes`: a table of the schemes' properties. */
-#include "cli/cli.h"
+#include "cli/schemes.h"
+
+#include "cli/messages.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -26,6 +27,7 @@ static void print_table(imex_integrator *rk) {
     printf("%-11s", "scheme");
     for (int c = 0; c < COLUMNS; c++)
         printf("  %s", columns[c].heading);
+    printf("  in its paper");
     for (int k = 0; imex_scheme_name(k); k++) {
         imex_set_scheme(rk, imex_scheme_name(k));
         printf("\n%-11s", imex_scheme_name(k));
@@ -37,6 +39,7 @@ static void print_table(imex_integrator *rk) {
             else
                 printf("  %*.4g", width, value);
         }
+        printf("  %s", imex_scheme_title(k));
     }
     puts("\n\nregisters   grid-sized arrays; one more if spectral, two more with a tolerance;\n"
          "            Newton stages on the whole grid, and the sirk schemes, take up to four more\n"
@@ -45,7 +48,8 @@ static void print_table(imex_integrator *rk) {
          "            how far along each axis the explicit part is stable\n"
          "R(-inf)     what a step leaves of the stiffest modes\n"
          "stiff limit how far along the negative real axis the implicit part is stable\n"
-         "error norm  size of the leading error terms\n");
+         "error norm  size of the leading error terms\n\n"
+         "--scheme takes either name, in any letter case.\n");
     printf("Controllers:");
     for (int k = 0; imex_controller_name(k); k++)
         printf(" %s", imex_controller_name(k));
@@ -57,6 +61,7 @@ static void print_json(imex_integrator *rk) {
     for (int k = 0; imex_scheme_name(k); k++) {
         imex_set_scheme(rk, imex_scheme_name(k));
         printf("%s\n  {\"name\": \"%s\"", k ? "," : "", imex_scheme_name(k));
+        printf(", \"title\": \"%s\"", imex_scheme_title(k));
         for (int c = 0; c < COLUMNS; c++) {
             const double value = imex_scheme_property(rk, columns[c].property);
             printf(", \"%s\": ", columns[c].key);

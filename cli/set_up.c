@@ -1,11 +1,19 @@
 /* From options to a started integrator. All that can be refused is refused before the first step,
  * and what is cheap to check is checked before anything large is allocated. */
-#include "cli/cli.h"
+#include "cli/set_up.h"
 
+#include "cli/channel_family.h"
+#include "cli/check_files.h"
+#include "cli/line_family.h"
+#include "cli/memory.h"
+#include "cli/restart.h"
+#include "cli/step_size.h"
+#include "cli/stiff_family.h"
 #include "problems/device.h"
 
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 static const family *const families[] = {&line_family, &channel_family, &stiff_family, NULL};
@@ -30,7 +38,8 @@ int find_problem(run *job) {
     for (int k = 0; (job->family = family_of(k, &job->member)); k++) {
         const char *listed = job->family->title(job->member).name;
         if (name && strcmp(name, listed) == 0)
-            return 0;
+            return check_model((job->own = calloc(1, job->family->own_bytes)) ? NULL
+                                                                              : "out of memory");
         const size_t used = strlen(names);
         snprintf(names + used, sizeof names - used, "%s%s", k ? ", " : "", listed);
     }
@@ -62,28 +71,28 @@ static int choose_device(run *job) {
     imex_device_solver solver = IMEX_SOLVER_AUTO;
     if (given->solver && strcmp(given->solver, "auto") != 0)
         solver = strcmp(given->solver, "fused") == 0 ? IMEX_SOLVER_FUSED : IMEX_SOLVER_CUSPARSE;
-    CHECK(check_library(job, imex_set_device_solver(job->rk, solver)));
-    return check_library(job, imex_set_device_fusion(job->rk, !given->no_fuse));
+    CHECK(check_library(job->rk, imex_set_device_solver(job->rk, solver)));
+    return check_library(job->rk, imex_set_device_fusion(job->rk, !given->no_fuse));
 }
 
 static int configure(run *job) {
     const options *given = &job->given;
     imex_integrator *rk = job->rk = imex_create();
-    CHECK(check_library(job, imex_set_scheme(rk, given->scheme)));
-    CHECK(check_library(job, imex_set_all_implicit(rk, given->implicit)));
+    CHECK(check_library(job->rk, imex_set_scheme(rk, given->scheme)));
+    CHECK(check_library(job->rk, imex_set_all_implicit(rk, given->implicit)));
     if (given->jacobian && strcmp(given->jacobian, "exact") == 0 &&
         isnan(imex_scheme_property(rk, IMEX_REAL_LIMIT)))
         return complain(EXIT_WRONG_CALL,
                         "--jacobian exact is of the stiff term alone, but here every term is "
                         "implicit, so differences are used; leave it out");
     if (given->predictor && strcmp(given->predictor, "extrapolation") == 0)
-        CHECK(check_library(job, imex_set_predictor(rk, IMEX_EXTRAPOLATION)));
+        CHECK(check_library(job->rk, imex_set_predictor(rk, IMEX_EXTRAPOLATION)));
     if (given->registers != UNSET)
-        CHECK(check_library(job, imex_set_registers(rk, (int)given->registers)));
+        CHECK(check_library(job->rk, imex_set_registers(rk, (int)given->registers)));
     if (given->isa)
-        CHECK(check_library(job, imex_set_instruction_set(rk, given->isa)));
+        CHECK(check_library(job->rk, imex_set_instruction_set(rk, given->isa)));
     CHECK(choose_device(job));
-    CHECK(check_library(job, job->family->describe(job)));
+    CHECK(check_library(job->rk, job->family->describe(job)));
     return choose_steps(job);
 }
 
@@ -94,17 +103,18 @@ static int check_room(const run *job, const char *memory, int64_t needed, int64_
         EXIT_FAILED_RUN,
         "not enough %s: %lld points need %lld bytes (%.3g GiB)%s, and %.3g GiB are available",
         memory, (long long)job->points, (long long)needed, (double)needed * 0x1p-30,
-        ranks.count > 1 ? " a rank" : "", (double)available * 0x1p-30);
+        job->ranks->count > 1 ? " a rank" : "", (double)available * 0x1p-30);
 }
 
 static int count_bytes(run *job) {
-    CHECK(check_library(job, imex_bytes(job->rk, &job->bytes)));
-    CHECK(check_library(job, imex_device_bytes(job->rk, &job->device_bytes)));
+    CHECK(check_library(job->rk, imex_bytes(job->rk, &job->bytes)));
+    CHECK(check_library(job->rk, imex_device_bytes(job->rk, &job->device_bytes)));
     if (job->family->add_bytes)
         job->family->add_bytes(job);
-    job->of_all_ranks.bytes = (int64_t)ranks_sum_wrapping((uint64_t)job->bytes);
-    job->of_all_ranks.device_bytes = (int64_t)ranks_sum_wrapping((uint64_t)job->device_bytes);
-    job->of_all_ranks.most_bytes = (int64_t)ranks_largest((double)job->bytes);
+    job->of_all_ranks.bytes = (int64_t)imex_ranks_wrapping_sum(job->ranks, (uint64_t)job->bytes);
+    job->of_all_ranks.device_bytes =
+        (int64_t)imex_ranks_wrapping_sum(job->ranks, (uint64_t)job->device_bytes);
+    job->of_all_ranks.most_bytes = (int64_t)imex_ranks_largest(job->ranks, (double)job->bytes);
     return 0;
 }
 
@@ -123,7 +133,7 @@ int plan_run(run *job) {
 
 /* Checks twice, as the size of a transform's plans is known only once they are made. */
 static int allocate(run *job) {
-    const int64_t on_host = memory_available();
+    const int64_t on_host = memory_available(job->ranks);
     int64_t on_device = 0;
     if (job->state->gpu)
         CHECK(check_model(job->state->gpu->memory_free(&on_device)));
@@ -138,8 +148,8 @@ static int allocate(run *job) {
 int start_run(run *job) {
     CHECK(claim_files(job));
     if (!job->given.restart)
-        random_letters(job->ties.run, RUN_LETTERS);
+        random_letters(job->files.ties.run, RUN_LETTERS);
     CHECK(allocate(job));
-    CHECK(check_library(job, imex_start(job->rk, 0, job->state->marched)));
+    CHECK(check_library(job->rk, imex_start(job->rk, 0, job->state->marched)));
     return job->given.restart ? load_checkpoint(job) : job->family->fill_state(job);
 }

@@ -1,5 +1,4 @@
-/* The options that name single species: --species-atol and --nonnegative. */
-#include "cli/cli.h"
+#include "cli/species.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -26,14 +25,14 @@ static int set_atol(const run *job, int species, const char *setting) {
             EXIT_WRONG_CALL,
             "--species-atol is '%s'; each name needs '=' and a number, finite and not negative",
             job->given.species_atol);
-    return check_library(job, imex_set_component_atol(job->rk, species, atol));
+    return check_library(job->rk, imex_set_component_atol(job->rk, species, atol));
 }
 
 static int set_nonnegative(const run *job, int species, const char *setting) {
     if (*setting == '=')
         return complain(EXIT_WRONG_CALL, "--nonnegative is '%s'; it takes only names",
                         job->given.nonnegative);
-    return check_library(job, imex_set_nonnegative(job->rk, species, 1));
+    return check_library(job->rk, imex_set_nonnegative(job->rk, species, 1));
 }
 
 static int read_list(const run *job, const char *names, const char *option, const char *list,

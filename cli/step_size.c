@@ -1,5 +1,6 @@
-/* The options that size the steps: fixed, by a CFL number, or by a tolerance. */
-#include "cli/cli.h"
+#include "cli/step_size.h"
+
+#include "cli/species.h"
 
 #include <math.h>
 #include <stddef.h>
@@ -13,12 +14,13 @@ static int control_error(run *job) {
         return complain(EXIT_WRONG_CALL, "--rtol is %g and --atol %g, which no step can meet", rtol,
                         atol);
     const imex_norm norm = given->norm && given->norm[0] == 'm' ? IMEX_MAXIMUM_NORM : IMEX_RMS_NORM;
-    CHECK(check_library(job, job->family->set_tolerances(job, norm, rtol, atol)));
+    CHECK(check_library(job->rk, job->family->set_tolerances(job, norm, rtol, atol)));
     if (job->family->species)
         CHECK(set_species_options(job, job->family->species(job)));
-    CHECK(check_library(job, imex_set_rejection(rk, !given->no_reject)));
-    CHECK(check_library(job, imex_set_norm(rk, norm)));
-    return given->controller ? check_library(job, imex_set_controller(rk, given->controller)) : 0;
+    CHECK(check_library(job->rk, imex_set_rejection(rk, !given->no_reject)));
+    CHECK(check_library(job->rk, imex_set_norm(rk, norm)));
+    return given->controller ? check_library(job->rk, imex_set_controller(rk, given->controller))
+                             : 0;
 }
 
 static int refuse_idle_options(const options *given, bool has_tolerance, double cfl) {
@@ -54,12 +56,12 @@ int choose_steps(run *job) {
     if (has_tolerance)
         CHECK(control_error(job));
     if (given->dt != UNSET)
-        CHECK(check_library(job, imex_set_step(rk, given->dt)));
+        CHECK(check_library(job->rk, imex_set_step(rk, given->dt)));
     if (cfl != UNSET)
-        CHECK(check_library(job, job->family->set_cfl(job, cfl)));
+        CHECK(check_library(job->rk, job->family->set_cfl(job, cfl)));
     /* Under a CFL number alone, a weak field would allow any step. */
     const double longest = given->dt_max != UNSET ? given->dt_max
                            : is_free              ? 10 * job->default_step
                                                   : INFINITY;
-    return check_library(job, imex_set_step_limits(rk, fmax(given->dt_min, 0), longest));
+    return check_library(job->rk, imex_set_step_limits(rk, fmax(given->dt_min, 0), longest));
 }

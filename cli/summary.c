@@ -1,5 +1,7 @@
-/* What a finished run prints. */
-#include "cli/cli.h"
+#include "cli/summary.h"
+
+#include "cli/json.h"
+#include "cli/memory.h"
 
 #include <stdio.h>
 
@@ -43,7 +45,7 @@ static void print_json(const run *job) {
     put_real("device_bytes_per_point",
              (double)job->of_all_ranks.device_bytes / (double)job->points);
     put_text("device", job->given.device);
-    put_integer("ranks", ranks.launched);
+    put_integer("ranks", job->launched_ranks);
     put_integer("bytes_per_rank", job->of_all_ranks.most_bytes);
     put_integer("threads", count(job, IMEX_THREADS));
     put_text("isa", imex_instruction_set(job->rk));
@@ -59,8 +61,8 @@ static void print_memory(const run *job) {
     if (job->state->gpu)
         printf(", of which %.2f on the GPU",
                (double)job->of_all_ranks.device_bytes / (double)job->points);
-    if (ranks.count > 1)
-        printf(", over %d ranks with at most %.1f MiB each", ranks.count,
+    if (job->ranks->count > 1)
+        printf(", over %d ranks with at most %.1f MiB each", job->ranks->count,
                (double)job->of_all_ranks.most_bytes * 0x1p-20);
     putchar('\n');
 }
@@ -71,16 +73,16 @@ void print_plan(const run *job) {
         put_real("bytes_per_point", bytes_per_point(job));
         put_integer("device_bytes", job->of_all_ranks.device_bytes);
         put_integer("bytes_per_rank", job->of_all_ranks.most_bytes);
-        put_integer("available_bytes", memory_available());
+        put_integer("available_bytes", memory_available(job->ranks));
         puts("}");
         return;
     }
     job->family->print_heading(job);
     print_memory(job);
     printf("  %lld bytes%s; %s has %.1f MiB available\n", (long long)job->of_all_ranks.bytes,
-           job->line.spectral ? ", and the transform's plans" : "",
-           ranks.count > 1 ? "the first rank" : "this machine",
-           (double)memory_available() * 0x1p-20);
+           job->has_uncounted_plans ? ", and the transform's plans" : "",
+           job->ranks->count > 1 ? "the first rank" : "this machine",
+           (double)memory_available(job->ranks) * 0x1p-20);
 }
 
 static void print_text(const run *job) {

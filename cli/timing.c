@@ -1,6 +1,7 @@
 #include "cli/timing.h"
 
 #include "problems/device.h"
+#include "problems/fields.h"
 
 #include <omp.h>
 #include <stdio.h>

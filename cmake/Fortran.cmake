@@ -11,7 +11,8 @@ endif()
 enable_language(Fortran)
 message(STATUS "imexrk: with Fortran, by ${CMAKE_Fortran_COMPILER_ID} ${CMAKE_Fortran_COMPILER_VERSION}")
 
-set(fortran_sources fortran/imexrk_c.f90 fortran/imexrk.f90)
+set(fortran_sources bindings/fortran/imexrk_c.f90 bindings/fortran/imexrk.f90
+  bindings/fortran/imexrk_io.f90 bindings/fortran/imexrk_text.f90)
 set(fortran_modules ${PROJECT_BINARY_DIR}/fortran)
 add_public_library(imexrk_fortran fortran STATIC ${fortran_sources})
 set_target_properties(imexrk_fortran PROPERTIES Fortran_MODULE_DIRECTORY ${fortran_modules})

@@ -4,7 +4,7 @@ set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME main)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/imexrk)
 
 # Each library is a component of the CMake package, so that a user needs only what that one needs.
-foreach(library imexrk imexrk_static imexrk_mpi imexrk_mpi_static imexrk_fortran)
+foreach(library imexrk imexrk_static imexrk_mpi imexrk_mpi_static imexrk_io imexrk_fortran)
   if(TARGET ${library})
     get_target_property(component ${library} EXPORT_NAME)
     install(TARGETS ${library} EXPORT imexrk-${component})
@@ -30,12 +30,19 @@ endfunction()
 string(JOIN " " dependencies ${FFTW_OPENMP_LIBRARY} ${FFTW_LIBRARY} ${LAPACK_LIBRARIES}
        ${OpenMP_C_FLAGS} -ldl -lm)
 install_pkg_config(imexrk "" -limexrk "${dependencies}" "")
+if(fftw_fits_mpi)
+  set(fftw_mpi_for_static ${FFTW_MPI_LIBRARY})
+endif()
 if(TARGET imexrk_mpi)
-  install_pkg_config(imexrk-mpi imexrk -limexrk_mpi "" "")
+  install_pkg_config(imexrk-mpi imexrk -limexrk_mpi "${fftw_mpi_for_static}" "")
+endif()
+if(TARGET imexrk_io)
+  install_pkg_config(imexrk-io imexrk -limexrk_io "" "")
 endif()
 if(TARGET imexrk_fortran)
   install_pkg_config(imexrk-fortran imexrk -limexrk_fortran "" /imexrk/fortran)
   install(FILES ${fortran_sources} ${fortran_modules}/imexrk.mod ${fortran_modules}/imexrk_c.mod
+          ${fortran_modules}/imexrk_io.mod ${fortran_modules}/imexrk_text.mod
           DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/imexrk/fortran)
 endif()
 

@@ -14,7 +14,8 @@ sources_in(scheme_sources lowstorage
   dense esdirk_schemes full_storage_schemes low_storage_schemes order recurrence schemes sirk_schemes
   stability tableau)
 sources_in(parallel_sources parallel exchange halo interface_system part team)
-sources_in(spectral_sources spectral fft half_length operators planes planner pruned threaded)
+sources_in(spectral_sources spectral
+  across_ranks half_length handle operators plan planes planner pruned threaded transform)
 sources_in(register_sources host/registers factor_sets pass_list passes storage)
 sources_in(route_sources host/routes
   cells choice dense_output iteration jacobian linear linear_passes newton one_register route

@@ -1,4 +1,4 @@
-# imexrk-plot: the modules in plot/ as a zip archive, behind a first line that names a Python with
+# imexrk-plot: the modules in bindings/python/ as a zip archive, behind a first line that names a Python with
 # their packages.
 if(NOT IMEXRK_PYTHON)
   execute_process(COMMAND ${PROJECT_SOURCE_DIR}/scripts/find-python h5py matplotlib
@@ -11,11 +11,11 @@ endif()
 
 set(plot_modules __main__.py channel_plots.py imexrk_plot.py reference.py)
 set(plot_parts ${PROJECT_BINARY_DIR}/CMakeFiles/plot)
-list(TRANSFORM plot_modules PREPEND plot/ OUTPUT_VARIABLE plot_sources)
+list(TRANSFORM plot_modules PREPEND bindings/python/ OUTPUT_VARIABLE plot_sources)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${plot_sources})
 file(WRITE ${plot_parts}.line "#!${IMEXRK_PYTHON}\n")
 execute_process(COMMAND ${CMAKE_COMMAND} -E tar cf ${plot_parts}.zip --format=zip ${plot_modules}
-                WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/plot COMMAND_ERROR_IS_FATAL ANY)
+                WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/bindings/python COMMAND_ERROR_IS_FATAL ANY)
 execute_process(COMMAND ${CMAKE_COMMAND} -E cat ${plot_parts}.line ${plot_parts}.zip
                 OUTPUT_FILE ${PROJECT_BINARY_DIR}/imexrk-plot COMMAND_ERROR_IS_FATAL ANY)
 file(CHMOD ${PROJECT_BINARY_DIR}/imexrk-plot PERMISSIONS

@@ -12,7 +12,7 @@ if(CMAKE_Fortran_COMPILER)
   enable_language(Fortran)
 endif()
 if(NOT TARGET imexrk::imexrk)
-  find_package(imexrk 1 REQUIRED OPTIONAL_COMPONENTS cuda fortran mpi)
+  find_package(imexrk 1 REQUIRED OPTIONAL_COMPONENTS cuda fortran io mpi)
 endif()
 
 # Each example checks its own answer, but for the two shortest, which print the logistic curve's.
@@ -27,6 +27,10 @@ foreach(name first from_cnrkw3 reaction_diffusion spectral chemistry)
   add_example(${name}.c imexrk)
 endforeach()
 set_tests_properties(Examples.first PROPERTIES PASS_REGULAR_EXPRESSION "u = 0.45085 ")
+
+if(TARGET imexrk::io)
+  add_example(long_run.c io)
+endif()
 
 if(imexrk_cuda_FOUND AND CMAKE_CUDA_COMPILER)
   enable_language(CUDA)

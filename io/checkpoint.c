@@ -5,6 +5,7 @@
 
 #include "io/checksum.h"
 #include "io/h5.h"
+#include "io/h5_files.h"
 #include "io/together.h"
 
 #include <errno.h>
@@ -80,7 +81,7 @@ static bool lay_out(const replacement *draft, void *job) {
 static bool write_parts(int descriptor, const void *job) {
     const writing *file = job;
     for (int k = 0; file->arrays[k].name; k++) {
-        const share own = file->arrays[k].own;
+        const imex_range own = file->arrays[k].own;
         if (!write_at(descriptor, file->arrays[k].values, VALUE * own.count,
                       file->offsets[k] + VALUE * own.first))
             return false;
@@ -88,13 +89,13 @@ static bool write_parts(int descriptor, const void *job) {
     return true;
 }
 
-bool checkpoint_write(const char *path, const checkpoint *saved, const checkpoint_array *arrays,
-                      earlier_file *earlier, io_error *error) {
+bool checkpoint_write(const imex_ranks *ranks, const char *path, const checkpoint *saved,
+                      const checkpoint_array *arrays, earlier_file *earlier, io_error *error) {
     writing file = {saved, arrays};
     for (int k = 0; arrays[k].name; k++)
-        file.checksums[k] = ranks_sum_wrapping(
-            checksum_of_values(arrays[k].values, arrays[k].own.first, arrays[k].own.count));
-    return replace_together(path,
+        file.checksums[k] = imex_ranks_wrapping_sum(
+            ranks, checksum_of_values(arrays[k].values, arrays[k].own.first, arrays[k].own.count));
+    return replace_together(ranks, path,
                             (file_recipe){lay_out, write_parts, file.offsets, sizeof file.offsets},
                             &file, earlier, error);
 }
@@ -179,7 +180,7 @@ bool checkpoint_read(const char *path, checkpoint *saved, io_error *error) {
     return read;
 }
 
-static void read_part(h5_scope *scope, hid_t dataset, share part, double *values) {
+static void read_part(h5_scope *scope, hid_t dataset, imex_range part, double *values) {
     const hsize_t start = (hsize_t)part.first, count = (hsize_t)part.count;
     if (count == 0)
         return;
@@ -193,30 +194,36 @@ static void read_part(h5_scope *scope, hid_t dataset, share part, double *values
 }
 
 /* The parts that the ranks read may overlap, so each checks an even share instead. */
-static uint64_t checksum_in_file(h5_scope *scope, hid_t dataset, int64_t total) {
-    const share own = ranks_even_share(total);
+static uint64_t checksum_in_file(const imex_ranks *ranks, h5_scope *scope, hid_t dataset,
+                                 int64_t total) {
+    const imex_range own = imex_even_range(ranks, total);
     double block[BLOCK_VALUES] = {0};
     uint64_t sum = 0;
     for (int64_t done = 0; done < own.count && !scope->failed; done += BLOCK_VALUES) {
-        const share part = {own.first + done,
-                            own.count - done < BLOCK_VALUES ? own.count - done : BLOCK_VALUES};
+        const imex_range part = {own.first + done,
+                                 own.count - done < BLOCK_VALUES ? own.count - done : BLOCK_VALUES};
         read_part(scope, dataset, part, block);
         sum += checksum_of_values(block, part.first, part.count);
     }
-    return ranks_sum_wrapping(sum);
+    return imex_ranks_wrapping_sum(ranks, sum);
 }
 
-bool checkpoint_read_array(const char *path, const checkpoint_array *array, io_error *error) {
+bool checkpoint_read_array(const imex_ranks *ranks, const char *path, const checkpoint_array *array,
+                           io_error *error) {
     h5_scope scope = h5_begin();
     uint64_t expected = 0;
     const hid_t dataset =
         h5_keep(&scope, H5Dopen2(h5_open(&scope, path), array->name, H5P_DEFAULT));
     const hid_t checksum = h5_keep(&scope, H5Aopen(dataset, "checksum", H5P_DEFAULT));
-    const bool fits =
-        H5Sget_simple_extent_npoints(h5_keep(&scope, H5Dget_space(dataset))) == array->total &&
-        H5Sget_simple_extent_npoints(h5_keep(&scope, H5Aget_space(checksum))) == 1;
+    const long long held = H5Sget_simple_extent_npoints(h5_keep(&scope, H5Dget_space(dataset)));
+    const bool fits = held == array->total &&
+                      H5Sget_simple_extent_npoints(h5_keep(&scope, H5Aget_space(checksum))) == 1;
     h5_check(&scope, fits ? H5Aread(checksum, H5T_NATIVE_UINT64, &expected) : -1);
-    const bool is_whole = checksum_in_file(&scope, dataset, array->total) == expected;
+    const bool is_whole = checksum_in_file(ranks, &scope, dataset, array->total) == expected;
     read_part(&scope, dataset, array->own, array->values);
-    return all_succeed((h5_end(&scope) && is_whole) || damaged(path, error), error);
+    const bool is_read = (h5_end(&scope) && is_whole) || damaged(path, error);
+    if (held > 0 && held != array->total)
+        io_fail(error, "the checkpoint '%s' has %lld values in its %s, but this run has %lld", path,
+                held, array->name, (long long)array->total);
+    return all_succeed(ranks, is_read, error);
 }

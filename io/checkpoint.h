@@ -3,7 +3,7 @@
 #define IMEXRK_IO_CHECKPOINT_H
 
 #include "io/lineage.h"
-#include "ranks/ranks.h"
+#include "parallel/ranks.h"
 
 enum {
     CHECKPOINT_ARRAYS = 2,
@@ -25,18 +25,19 @@ typedef struct {
 typedef struct {
     const char *name;
     double *values; /* this rank's */
-    share own;
+    imex_range own;
     int64_t total;
 } checkpoint_array;
 
 /* Collective. The list of arrays ends with a NULL name, and between them the ranks hold each value
  * once. Replaces the file only once the new one is on disk. */
-bool checkpoint_write(const char *path, const checkpoint *saved, const checkpoint_array *arrays,
-                      earlier_file *earlier, io_error *error);
+bool checkpoint_write(const imex_ranks *ranks, const char *path, const checkpoint *saved,
+                      const checkpoint_array *arrays, earlier_file *earlier, io_error *error);
 
 bool checkpoint_read(const char *path, checkpoint *saved, io_error *error);
 
 /* Collective. A rank may read any part. */
-bool checkpoint_read_array(const char *path, const checkpoint_array *array, io_error *error);
+bool checkpoint_read_array(const imex_ranks *ranks, const char *path, const checkpoint_array *array,
+                           io_error *error);
 
 #endif

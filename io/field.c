@@ -2,6 +2,7 @@
 
 #include "io/foreign.h"
 #include "io/h5_field.h"
+#include "io/h5_files.h"
 #include "io/npy.h"
 #include "io/npz.h"
 #include "io/text_field.h"
@@ -63,7 +64,7 @@ bool field_length(const input_file *file, int64_t *count, io_error *error) {
     return read;
 }
 
-bool field_read(const input_file *file, const field_grid *grid, share own, double *u,
+bool field_read(const input_file *file, const field_grid *grid, imex_range own, double *u,
                 io_error *error) {
     return read_into(file, &(field_target){grid, u, own.first, grid->count - own.first - own.count},
                      error);

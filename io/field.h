@@ -2,9 +2,9 @@
 #ifndef IMEXRK_IO_FIELD_H
 #define IMEXRK_IO_FIELD_H
 
+#include "io/field_target.h"
 #include "io/input.h"
 #include "io/paths.h"
-#include "ranks/ranks.h"
 
 #include <stdint.h>
 
@@ -12,47 +12,13 @@
 extern "C" {
 #endif
 
-/* Point i lies at positions[i], or if that is NULL at (i + offset) spacing. */
-typedef struct {
-    int64_t count, offset;
-    double spacing;
-    const char *name;
-    const double *positions;
-} field_grid;
-
-static inline double field_position(const field_grid *grid, int64_t index) {
-    return grid->positions ? grid->positions[index]
-                           : (double)(index + grid->offset) * grid->spacing;
-}
-
 /* The format is told by the contents: .npy, .npz, HDF5 or text. */
 bool field_length(const input_file *file, int64_t *count, io_error *error);
 
 /* Reads this rank's points. Fails unless the file holds a value for each point of the grid, these
  * are finite, and any x that it gives is the grid's. */
-bool field_read(const input_file *file, const field_grid *grid, share own, double *u,
+bool field_read(const input_file *file, const field_grid *grid, imex_range own, double *u,
                 io_error *error);
-
-/* For the readers of each format, whose messages do not name the file. With no u, a reader stops
- * once it has told field_expect the length. */
-typedef struct {
-    const field_grid *grid;
-    double *u;
-    int64_t before, after; /* values that are other ranks', which a reader may skip */
-    int64_t length, count; /* in the file, and passed so far */
-    bool is_x;             /* then the values are checked as the grid's positions, and not kept */
-} field_target;
-
-static inline field_target field_positions_of(const field_target *values) {
-    field_target positions = *values;
-    positions.count = 0;
-    positions.is_x = true;
-    return positions;
-}
-
-bool field_expect(field_target *target, int64_t length, io_error *error);
-bool field_add(field_target *target, double value, io_error *error);
-bool field_check_position(const field_grid *grid, int64_t index, double x, io_error *error);
 
 #ifdef __cplusplus
 }

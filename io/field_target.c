@@ -1,5 +1,5 @@
 /* The checks that every format's values go through. */
-#include "io/field.h"
+#include "io/field_target.h"
 
 #include <math.h>
 

@@ -26,16 +26,6 @@ bool h5_end(h5_scope *scope) {
     return !scope->failed;
 }
 
-bool h5_can_handle(const char *path, io_error *error) {
-    (void)path, (void)error;
-    return true;
-}
-
-bool h5_is_hdf5(const char *path) {
-    h5_begin();
-    return H5Fis_hdf5(path) > 0;
-}
-
 hid_t h5_file_access(h5_scope *scope) {
     const hid_t access = h5_keep(scope, H5Pcreate(H5P_FILE_ACCESS));
     h5_check(scope, H5Pset_file_locking(access, false, true));

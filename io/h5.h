@@ -2,7 +2,8 @@
 #ifndef IMEXRK_IO_H5_H
 #define IMEXRK_IO_H5_H
 
-#include "io/h5_field.h"
+#include "io/error.h"
+#include "io/paths.h"
 
 #include <hdf5.h>
 

@@ -1,4 +1,5 @@
-/* Reads a field from an HDF5 file. */
+#include "io/h5_field.h"
+
 #include "io/h5_packing.h"
 #include "io/h5_variables.h"
 

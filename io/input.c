@@ -31,32 +31,33 @@ static bool cannot_copy(const input_file *file, const char *folder, io_error *er
                    file->name, folder, strerror(errno));
 }
 
-static bool drain(int from, int to, const input_file *file, const char *folder, io_error *error) {
+static bool drain(const imex_ranks *ranks, int from, int to, const input_file *file,
+                  const char *folder, io_error *error) {
     char block[1 << 16];
     for (int64_t done = 0, bytes = 1; bytes > 0; done += bytes) {
-        bytes = ranks.own == 0 ? read(from, block, sizeof block) : 0;
-        if (!all_succeed(bytes >= 0 || cannot_read(error, file->name, errno), error))
+        bytes = ranks->own == 0 ? read(from, block, sizeof block) : 0;
+        if (!all_succeed(ranks, bytes >= 0 || cannot_read(error, file->name, errno), error))
             return false;
-        ranks_broadcast(0, &bytes, sizeof bytes);
-        ranks_broadcast(0, block, (int)bytes);
-        if (!all_succeed(write_at(to, block, bytes, done) || cannot_copy(file, folder, error),
-                         error))
+        imex_ranks_broadcast(ranks, 0, &bytes, sizeof bytes);
+        imex_ranks_broadcast(ranks, 0, block, (int)bytes);
+        if (!all_succeed(
+                ranks, write_at(to, block, bytes, done) || cannot_copy(file, folder, error), error))
             return false;
     }
     return true;
 }
 
-bool input_open(input_file *file, const char *name, io_error *error) {
+bool input_open(const imex_ranks *ranks, input_file *file, const char *name, io_error *error) {
     *file = (input_file){name};
-    const int from = ranks.own == 0 ? open_stream(name) : -1;
-    if (ranks_first_with(from >= 0) == NO_RANK)
+    const int from = ranks->own == 0 ? open_stream(name) : -1;
+    if (imex_first_rank_with(ranks, from >= 0) == IMEX_NO_RANK)
         return true;
     const char *folder = getenv("TMPDIR");
     folder = folder && *folder ? folder : "/tmp";
     snprintf(file->copy, sizeof file->copy, "%s/imexrk-pipe-XXXXXX", folder);
     const int to = mkstemp(file->copy);
-    const bool is_copied = all_succeed(to >= 0 || cannot_copy(file, folder, error), error) &&
-                           drain(from, to, file, folder, error);
+    const bool is_copied = all_succeed(ranks, to >= 0 || cannot_copy(file, folder, error), error) &&
+                           drain(ranks, from, to, file, folder, error);
     if (to >= 0)
         close(to);
     else

@@ -4,6 +4,7 @@
 #define IMEXRK_IO_INPUT_H
 
 #include "io/error.h"
+#include "parallel/ranks.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -15,7 +16,7 @@ typedef struct {
 } input_file;
 
 /* Collective. */
-bool input_open(input_file *file, const char *name, io_error *error);
+bool input_open(const imex_ranks *ranks, input_file *file, const char *name, io_error *error);
 void input_close(input_file *file);
 
 static inline const char *input_path(const input_file *file) {

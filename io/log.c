@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 bool log_resume(csv_log *file, io_error *error) {
-    if (ranks.own > 0)
+    if (file->ranks->own > 0)
         return true;
     file->descriptor = open(file->path, O_RDWR);
     file->is_open = file->descriptor >= 0;
@@ -45,8 +45,8 @@ bool log_create(csv_log *file, io_error *error) {
     file->bytes = (int64_t)strlen(file->header);
     file->checksum = checksum_of_bytes(0, file->header, strlen(file->header));
     file->past.kin = OWN;
-    file->stream = ranks.own == 0 ? path_standard_stream(file->path) : NULL;
-    return ranks.own > 0 ||
+    file->stream = file->ranks->own == 0 ? path_standard_stream(file->path) : NULL;
+    return file->ranks->own > 0 ||
            (file->stream ? put_line(file, file->header, error) : start_file(file, error));
 }
 
@@ -75,7 +75,7 @@ static bool replay(csv_log *file, const double *row, const char *line, io_error 
 
 bool log_append(csv_log *file, const double *row, io_error *error) {
     file->last_time = row[LOG_TIME];
-    if (ranks.own > 0)
+    if (file->ranks->own > 0)
         return true;
     char line[LOG_LINE_BYTES];
     const int length = log_format_row(file, row, line);

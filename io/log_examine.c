@@ -1,4 +1,5 @@
-/* Whether a log is that of the run that saved a checkpoint. */
+#include "io/log_examine.h"
+
 #include "io/checksum.h"
 #include "io/log_rows.h"
 #include "io/together.h"
@@ -66,6 +67,8 @@ static kinship judge(const csv_log *file, const log_survey *seen, const restart_
     const lineage *saved = from->saved;
     if (seen->meets_mark && saved->log.length > strlen(file->header))
         return OWN;
+    if (seen->meets_mark && seen->is_consistent && !row)
+        return OWN;
     if (seen->starts_before && (saved->run[0] || saved->log.length > 0))
         return foreign(objection, "its rows are not those that the checkpoint records");
     if (!seen->is_consistent)
@@ -100,9 +103,9 @@ static kinship examine(csv_log *file, const char *name, const restart_point *fro
 
 kinship log_examine(csv_log *file, const char *name, const restart_point *from, const double *row,
                     io_error *objection) {
-    if (ranks.own == 0)
+    if (file->ranks->own == 0)
         file->past.kin = examine(file, name, from, row, objection);
-    ranks_broadcast(0, &file->past.kin, sizeof file->past.kin);
-    ranks_broadcast(0, &file->last_time, sizeof file->last_time);
+    imex_ranks_broadcast(file->ranks, 0, &file->past.kin, sizeof file->past.kin);
+    imex_ranks_broadcast(file->ranks, 0, &file->last_time, sizeof file->last_time);
     return file->past.kin;
 }

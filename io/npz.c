@@ -2,6 +2,7 @@
 
 #include "io/field_choice.h"
 #include "io/npy.h"
+#include "io/paths.h"
 
 #include <string.h>
 #include <zip.h>

@@ -3,7 +3,7 @@
 #ifndef IMEXRK_IO_NPZ_H
 #define IMEXRK_IO_NPZ_H
 
-#include "io/field.h"
+#include "io/field_target.h"
 
 /* The array that field_choice picks, and any x. */
 bool npz_read(const char *path, field_target *target, io_error *error);

@@ -1,4 +1,5 @@
-/* Whether a series is that of the run that saved a checkpoint. */
+#include "io/series_examine.h"
+
 #include "io/checksum.h"
 #include "io/series_layout.h"
 
@@ -23,27 +24,27 @@ static double time_of(const examination *of, int64_t snapshot) {
 
 /* Collective. What cannot be read counts as nothing. */
 static uint64_t checksum_of(const examination *of, int64_t snapshot) {
-    const share own = ranks_even_share(source_values(&of->file->field));
+    const imex_range own = imex_even_range(of->file->ranks, source_values(&of->file->field));
     const int64_t offset = series_field_offset(&of->layout, snapshot);
     double block[BLOCK_VALUES];
     uint64_t sum = 0;
-    for (int64_t first = own.first; share_holds(own, first); first += BLOCK_VALUES) {
+    for (int64_t first = own.first; imex_range_holds(own, first); first += BLOCK_VALUES) {
         const int64_t left = own.first + own.count - first;
         const int64_t count = left < BLOCK_VALUES ? left : BLOCK_VALUES;
         if (read_at(of->descriptor, block, VALUE * count, offset + VALUE * first))
             sum += checksum_of_values(block, first, count);
     }
-    return ranks_sum_wrapping(sum);
+    return imex_ranks_wrapping_sum(of->file->ranks, sum);
 }
 
 /* Takes the further snapshots from time `least` to the checkpoint's. The ranks then agree. */
 static void take_snapshots(const examination *of, double least) {
     series_extent *extent = &of->file->extent;
-    for (double t; ranks.own == 0 && extent->count < extent->held &&
+    for (double t; of->file->ranks->own == 0 && extent->count < extent->held &&
                    (t = time_of(of, extent->count)) >= least && t <= of->from->t;)
         extent->count++;
     extent->last_time = extent->count > 0 ? time_of(of, extent->count - 1) : -INFINITY;
-    ranks_broadcast(0, extent, sizeof *extent);
+    imex_ranks_broadcast(of->file->ranks, 0, extent, sizeof *extent);
 }
 
 /* A kill may have come before the header counted the last snapshots, which are on disk all the
@@ -66,12 +67,16 @@ static kinship judge_by_contents(const examination *of, io_error *objection) {
     const restart_point *from = of->from;
     take_snapshots(of, -INFINITY);
     const int64_t last = extent->count - 1;
+    /* The run's identity is in the file, and the checkpoint came before its first snapshot. */
+    const bool is_first_series = from->saved->run[0] && from->saved->series.length == 0;
     if (last < 0)
-        return foreign(objection, "it begins after the checkpoint");
+        return is_first_series ? OWN : foreign(objection, "it begins after the checkpoint");
     extent->checksum = checksum_of(of, last);
+    if (!of->file->field.values && !of->file->field.slice)
+        return is_first_series ? OWN : UNPROVEN;
     field_comparison found;
     if (extent->last_time == from->t)
-        return source_compare_at(of->descriptor, &of->file->field,
+        return source_compare_at(of->file->ranks, of->descriptor, &of->file->field,
                                  series_field_offset(&of->layout, last), &found) &&
                        found.distance <= ROUND_OFF_DISTANCE
                    ? OWN
@@ -93,12 +98,13 @@ static void recognise(series *file, const char *name, io_error *objection) {
 static kinship examine(series *file, const char *name, const restart_point *from,
                        io_error *objection) {
     const record_mark *mark = &from->saved->series;
-    if (ranks.own == 0)
+    if (file->ranks->own == 0)
         recognise(file, name, objection);
-    ranks_broadcast(0, &file->extent, sizeof file->extent);
+    imex_ranks_broadcast(file->ranks, 0, &file->extent, sizeof file->extent);
     const examination of = {
         file, series_lay_out(file),
-        file->extent.held > 0 ? open_together(name, name, O_RDONLY, objection) : -1, from};
+        file->extent.held > 0 ? open_together(file->ranks, name, name, O_RDONLY, objection) : -1,
+        from};
     if (of.descriptor < 0)
         return FOREIGN;
     file->extent.first_time = time_of(&of, 0);

@@ -2,7 +2,7 @@
 #ifndef IMEXRK_IO_SERIES_HEADER_H
 #define IMEXRK_IO_SERIES_HEADER_H
 
-#include "io/series.h"
+#include "io/series_file.h"
 
 /* Of a file that is being resumed. */
 bool series_find_slot(series *file, io_error *error);

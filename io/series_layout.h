@@ -2,7 +2,7 @@
 #ifndef IMEXRK_IO_SERIES_LAYOUT_H
 #define IMEXRK_IO_SERIES_LAYOUT_H
 
-#include "io/series.h"
+#include "io/series_file.h"
 
 enum { SERIES_SLOTS = 64, SERIES_ARRAYS = SOURCE_AXES + TABLE_AXES + SERIES_TABLES + 2 };
 

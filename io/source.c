@@ -28,7 +28,7 @@ static bool for_each_run(const field_source *field, run_fn *take, void *target) 
     const int64_t slices = field->axes[axis].count, length = product(field, axis + 1, field->rank);
     if (field->values)
         return take(target, field->values, field->own.first * length, field->own.count * length);
-    for (int64_t index = field->own.first; share_holds(field->own, index); index++) {
+    for (int64_t index = field->own.first; imex_range_holds(field->own, index); index++) {
         const double *slice = field->slice(field->user, index);
         errno = EIO;
         for (int64_t run = 0; run < product(field, 0, axis); run++)
@@ -83,14 +83,15 @@ static bool take_to_compare(void *target, const double *values, int64_t first, i
     return true;
 }
 
-bool source_compare_at(int descriptor, const field_source *field, int64_t offset,
-                       field_comparison *found) {
+bool source_compare_at(const imex_ranks *ranks, int descriptor, const field_source *field,
+                       int64_t offset, field_comparison *found) {
     comparing with = {descriptor, offset, .size = DBL_MIN};
     const bool is_read = for_each_run(field, take_to_compare, &with);
-    const double gap = ranks_largest(with.gap), size = ranks_largest(with.size);
+    const double gap = imex_ranks_largest(ranks, with.gap),
+                 size = imex_ranks_largest(ranks, with.size);
     *found = (field_comparison){gap > 0 ? fmax(gap / size, DBL_MIN) : 0,
-                                ranks_sum_wrapping(with.checksum)};
-    return ranks_first_with(!is_read) == NO_RANK;
+                                imex_ranks_wrapping_sum(ranks, with.checksum)};
+    return imex_first_rank_with(ranks, !is_read) == IMEX_NO_RANK;
 }
 
 static bool begin_npy(const replacement *draft, void *job) {
@@ -151,6 +152,7 @@ static bool take_text(void *target, const double *values, int64_t first, int64_t
 }
 
 typedef struct {
+    const imex_ranks *ranks;
     const field_source *field;
     int64_t header_bytes;
 } csv_job;
@@ -167,22 +169,25 @@ static bool begin_csv(const replacement *draft, void *job) {
 /* A rank's rows follow those of the ranks before, so all but the last count their bytes first. */
 static bool write_csv(int descriptor, const void *job) {
     const csv_job *csv = job;
+    const imex_ranks *ranks = csv->ranks;
     text_target to = {csv->field, -1};
-    const bool counted = ranks.own + 1 == ranks.count ||
+    const bool counted = ranks->own + 1 == ranks->count ||
                          (for_each_run(csv->field, take_text, &to) && flush_text(&to));
-    to = (text_target){csv->field, descriptor, csv->header_bytes + ranks_sum_before(to.offset)};
+    to = (text_target){csv->field, descriptor,
+                       csv->header_bytes + imex_ranks_sum_before(ranks, to.offset)};
     errno = EIO;
     return counted && for_each_run(csv->field, take_text, &to) && flush_text(&to);
 }
 
-bool source_write(const char *path, const field_source *field, earlier_file *earlier,
-                  io_error *error) {
+bool source_write(const imex_ranks *ranks, const char *path, const field_source *field,
+                  earlier_file *earlier, io_error *error) {
     field_source for_npy = *field;
-    csv_job csv = {field};
+    csv_job csv = {ranks, field};
     if (!has_extension(path, ".csv"))
-        return replace_together(path, (file_recipe){begin_npy, write_npy}, &for_npy, earlier,
+        return replace_together(ranks, path, (file_recipe){begin_npy, write_npy}, &for_npy, earlier,
                                 error);
     return replace_together(
-        path, (file_recipe){begin_csv, write_csv, &csv.header_bytes, sizeof csv.header_bytes}, &csv,
+        ranks, path,
+        (file_recipe){begin_csv, write_csv, &csv.header_bytes, sizeof csv.header_bytes}, &csv,
         earlier, error);
 }

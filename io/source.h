@@ -2,7 +2,7 @@
 #ifndef IMEXRK_IO_SOURCE_H
 #define IMEXRK_IO_SOURCE_H
 
-#include "io/field.h"
+#include "io/field_target.h"
 #include "io/together.h"
 
 enum { SOURCE_AXES = 4 };
@@ -12,8 +12,9 @@ typedef struct {
     field_grid axes[SOURCE_AXES]; /* slowest first */
     const char *components;       /* their names between commas, if the last axis counts them */
 
-    int sliced_axis; /* across which the ranks share it; the first, unless there is a `slice` */
-    share own;
+    int sliced_axis; /* across which the ranks imex_range it; the first, unless there is a `slice`
+                      */
+    imex_range own;
     const double *values; /* this rank's; or if NULL, its slices, which are asked for in order */
     const double *(*slice)(const void *user, int64_t index); /* NULL if it fails */
     const void *user;
@@ -31,11 +32,11 @@ typedef struct {
 } field_comparison;
 
 /* Collective. With the doubles at this place in a file. Fails if some rank could not read them. */
-bool source_compare_at(int descriptor, const field_source *field, int64_t offset,
-                       field_comparison *found);
+bool source_compare_at(const imex_ranks *ranks, int descriptor, const field_source *field,
+                       int64_t offset, field_comparison *found);
 
 /* Collective. As .npy or .csv, by the name. Replaces the file only once the new one is whole. */
-bool source_write(const char *path, const field_source *field, earlier_file *earlier,
-                  io_error *error);
+bool source_write(const imex_ranks *ranks, const char *path, const field_source *field,
+                  earlier_file *earlier, io_error *error);
 
 #endif

@@ -2,7 +2,7 @@
 #ifndef IMEXRK_IO_TEXT_FIELD_H
 #define IMEXRK_IO_TEXT_FIELD_H
 
-#include "io/field.h"
+#include "io/field_target.h"
 
 #include <stdio.h>
 

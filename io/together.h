@@ -6,10 +6,10 @@
 #define IMEXRK_IO_TOGETHER_H
 
 #include "io/replace.h"
-#include "ranks/ranks.h"
+#include "parallel/ranks.h"
 
 /* Whether every rank succeeded. If not, all get the message of the first that did not. */
-bool all_succeed(bool succeeded, io_error *error);
+bool all_succeed(const imex_ranks *ranks, bool succeeded, io_error *error);
 
 /* Not collective. They set errno if they fail. */
 bool write_at(int descriptor, const void *data, int64_t bytes, int64_t offset);
@@ -18,21 +18,31 @@ bool copy_range(int from, int64_t from_offset, int to, int64_t to_offset, int64_
 
 /* Opens, with these flags, the file whose `actual` name the first rank knows. Messages call it
  * `path`. Returns the descriptor, or -1. */
-int open_together(const char *path, const char *actual, int flags, io_error *error);
+int open_together(const imex_ranks *ranks, const char *path, const char *actual, int flags,
+                  io_error *error);
 
 /* Follows each rank's writes, with errno as a failure left it. Brings the others' parts to disk, so
  * that the first rank's own sync completes the file. */
-bool all_have_written(bool written, const char *path, int descriptor, io_error *error);
+bool all_have_written(const imex_ranks *ranks, bool written, const char *path, int descriptor,
+                      io_error *error);
 
-/* Replaces a file, once the new one is whole. First `begin` runs on the first rank, and may change
- * the job, which the others are then sent. Both set errno if they fail. */
+/* The two ends of a replacement. The first rank opens a draft and runs `begin` on it, which sets
+ * errno if it fails. At the end it puts the draft in place if that `is_whole`, or discards it. */
+typedef bool draft_beginning(const replacement *draft, void *job);
+bool begin_together(const imex_ranks *ranks, replacement *file, const char *path,
+                    draft_beginning *begin, void *job, io_error *error);
+bool commit_together(const imex_ranks *ranks, replacement *file, bool is_whole,
+                     earlier_file *earlier, io_error *error);
+
+/* A whole replacement. `begin` may change the job, which the other ranks are then sent, and
+ * `write_part` sets errno if it fails. */
 typedef struct {
-    bool (*begin)(const replacement *draft, void *job);
+    draft_beginning *begin;
     bool (*write_part)(int descriptor, const void *job);
     void *shared; /* the part of the job that `begin` fills in */
     int shared_bytes;
 } file_recipe;
-bool replace_together(const char *path, file_recipe recipe, void *job, earlier_file *earlier,
-                      io_error *error);
+bool replace_together(const imex_ranks *ranks, const char *path, file_recipe recipe, void *job,
+                      earlier_file *earlier, io_error *error);
 
 #endif

@@ -1,7 +1,9 @@
 /* Where there is no HDF5, all that needs it says so. */
 #include "io/checkpoint.h"
 #include "io/h5_field.h"
+#include "io/h5_files.h"
 #include "io/series.h"
+#include "io/series_examine.h"
 #include "io/xdmf.h"
 
 bool h5_can_handle(const char *path, io_error *error) {
@@ -18,9 +20,9 @@ bool h5_field_read(const char *path, field_target *target, io_error *error) {
     return h5_can_handle(path, error);
 }
 
-bool checkpoint_write(const char *path, const checkpoint *saved, const checkpoint_array *arrays,
-                      earlier_file *earlier, io_error *error) {
-    (void)saved, (void)arrays, (void)earlier;
+bool checkpoint_write(const imex_ranks *ranks, const char *path, const checkpoint *saved,
+                      const checkpoint_array *arrays, earlier_file *earlier, io_error *error) {
+    (void)ranks, (void)saved, (void)arrays, (void)earlier;
     return h5_can_handle(path, error);
 }
 
@@ -29,8 +31,9 @@ bool checkpoint_read(const char *path, checkpoint *saved, io_error *error) {
     return h5_can_handle(path, error);
 }
 
-bool checkpoint_read_array(const char *path, const checkpoint_array *array, io_error *error) {
-    (void)array;
+bool checkpoint_read_array(const imex_ranks *ranks, const char *path, const checkpoint_array *array,
+                           io_error *error) {
+    (void)ranks, (void)array;
     return h5_can_handle(path, error);
 }
 

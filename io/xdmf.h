@@ -3,7 +3,7 @@
 #ifndef IMEXRK_IO_XDMF_H
 #define IMEXRK_IO_XDMF_H
 
-#include "io/series.h"
+#include "io/series_file.h"
 
 enum { XDMF_RANK = 4 }; /* z, y, x and the component */
 

@@ -41,3 +41,11 @@ imex_status imex_look_up(imex_report *report, const char *kind, const char *name
         imex_append(report, "%s %s", k ? "," : "", name_at(k));
     return IMEX_BAD_ARGUMENT;
 }
+
+imex_status imex_check_version(imex_report *report, const char *library, const char *version) {
+    if (strcmp(version, IMEX_VERSION) == 0)
+        return IMEX_OK;
+    return imex_fail(report, IMEX_BAD_ARGUMENT,
+                     "%s has version %.20s, and libimexrk %s; install them together", library,
+                     version, IMEX_VERSION);
+}

@@ -27,6 +27,9 @@ imex_status imex_callback_status(imex_report *report, int returned, const char *
 imex_status imex_look_up(imex_report *report, const char *kind, const char *name,
                          const char *(*name_at)(int index), int *index);
 
+/* Our libraries share private structs, so they must be of one version. */
+imex_status imex_check_version(imex_report *report, const char *library, const char *version);
+
 #define IMEX_TRY(call)                                                                             \
     do {                                                                                           \
         const imex_status tried = (call);                                                          \

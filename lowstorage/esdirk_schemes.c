@@ -3,8 +3,8 @@
 #include "lowstorage/schemes.h"
 
 const imex_tableau imex_esdirk_schemes[] = {
-    /* ESDIRK2(1)3L[2]SA */
     {.name = "esdirk213",
+     .title = "ESDIRK2(1)3L[2]SA",
      .stages = 3,
      .is_implicit = true,
      .implicit_part =
@@ -16,8 +16,8 @@ const imex_tableau imex_esdirk_schemes[] = {
           .dense = {{0.70710678118654752440, 0.70710678118654752440, -0.41421356237309504880},
                     {-0.35355339059327376220, -0.35355339059327376220, 0.70710678118654752440}}},
      .dense_terms = 2},
-    /* ESDIRK3(2)4L[2]SA */
     {.name = "esdirk324",
+     .title = "ESDIRK3(2)4L[2]SA",
      .stages = 4,
      .is_implicit = true,
      .implicit_part = {.a = {{0},
@@ -37,8 +37,8 @@ const imex_tableau imex_esdirk_schemes[] = {
                                  {0.72725113948167801576, 2.9556508627469761485,
                                   -2.7659087038766340236, -0.91699329835202014067}}},
      .dense_terms = 3},
-    /* ESDIRK3(2I)4L[2]SA */
     {.name = "esdirk32i4",
+     .title = "ESDIRK3(2I)4L[2]SA",
      .stages = 4,
      .is_implicit = true,
      .implicit_part = {.a = {{0},
@@ -57,8 +57,8 @@ const imex_tableau imex_esdirk_schemes[] = {
                                  {0.38238006004650695330, -2.9811267768435611413,
                                   3.5157400151490743286, -0.91699329835202014067}}},
      .dense_terms = 3},
-    /* ESDIRK3(2)5L[2]SA */
     {.name = "esdirk325",
+     .title = "ESDIRK3(2)5L[2]SA",
      .stages = 5,
      .is_implicit = true,
      .implicit_part =
@@ -80,8 +80,8 @@ const imex_tableau imex_esdirk_schemes[] = {
                     {0.88057198866539764802, 0.88057198866539764802, 6.8650015975019255810,
                      -7.3905183223872086065, -1.2356272524455122705}}},
      .dense_terms = 3},
-    /* ESDIRK3(2I)5L[2]SA */
     {.name = "esdirk32i5",
+     .title = "ESDIRK3(2I)5L[2]SA",
      .stages = 5,
      .is_implicit = true,
      .implicit_part =
@@ -102,8 +102,8 @@ const imex_tableau imex_esdirk_schemes[] = {
                     {0.41982976765585461238, -0.013145354760261592560, -2.0629991126885536823,
                      2.8919419522384729330, -1.2356272524455122705}}},
      .dense_terms = 3},
-    /* ESDIRK4(3)5L[2]SA */
     {.name = "esdirk435",
+     .title = "ESDIRK4(3)5L[2]SA",
      .stages = 5,
      .is_implicit = true,
      .implicit_part =
@@ -125,8 +125,8 @@ const imex_tableau imex_esdirk_schemes[] = {
                     {0.39480123455188829209, 0.27547668957156126861, 0.17088269339767301270,
                      -1.7604973022811834124, 0.91933668476006083902}}},
      .dense_terms = 3},
-    /* ESDIRK4(3I)5L[2]SA */
     {.name = "esdirk43i5",
+     .title = "ESDIRK4(3I)5L[2]SA",
      .stages = 5,
      .is_implicit = true,
      .implicit_part =
@@ -148,8 +148,8 @@ const imex_tableau imex_esdirk_schemes[] = {
                     {0.27740091244762850840, 2.0992639558260392328, 0.070289672079081227340,
                      -3.3662912251128098076, 0.91933668476006083902}}},
      .dense_terms = 3},
-    /* ESDIRK4(3)6L[2]SA */
     {.name = "esdirk436",
+     .title = "ESDIRK4(3)6L[2]SA",
      .stages = 6,
      .is_implicit = true,
      .implicit_part =
@@ -175,8 +175,8 @@ const imex_tableau imex_esdirk_schemes[] = {
                     {-1.8146339355316157508, -1.8146339355316157508, 2.7144702994154046705,
                      1.9717661181259709461, 8.3601679682643290047, -9.4171365147424731197}}},
      .dense_terms = 4},
-    /* ESDIRK4(3)6L[2]SA_C(3) */
     {.name = "esdirk436c3",
+     .title = "ESDIRK4(3)6L[2]SA_C(3)",
      .stages = 6,
      .is_implicit = true,
      .implicit_part =
@@ -201,8 +201,8 @@ const imex_tableau imex_esdirk_schemes[] = {
                     {-0.34938657349080912644, 0, -0.47727093512964398464, 3.2492638658779380334,
                      -26.804855839448873755, 24.382249482191388833}}},
      .dense_terms = 4},
-    /* QESDIRK4(3)6L[2]SA */
     {.name = "qesdirk436",
+     .title = "QESDIRK4(3)6L[2]SA",
      .stages = 6,
      .is_implicit = true,
      .implicit_part =
@@ -227,8 +227,8 @@ const imex_tableau imex_esdirk_schemes[] = {
                     {-0.30153054354368942940, 0, -0.36397956384645305642, 2.2932775170671910299,
                      11.307873020448334405, -12.935640430125382949}}},
      .dense_terms = 4},
-    /* ESDIRK4(3I)6L[2]SA */
     {.name = "esdirk43i6",
+     .title = "ESDIRK4(3I)6L[2]SA",
      .stages = 6,
      .is_implicit = true,
      .implicit_part =
@@ -253,8 +253,8 @@ const imex_tableau imex_esdirk_schemes[] = {
                     {7.2349334806988417929, 7.2349334806988417929, -12.121895565544521078,
                      -1.2051142529960196502, -80.0 / 21, 8.0 / 3}}},
      .dense_terms = 4},
-    /* ESDIRK5(3)6L[2]SA */
     {.name = "esdirk536",
+     .title = "ESDIRK5(3)6L[2]SA",
      .stages = 6,
      .is_implicit = true,
      .implicit_part =
@@ -280,8 +280,8 @@ const imex_tableau imex_esdirk_schemes[] = {
                     {-8.8789071091579508818, -1.8220685489479169065, 0.53301694996030624614,
                      -3.2420875323081031611, 13.426418156282391822, -0.016371915828727118732}}},
      .dense_terms = 4},
-    /* ESDIRK5(4)7L[2]SA */
     {.name = "esdirk547",
+     .title = "ESDIRK5(4)7L[2]SA",
      .stages = 7,
      .is_implicit = true,
      .implicit_part =
@@ -316,8 +316,8 @@ const imex_tableau imex_esdirk_schemes[] = {
                      15.652915991668443192, -18.502605032599818586, -4.4633298408665739260,
                      8.0289168285883798442}}},
      .dense_terms = 4},
-    /* ESDIRK5(4I)8L[2]SA */
     {.name = "esdirk54i8",
+     .title = "ESDIRK5(4I)8L[2]SA",
      .stages = 8,
      .is_implicit = true,
      .implicit_part =
@@ -356,8 +356,8 @@ const imex_tableau imex_esdirk_schemes[] = {
                      13.093231200406274014, 54.227494363113941728, -34.228793239445610310,
                      6.8554334087170569277, -6.3472076689508900021}}},
      .dense_terms = 5},
-    /* ESDIRK6(4)7A[2] */
     {.name = "esdirk647",
+     .title = "ESDIRK6(4)7A[2]",
      .stages = 7,
      .is_implicit = true,
      .implicit_part =

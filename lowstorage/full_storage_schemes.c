@@ -5,6 +5,7 @@
 
 const imex_tableau imex_full_storage_schemes[] = {
     {.name = "ark3",
+     .title = "ARK3(2)4L[2]SA",
      .stages = 4,
      .implicit_part = {.a = {{0},
                              {0.43586652150845899942, 0.43586652150845899942},
@@ -35,6 +36,7 @@ const imex_tableau imex_full_storage_schemes[] = {
                                   -1.6250246201294190134, 0.34756384466765728403}}},
      .dense_terms = 2},
     {.name = "ark4",
+     .title = "ARK4(3)6L[2]SA",
      .stages = 6,
      .implicit_part =
          {.a = {{0},
@@ -76,6 +78,7 @@ const imex_tableau imex_full_storage_schemes[] = {
                      8.5661285996637643650, -3.4861084210188291166}}},
      .dense_terms = 3},
     {.name = "ark5",
+     .title = "ARK5(4)8L[2]SA",
      .stages = 8,
      .implicit_part =
          {.a = {{0},
@@ -127,6 +130,7 @@ const imex_tableau imex_full_storage_schemes[] = {
                      2.9511058158214975028, -6.5603746836579284802, -1.4066418158427509170}}},
      .dense_terms = 3},
     {.name = "bhr553a",
+     .title = "BHR(5,5,3), method 1",
      .stages = 5,
      .implicit_part = {.a = {{0},
                              {0.43586652150848221111, 0.43586652150848221111},
@@ -147,6 +151,7 @@ const imex_tableau imex_full_storage_schemes[] = {
                        .b = {0.41289804281247427317, 0, 0.19733989037886919201,
                              -0.046104454699825676293, 0.43586652150848221111}}},
     {.name = "bhr553b",
+     .title = "BHR(5,5,3), method 2",
      .stages = 5,
      .implicit_part = {.a = {{0},
                              {0.57281606248208159709, 0.57281606248208159709},
@@ -167,6 +172,7 @@ const imex_tableau imex_full_storage_schemes[] = {
                        .b = {-0.053475117047938675885, 0, 2.3253404150030753193,
                              -1.8446813604372182406, 0.57281606248208159709}}},
     {.name = "ars233",
+     .title = "ARS(2,3,3)",
      .stages = 3,
      .implicit_part = {.a = {{0},
                              {0, 0.78867513459481288225},
@@ -177,6 +183,7 @@ const imex_tableau imex_full_storage_schemes[] = {
                              {-0.21132486540518711775, 0.42264973081037423549}},
                        .b = {0, 1.0 / 2, 1.0 / 2}}},
     {.name = "ars343",
+     .title = "ARS(3,4,3)",
      .stages = 4,
      .implicit_part =
          {.a = {{0},
@@ -191,6 +198,7 @@ const imex_tableau imex_full_storage_schemes[] = {
                 {-0.10585829607187964715, 0.55292914803593982357, 0.55292914803593982357}},
           .b = {0, 1.2084966491760100703, -0.64436317068446906975, 0.43586652150845899942}}},
     {.name = "ars443",
+     .title = "ARS(4,4,3)",
      .stages = 5,
      .implicit_part = {.a = {{0},
                              {0, 1.0 / 2},
@@ -205,6 +213,7 @@ const imex_tableau imex_full_storage_schemes[] = {
                              {1.0 / 4, 7.0 / 4, 3.0 / 4, -7.0 / 4}},
                        .b = {1.0 / 4, 7.0 / 4, 3.0 / 4, -7.0 / 4}}},
     {.name = "lirk3",
+     .title = "LIRK3",
      .stages = 4,
      .implicit_part =
          {.a = {{0},
@@ -219,6 +228,7 @@ const imex_tableau imex_full_storage_schemes[] = {
                        .b = {0, 1.2084966491760100703, -0.64436317068446906975,
                              0.43586652150845899942}}},
     {.name = "lirk4",
+     .title = "LIRK4",
      .stages = 6,
      .implicit_part = {.a = {{0},
                              {0, 1.0 / 4},

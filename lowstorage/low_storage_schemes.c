@@ -4,6 +4,7 @@
 
 const imex_tableau imex_low_storage_schemes[] = {
     {.name = "cnrkw3",
+     .title = "CN/RKW3",
      .stages = 4,
      .implicit_part = {.a = {{0},
                              {4.0 / 15, 4.0 / 15},
@@ -13,6 +14,7 @@ const imex_tableau imex_low_storage_schemes[] = {
      .explicit_part = {.a = {{0}, {8.0 / 15}, {1.0 / 4, 5.0 / 12}, {1.0 / 4, 0, 3.0 / 4}},
                        .b = {1.0 / 4, 0, 3.0 / 4}}},
     {.name = "cb2",
+     .title = "IMEXRKCB2",
      .stages = 3,
      .implicit_part = {.a = {{0}, {0, 2.0 / 5}, {0, 5.0 / 6, 1.0 / 6}},
                        .b = {0, 5.0 / 6, 1.0 / 6},
@@ -21,6 +23,7 @@ const imex_tableau imex_low_storage_schemes[] = {
                        .b = {0, 5.0 / 6, 1.0 / 6},
                        .embedded = {0, 4.0 / 5, 1.0 / 5}}},
     {.name = "cb3a",
+     .title = "IMEXRKCB3a",
      .stages = 3,
      .implicit_part = {.a = {{0},
                              {0, 0.89255023293468665165},
@@ -29,6 +32,7 @@ const imex_tableau imex_low_storage_schemes[] = {
      .explicit_part = {.a = {{0}, {0.89255023293468665165}, {0, 0.28771294386876975365}},
                        .b = {0, 0.35098209050416961922, 0.64901790949583038078}}},
     {.name = "cb3b",
+     .title = "IMEXRKCB3b",
      .stages = 4,
      .implicit_part = {.a = {{0},
                              {0, 0.78867513459481288225},
@@ -41,6 +45,7 @@ const imex_tableau imex_low_storage_schemes[] = {
                              {0, 0, 0.78867513459481288225}},
                        .b = {0, 0, 1.0 / 2, 1.0 / 2}}},
     {.name = "cb3c",
+     .title = "IMEXRKCB3c",
      .stages = 4,
      .implicit_part =
          {.a = {{0},
@@ -58,6 +63,7 @@ const imex_tableau imex_low_storage_schemes[] = {
                        .embedded = {0.38895371969754328130, 0, 0.15055585853777738831,
                                     0.46049042176467933039}}},
     {.name = "cb3d",
+     .title = "IMEXRKCB3d",
      .stages = 4,
      .implicit_part =
          {.a = {{0},
@@ -77,6 +83,7 @@ const imex_tableau imex_low_storage_schemes[] = {
                        .embedded = {0.49964589926281971176, 0, 0.00049701161887315641701,
                                     0.49985708911830713182}}},
     {.name = "cb3e",
+     .title = "IMEXRKCB3e",
      .stages = 4,
      .implicit_part =
          {.a = {{0}, {0, 1.0 / 3}, {0, 1.0 / 2, 1.0 / 2}, {0, 3.0 / 4, -1.0 / 4, 1.0 / 2}},
@@ -84,6 +91,7 @@ const imex_tableau imex_low_storage_schemes[] = {
      .explicit_part = {.a = {{0}, {1.0 / 3}, {0, 1}, {0, 3.0 / 4, 1.0 / 4}},
                        .b = {0, 3.0 / 4, -1.0 / 4, 1.0 / 2}}},
     {.name = "cb3f",
+     .title = "IMEXRKCB3f",
      .stages = 4,
      .implicit_part =
          {.a = {{0},
@@ -103,6 +111,7 @@ const imex_tableau imex_low_storage_schemes[] = {
                              0.21962418183902942190},
                        .embedded = {0, 0, 25.0 / 48, 23.0 / 48}}},
     {.name = "cb4",
+     .title = "IMEXRKCB4",
      .stages = 6,
      .implicit_part =
          {.a = {{0},

@@ -4,11 +4,12 @@
  *   [3R]  y <- z + a[k+1][k].F    z <- x + a[k+2][k].F    x <- x + b[k].F
  *
  * and so on for [rR]. A row of the tableau that is r or more stages ahead has so far equalled b, so
- * x holds its sum and it needs no register yet. These are Cavaglieri and Bewley's forms, with x
- * updated last so that b cancels. They evaluate g once a stage and never invert A.
+ * x holds its sum and it needs no register yet. [2R] and [3R] are the tableaux (16) and (17) of
+ * Cavaglieri and Bewley (2015), and the recurrences are those of their sections 1.2.2 and 1.2.4,
+ * with x updated last so that b cancels. They evaluate g once a stage and never invert A.
  *
  * Any tableau is [sR] for its s stages. So a "full-storage" scheme runs the same way, in s
- * registers where keeping every slope would take 2 s. */
+ * registers where keeping every slope, as their algorithm (3) does, would take 2 s. */
 #include "lowstorage/recurrence.h"
 
 #include "lowstorage/dense.h"

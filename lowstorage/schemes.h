@@ -11,4 +11,7 @@ extern const imex_tableau imex_low_storage_schemes[], imex_full_storage_schemes[
 /* Built-in scheme 0, 1, ..., then NULL. */
 const imex_tableau *imex_builtin_scheme(int index);
 
+/* The first that its paper calls so, or NULL. */
+const imex_tableau *imex_scheme_titled(const char *text);
+
 #endif

@@ -31,6 +31,7 @@ typedef struct {
 
 typedef struct {
     const char *name;
+    const char *title; /* of a built-in scheme, as its paper has it */
     int stages, dense_terms;
     bool is_implicit; /* then g has the implicit part too, and the explicit one is zero */
     imex_part implicit_part, explicit_part;

@@ -10,4 +10,13 @@ IMEX_API imex_status imex_private_join(imex_integrator *rk, const char *version,
                                        const imex_ranks *ranks, const char *obstacle, int64_t first,
                                        int64_t count);
 
+/* How a run's grid is divided. The ranks are borrowed from the integrator. */
+typedef struct {
+    imex_ranks ranks;
+    imex_range own; /* slices */
+    int64_t slices, width;
+} imex_grid_view;
+IMEX_API imex_status imex_private_view(imex_integrator *rk, const char *version,
+                                       imex_grid_view *view);
+
 #endif

@@ -7,6 +7,7 @@
 #include <imexrk/imexrk.h>
 #include <math.h>
 #include <stdbool.h>
+#include <stddef.h>
 
 enum { IMEX_NO_RANK = -1 };
 
@@ -28,7 +29,7 @@ typedef struct {
 } imex_ranks;
 
 static inline const imex_ranks *imex_one_rank(void) {
-    static const imex_ranks alone = {1, 0, 1, 0};
+    static const imex_ranks alone = {1, 0, 1, 0, false, NULL, NULL, NULL, NULL, NULL, NULL};
     return &alone;
 }
 

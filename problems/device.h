@@ -2,7 +2,7 @@
 #ifndef IMEXRK_PROBLEMS_DEVICE_H
 #define IMEXRK_PROBLEMS_DEVICE_H
 
-#include "problems/line.h"
+#include "problems/model.h"
 
 /* Functions that can fail return NULL, or why they did. All work is on the default stream. */
 typedef struct problem_kernels {

@@ -1,5 +1,5 @@
-/* The named initial fields. A point's value depends on its position and the seed alone. */
-#include "problems/line.h"
+#include "problems/fields.h"
+
 #include "problems/random.h"
 
 #include <math.h>
@@ -10,8 +10,8 @@
  * and periodic ends alike. */
 static void fill_random(const model *m, uint64_t seed, double *u) {
     const double spans = fmin(fmax(8, round(m->length / 4)), 0x1p50);
-    for (int64_t i = 0; i < m->layout.points.count; i++) {
-        const double position = model_position(m, m->layout.points.first + i) / m->length * spans;
+    for (int64_t i = 0; i < m->points.count; i++) {
+        const double position = model_position(m, m->points.first + i) / m->length * spans;
         const uint64_t knot = (uint64_t)position;
         const double left = knot == 0 ? 0 : random_at(seed, knot);
         const double right = (double)knot + 1 >= spans ? 0 : random_at(seed, knot + 1);
@@ -23,8 +23,8 @@ static void fill_random(const model *m, uint64_t seed, double *u) {
 /* The longest wave that fits the ends. */
 static void fill_sine(const model *m, double *u) {
     const double k = (m->spectral ? 2 : 1) * acos(-1) / m->length;
-    for (int64_t i = 0; i < m->layout.points.count; i++)
-        u[i] = sin(k * model_position(m, m->layout.points.first + i));
+    for (int64_t i = 0; i < m->points.count; i++)
+        u[i] = sin(k * model_position(m, m->points.first + i));
 }
 
 bool model_named_field(const model *m, const char *name, uint64_t seed, double *u) {

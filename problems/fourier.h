@@ -3,25 +3,23 @@
 #ifndef IMEXRK_PROBLEMS_FOURIER_H
 #define IMEXRK_PROBLEMS_FOURIER_H
 
-#include "problems/line.h"
+#include "problems/model.h"
 
-/* Those that return text return NULL, or why they failed. */
-typedef struct {
-    const char *(*plan)(model *m);
-    imex_array_fn *advection;
-    /* Turns the values in the state's host array into the state. */
-    const char *(*to_state)(const model *m);
-    /* Points `values` at those of u, in `scratch` or in the state's host array. */
-    const char *(*to_values)(const model *m, const double *u, bool dealiased, double *scratch,
-                             const double **values);
-} fourier_transforms;
-
-extern const fourier_transforms fourier_on_one_rank, fourier_across_ranks;
-
-static inline const fourier_transforms *fourier(void) {
-    return ranks.count > 1 ? &fourier_across_ranks : &fourier_on_one_rank;
+/* Across ranks the transforms are made on the CPU. For a GPU, the state's host array is then the
+ * buffer. */
+static inline bool fourier_goes_through_host(const model *m) {
+    return m->state.gpu && state_ranks(&m->state)->count > 1;
 }
 
-void fourier_square(double *u, int64_t n);
+/* Those that return text return NULL, or why they failed. */
+const char *fourier_plan(const model *m);
+imex_array_fn fourier_advection;
+
+/* Turns the values in the state's host array into the state. */
+const char *fourier_to_state(const model *m);
+
+/* Points `values` at those of u, in `scratch` or in the state's host array. */
+const char *fourier_to_values(const model *m, const double *u, bool dealiased, double *scratch,
+                              const double **values);
 
 #endif

@@ -1,4 +1,6 @@
-/* The list of problems, their grids, and the field that a state stands for. */
+#include "problems/line.h"
+
+#include "parallel/world.h"
 #include "problems/device.h"
 #include "problems/fourier.h"
 
@@ -12,33 +14,32 @@ const problem *problem_at(int index) {
                                                                                    : NULL;
 }
 
-int64_t model_intervals(const model *m) {
-    return m->spectral ? m->n : m->n + 1;
-}
-
-double model_spacing(const model *m) {
-    return m->length / (double)model_intervals(m);
-}
-
-double model_position(const model *m, int64_t index) {
-    return (double)(m->spectral ? index : index + 1) * model_spacing(m);
-}
-
 int64_t model_bytes(const model *m) {
     const int64_t array = m->state.values * (int64_t)sizeof(double);
     /* Across ranks, FFTW's transposes borrow room for one other rank's block. */
-    const int64_t transform = ranks.count > 1 ? array / ranks.count : imex_fft_bytes(m->fft);
+    const int64_t transform = state_ranks(&m->state)->count > 1
+                                  ? array / state_ranks(&m->state)->count
+                                  : imex_fft_bytes(m->fft);
     return (m->spectral ? array / 2 + transform : 0) + (m->state.gpu ? array : 0);
 }
 
 int64_t model_device_bytes(const model *m) {
-    return m->state.gpu ? imex_fft_bytes(m->fft) : 0;
+    return m->state.gpu && !fourier_goes_through_host(m) ? imex_fft_bytes(m->fft) : 0;
 }
 
 const char *model_lay_out(model *m) {
-    const int64_t modes = m->n / 2 + 1;
-    m->layout = (line_fft_layout){ranks_even_share(m->n), {0, modes}, 2 * modes};
-    return m->spectral && ranks.count > 1 ? line_fft_lay_out(m->n, &m->layout) : NULL;
+    const imex_ranks *ranks = state_ranks(&m->state);
+    imex_fft_part part = {0, m->n, 0, m->n / 2 + 1, 2 * (m->n / 2 + 1)};
+    m->points = imex_even_range(ranks, m->n);
+    if (!m->spectral)
+        return NULL;
+    m->fft = imex_fft_create();
+    if (ranks->count > 1 && world_distribute_line(ranks, m->fft, m->n, &part) != IMEX_OK)
+        return imex_fft_message(m->fft);
+    m->points = (imex_range){part.first_point, part.points};
+    m->modes = (imex_range){part.first_mode, part.modes};
+    m->state.values = part.values;
+    return NULL;
 }
 
 static imex_status set_symbol(const model *m, imex_integrator *rk) {
@@ -49,14 +50,14 @@ static imex_status set_symbol(const model *m, imex_integrator *rk) {
 
 /* The integrator marches any padding too, as zeros. */
 static imex_status describe_modes(model *m, imex_integrator *rk) {
-    const int64_t values = m->state.values = m->layout.values;
-    const share own = {ranks_sum_before(values), values};
-    m->state.stored = (share){2 * m->layout.modes.first, 2 * m->layout.modes.count};
+    const int64_t values = m->state.values;
+    const imex_range own = {imex_ranks_sum_before(state_ranks(&m->state), values), values};
+    m->state.stored = (imex_range){2 * m->modes.first, 2 * m->modes.count};
     m->state.total = 2 * (m->n / 2 + 1);
-    m->marched_values = (int64_t)ranks_sum_wrapping((uint64_t)values);
+    m->marched_values = (int64_t)imex_ranks_wrapping_sum(state_ranks(&m->state), (uint64_t)values);
     const bool refused = imex_set_grid(rk, m->marched_values, 1, IMEX_WALLS) ||
-                         ranks_distribute(rk, own) || set_symbol(m, rk) ||
-                         imex_set_explicit_array(rk, fourier()->advection, m);
+                         state_distribute(&m->state, rk, own) || set_symbol(m, rk) ||
+                         imex_set_explicit_array(rk, fourier_advection, m);
     return refused ? IMEX_BAD_ARGUMENT : IMEX_OK;
 }
 
@@ -66,18 +67,18 @@ imex_status model_describe(model *m, imex_integrator *rk) {
         return IMEX_BAD_ARGUMENT;
     if (m->spectral)
         return describe_modes(m, rk);
-    const imex_status status = state_share_out(&m->state, rk, m->n, 1);
+    const imex_status status = state_divide(&m->state, rk, m->n, 1);
     return status != IMEX_OK ? status : m->problem->describe_differences(m, rk);
 }
 
 const char *model_prepare(model *m, imex_integrator *rk) {
-    const char *failure = m->spectral ? fourier()->plan(m) : NULL;
+    const char *failure = m->spectral ? fourier_plan(m) : NULL;
     if (failure || !m->spectral)
         return failure;
     m->symbol = imex_allocate(m->state.values / 2);
     if (!m->symbol)
         return "out of memory for the stiff matrix";
-    const share modes = m->layout.modes;
+    const imex_range modes = m->modes;
     for (int64_t i = 0; i < m->state.values / 2; i++) {
         const double k = 2 * M_PI / m->length * (double)(modes.first + i);
         m->symbol[i] = i < modes.count ? m->problem->symbol(m, k) : 0;
@@ -88,24 +89,21 @@ const char *model_prepare(model *m, imex_integrator *rk) {
 void model_release(model *m) {
     state_release(&m->state);
     imex_fft_destroy(m->fft);
-    line_fft_destroy(m->shared_fft);
     imex_free(m->symbol);
     m->fft = NULL;
-    m->shared_fft = NULL;
     m->symbol = NULL;
 }
 
 const char *model_to_state(const model *m) {
-    return m->spectral ? fourier()->to_state(m) : state_send(&m->state);
+    return m->spectral ? fourier_to_state(m) : state_send(&m->state);
 }
 
 const char *model_view(const model *m, double *scratch, const double **field) {
     const problem_state *state = &m->state;
     const double *values = state->marched;
     const char *failure =
-        m->spectral ? fourier()->to_values(m, values, false, scratch, &values) : NULL;
+        m->spectral ? fourier_to_values(m, values, false, scratch, &values) : NULL;
     *field = state->gpu ? state->host : values;
-    return failure || *field == values
-               ? failure
-               : state_copy(state, state->host, values, m->layout.points.count);
+    return failure || *field == values ? failure
+                                       : state_copy(state, state->host, values, m->points.count);
 }

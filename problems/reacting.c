@@ -67,7 +67,7 @@ static int fresh_fuel(double t, double *below, double *above, void *user) {
 /* Burnt kernels at even intervals, in balance. */
 static void ignite(const stiff_model *m, double *u) {
     const double spacing = fmin(kernel_spacing, m->dx * (double)(m->cells + 1));
-    const share own = ranks_even_share(m->cells);
+    const imex_range own = imex_even_range(state_ranks(&m->state), m->cells);
     for (int64_t cell = own.first; cell < own.first + own.count; cell++, u += SPECIES) {
         const double distance = fmod(m->dx * (double)(cell + 1), spacing) - spacing / 2;
         const double burnt = exp(-pow(distance / kernel_width, 2));

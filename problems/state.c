@@ -1,5 +1,6 @@
 #include "problems/state.h"
 
+#include "parallel/world.h"
 #include "problems/device.h"
 
 #include <dlfcn.h>
@@ -10,17 +11,21 @@ const char *state_use_gpu(problem_state *state, imex_integrator *rk) {
         return imex_message(rk);
     void *module = dlopen("libimexrk_problems_cuda.so." IMEX_VERSION, RTLD_NOW | RTLD_LOCAL);
     state->gpu = module ? dlsym(module, "imexrk_problem_kernels") : NULL;
-    return state->gpu ? state->gpu->choose_gpu(ranks.node_rank) : dlerror();
+    return state->gpu ? state->gpu->choose_gpu(state_ranks(state)->own_on_node) : dlerror();
 }
 
-imex_status state_share_out(problem_state *state, imex_integrator *rk, int64_t slices,
-                            int64_t width) {
-    const share own = ranks_even_share(slices);
+imex_status state_distribute(const problem_state *state, imex_integrator *rk, imex_range slices) {
+    return state_ranks(state)->count > 1 ? world_distribute(state_ranks(state), rk, slices)
+                                         : IMEX_OK;
+}
+
+imex_status state_divide(problem_state *state, imex_integrator *rk, int64_t slices, int64_t width) {
+    const imex_range own = imex_even_range(state_ranks(state), slices);
     const imex_status status = imex_set_grid(rk, slices, width, IMEX_WALLS);
     state->values = own.count * width;
-    state->stored = (share){own.first * width, state->values};
+    state->stored = (imex_range){own.first * width, state->values};
     state->total = slices * width;
-    return status != IMEX_OK ? status : ranks_distribute(rk, own);
+    return status != IMEX_OK ? status : state_distribute(state, rk, own);
 }
 
 /* What a checkpoint leaves out is zero. */

@@ -2,31 +2,38 @@
 #ifndef IMEXRK_PROBLEMS_STATE_H
 #define IMEXRK_PROBLEMS_STATE_H
 
-#include "ranks/ranks.h"
+#include "parallel/ranks.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-/* Zero it first. */
+/* Zero it first, and set any ranks. */
 typedef struct {
+    const imex_ranks *given_ranks;     /* NULL for one */
     const struct problem_kernels *gpu; /* NULL on the CPU */
     int64_t values;                    /* that this rank marches */
     int64_t ghosts;                    /* more are allocated on each side */
-    share stored; /* its first so many, within the whole state as a checkpoint holds it */
+    imex_range stored; /* its first so many, within the whole state as a checkpoint holds it */
     int64_t total;
     double *host;
     double *marched; /* the same array; or one on the GPU, with a value to spare after it */
 } problem_state;
+
+static inline const imex_ranks *state_ranks(const problem_state *state) {
+    return state->given_ranks ? state->given_ranks : imex_one_rank();
+}
 
 /* Here and in the problems, functions that return text return NULL, or why they failed. */
 
 /* Moves the state, not yet allocated, and the integrator to this rank's GPU. */
 const char *state_use_gpu(problem_state *state, imex_integrator *rk);
 
-/* Sets the sizes above, and the integrator's grid, for even shares of these slices. */
-imex_status state_share_out(problem_state *state, imex_integrator *rk, int64_t slices,
-                            int64_t width);
+/* Sets the sizes above, and the integrator's grid, for even ranges of these slices. */
+imex_status state_divide(problem_state *state, imex_integrator *rk, int64_t slices, int64_t width);
+
+/* Gives this rank so many of the grid's slices. */
+imex_status state_distribute(const problem_state *state, imex_integrator *rk, imex_range slices);
 
 const char *state_allocate(problem_state *state);
 void state_release(problem_state *state);

@@ -1,4 +1,5 @@
-/* What a problem knows about the size of its steps. */
+#include "problems/step_size.h"
+
 #include "problems/device.h"
 #include "problems/fourier.h"
 
@@ -31,9 +32,9 @@ IMEX_VECTORIZED static double largest_magnitude(const double *u, int64_t n) {
 int model_limit_step(double t, const double *u, double *scratch, double *dt, void *user) {
     (void)t;
     const model *m = user;
-    const int64_t points = m->layout.points.count;
+    const int64_t points = m->points.count;
     const double *field = u;
-    if (m->spectral && fourier()->to_values(m, u, true, scratch, &field))
+    if (m->spectral && fourier_to_values(m, u, true, scratch, &field))
         return 1;
     double speed = 0;
     if (!m->state.gpu || field == m->state.host)

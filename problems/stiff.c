@@ -16,7 +16,7 @@ imex_status stiff_describe(stiff_model *m, imex_integrator *rk) {
     const int halo = p->walls != NULL;
 
     const bool refused =
-        state_share_out(&m->state, rk, m->cells, p->species) ||
+        state_divide(&m->state, rk, m->cells, p->species) ||
         imex_set_walls(rk, halo, p->walls, m) ||
         imex_set_stiff_cells(rk, p->species, p->f, m->estimates_jacobian ? NULL : p->jacobian, m) ||
         imex_set_explicit_blocks(rk, halo, p->g, m);

@@ -1,5 +1,5 @@
 /* Wavenumbers, dealiasing and derivatives: what is done to coefficients between transforms. */
-#include "spectral/fft.h"
+#include "spectral/handle.h"
 
 #include <math.h>
 #include <string.h>
@@ -10,21 +10,28 @@ typedef struct {
     int64_t count, offset;
 } row_chunk;
 
-static int64_t chunks_in_row(const imex_box *box) {
-    return imex_divide_up(imex_row_modes(box), IMEX_MODE_CHUNK);
+/* The modes of a row that this rank holds. */
+static imex_range own_modes(const imex_fft *fft) {
+    return imex_fft_is_shared(fft) ? (imex_range){fft->part.first_mode, fft->part.modes}
+                                   : (imex_range){0, imex_row_modes(&fft->box)};
 }
 
-static row_chunk locate(const imex_box *box, int64_t chunk) {
-    const int64_t row = chunk / chunks_in_row(box);
-    const int64_t first = chunk % chunks_in_row(box) * IMEX_MODE_CHUNK;
-    return (row_chunk){{row / box->points[1], row % box->points[1], first},
-                       imex_min(IMEX_MODE_CHUNK, imex_row_modes(box) - first),
-                       2 * (row * imex_row_modes(box) + first)};
+static int64_t chunks_in_row(const imex_fft *fft) {
+    return imex_divide_up(own_modes(fft).count, IMEX_MODE_CHUNK);
+}
+
+static row_chunk locate(const imex_fft *fft, int64_t chunk) {
+    const imex_range own = own_modes(fft);
+    const int64_t row = chunk / chunks_in_row(fft), rows = fft->box.points[1];
+    const int64_t first = chunk % chunks_in_row(fft) * IMEX_MODE_CHUNK;
+    return (row_chunk){{row / rows, row % rows, own.first + first},
+                       imex_min(IMEX_MODE_CHUNK, own.count - first),
+                       2 * (row * own.count + first)};
 }
 
 static void for_all_modes(const imex_fft *fft, imex_chunk_fn *work, const void *job) {
-    const imex_box *box = &fft->box;
-    imex_fft_for_chunks(fft, work, job, box->points[0] * box->points[1] * chunks_in_row(box));
+    imex_fft_for_chunks(fft, work, job,
+                        fft->box.points[0] * fft->box.points[1] * chunks_in_row(fft));
 }
 
 double imex_fft_wavenumber(const imex_fft *fft, int axis, int64_t index) {
@@ -43,7 +50,7 @@ typedef struct {
 static void truncate_chunk(const imex_fft *fft, const void *argument, int64_t chunk) {
     const truncation *task = argument;
     const int64_t *points = fft->box.points;
-    const row_chunk at = locate(&fft->box, chunk);
+    const row_chunk at = locate(fft, chunk);
     const bool row_is_kept =
         imex_mode_is_kept(at.index[0], points[0]) && imex_mode_is_kept(at.index[1], points[1]);
     const int64_t kept_in_row = row_is_kept ? imex_divide_up(points[2], 3) : 0;
@@ -66,7 +73,7 @@ IMEX_VECTORIZED static void differentiate_chunk(const imex_fft *fft, const void 
                                                 int64_t chunk) {
     const imex_derivative task = *(const imex_derivative *)argument;
     const imex_box box = fft->box;
-    const row_chunk at = locate(&box, chunk);
+    const row_chunk at = locate(fft, chunk);
     double *u = task.u + at.offset;
     if (task.axis == 2 && task.order > 0) {
         for (int64_t i = 0; i < at.count; i++)

@@ -1,6 +1,6 @@
 /* Between the packed modes of planes and their values. An odd number of columns takes the plain
  * way, which a GPU takes too: a whole real transform, with zeros for the dropped modes. */
-#include "spectral/fft.h"
+#include "spectral/pruned.h"
 
 imex_status imex_fft_to_values(imex_fft *fft, const double *modes, double *values) {
     IMEX_TRY(imex_fft_check(fft, __func__, true, modes));

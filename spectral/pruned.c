@@ -8,8 +8,8 @@
  *     2 c[q, r] = (1 - i w^-q) Z[q, r] + (1 + i w^-q) conj Z[m-q, -r].
  *
  * Each transform goes between the values and a scratch array, as FFTW is slower in place. */
+#include "spectral/pruned.h"
 #include "kernels/memory.h"
-#include "spectral/fft.h"
 
 #include <stdlib.h>
 #include <string.h>

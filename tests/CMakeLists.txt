@@ -1,4 +1,4 @@
-if(NOT program_has_hdf5)
+if(NOT has_hdf5)
   message(FATAL_ERROR "The tests need the program, and HDF5.")
 endif()
 enable_language(CXX)
@@ -61,7 +61,7 @@ add_executable(program_tests
   program/command_line_test.cpp program/npy_test.cpp program/solutions_test.cpp
   program/restart_test.cpp program/text_test.cpp program/tolerance_test.cpp
   program/stiff_test.cpp channel/physics_test.cpp channel/runs_test.cpp)
-target_link_libraries(program_tests PRIVATE test_program imexrk_io imexrk_problems imexrk)
+target_link_libraries(program_tests PRIVATE test_program imexrk_readers imexrk_problems imexrk)
 target_compile_definitions(program_tests PRIVATE DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 gtest_discover_tests(program_tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60 PROPERTIES LABELS cpu)
 
@@ -73,7 +73,7 @@ endif()
 function(add_python_test name script)
   add_test(NAME ${name} COMMAND ${test_python} -B ${PROJECT_SOURCE_DIR}/tests/${script} ${ARGN})
   set_tests_properties(${name} PROPERTIES LABELS cpu ENVIRONMENT
-    "IMEXRK=$<TARGET_FILE:imexrk_program>;PYTHONPATH=${PROJECT_SOURCE_DIR}/plot:${PROJECT_SOURCE_DIR}/tests/support")
+    "IMEXRK=$<TARGET_FILE:imexrk_program>;PYTHONPATH=${PROJECT_SOURCE_DIR}/bindings/python:${PROJECT_SOURCE_DIR}/tests/support")
 endfunction()
 add_python_test(Files.AsOtherSoftwareSeesThem program/files_test.py)
 add_python_test(Files.AsOtherSoftwareWritesThem program/inputs_test.py)
@@ -91,14 +91,20 @@ foreach(example ${examples})
   target_link_libraries(${example} PRIVATE imexrk_settings)
 endforeach()
 
+add_python_test(Files.OfYourOwnEquation io/example_test.py)
+add_executable(io_tests io/files_test.cpp)
+target_link_libraries(io_tests PRIVATE test_program imexrk_io)
+gtest_discover_tests(io_tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60 PROPERTIES LABELS cpu)
+
 # So that they keep compiling, and the linter sees them.
 get_directory_property(benchmarks DIRECTORY ../bench BUILDSYSTEM_TARGETS)
 add_custom_target(benchmarks ALL DEPENDS ${benchmarks})
-add_library(other_builds OBJECT ../io/without_hdf5.c ../io/without_zip.c ../ranks/without_line_fft.c
-  ../ranks/without_mpi.c package/consumer/ks.c)
+add_library(other_builds OBJECT ../io/without_hdf5.c ../io/without_zip.c
+  ../parallel/world_without_mpi.c package/consumer/ks.c)
 target_link_libraries(other_builds PRIVATE imexrk_settings)
 
 add_python_test(Interface.IsAsRecorded package/interface_test.py)
+add_python_test(Structure.ArrowsPointOneWay package/structure_test.py)
 add_python_test(Manual.MatchesTheProduct package/manual_test.py)
 
 add_subdirectory(cuda)

@@ -1,6 +1,7 @@
 /* KS with cb3c, through imexrk and through whichever peers were found. Each runs in a process of
  * its own, for its peak memory. Writes peers.csv in the present folder. */
 #include "bench/peers/ks.h"
+#include "problems/fields.h"
 
 #include <math.h>
 #include <stdio.h>

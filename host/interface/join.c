@@ -1,8 +1,6 @@
-/* Joining a team of ranks. */
+/* What our other libraries ask of an integrator: to join ranks, and which it has. */
 #include "parallel/join.h"
 #include "host/interface/arguments.h"
-
-#include <string.h>
 
 static imex_status check_own_range(const imex_team *team, double lower_end) {
     if (team->count < 1 || team->count > IMEX_MAX_VALUES)
@@ -36,10 +34,7 @@ imex_status imex_private_join(imex_integrator *rk, const char *version, const im
                               const char *obstacle, int64_t first, int64_t count) {
     if (!rk)
         return IMEX_BAD_ARGUMENT;
-    if (strcmp(version, IMEX_VERSION) != 0)
-        return imex_fail(&rk->report, IMEX_BAD_ARGUMENT,
-                         "libimexrk_mpi has version %.20s, and libimexrk %s; install them together",
-                         version, IMEX_VERSION);
+    IMEX_TRY(imex_check_version(&rk->report, "libimexrk_mpi", version));
     if (!ranks)
         return imex_fail(&rk->report, IMEX_BAD_ARGUMENT, "imex_mpi_distribute: %s", obstacle);
     imex_team team = {*ranks, &rk->report, first, count};
@@ -50,5 +45,18 @@ imex_status imex_private_join(imex_integrator *rk, const char *version, const im
     }
     imex_leave_team(&rk->team);
     rk->team = team;
+    return IMEX_OK;
+}
+imex_status imex_private_view(imex_integrator *rk, const char *version, imex_grid_view *view) {
+    if (!rk)
+        return IMEX_BAD_ARGUMENT;
+    IMEX_TRY(imex_check_version(&rk->report, "libimexrk_io", version));
+    if (rk->phase != IMEX_READY)
+        return imex_fail(&rk->report, IMEX_BAD_ARGUMENT,
+                         "call imex_start first, and not from a callback");
+    *view = (imex_grid_view){imex_team_of(rk) ? rk->team.ranks : *imex_one_rank(),
+                             {rk->stepper.part.origin, rk->stepper.part.slices},
+                             rk->system.grid.slices,
+                             rk->system.grid.width};
     return IMEX_OK;
 }

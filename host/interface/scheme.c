@@ -12,6 +12,11 @@ const char *imex_scheme_name(int index) {
     return scheme ? scheme->name : NULL;
 }
 
+const char *imex_scheme_title(int index) {
+    const imex_tableau *scheme = imex_builtin_scheme(index);
+    return scheme ? scheme->title : NULL;
+}
+
 static void choose(imex_integrator *rk, const imex_tableau *scheme) {
     rk->tableau = rk->chosen = *scheme;
     if (rk->all_implicit && !scheme->sirk.method) {
@@ -32,9 +37,11 @@ imex_status imex_set_all_implicit(imex_integrator *rk, int wanted) {
 imex_status imex_set_scheme(imex_integrator *rk, const char *name) {
     IMEX_REQUIRE(rk, name, "name is NULL");
     int index = 0;
-    IMEX_TRY(imex_look_up(&rk->report, "scheme", name, imex_scheme_name, &index));
+    const imex_tableau *titled = imex_scheme_titled(name);
+    if (!titled)
+        IMEX_TRY(imex_look_up(&rk->report, "scheme", name, imex_scheme_name, &index));
     IMEX_TRY(imex_reconfigure(rk, __func__));
-    choose(rk, imex_builtin_scheme(index));
+    choose(rk, titled ? titled : imex_builtin_scheme(index));
     return IMEX_OK;
 }
 

@@ -49,6 +49,7 @@ static void lay_out(const imex_integrator *rk, imex_stepper *stepper, storage *h
     imex_arena *grid = stepper->backend->device ? &held->device : &held->host;
     imex_lay_out_stepper(stepper, &rk->placement, rk->system.grid.periodic, &held->host, grid);
     stepper->route->lay_out(stepper, &request, &held->host, grid);
+    imex_lay_out_registers(stepper, grid);
 }
 
 /* Fills in the stepper, and measures the storage that it needs. */

@@ -34,13 +34,17 @@ void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement
     /* A rank's walls may be deeper than the callback fills. */
     stepper->walls =
         imex_arena_walls(host, system->walls ? system->wall_depth : 0, stepper->part.width, true);
+    if (stepper->has_components && stepper->backend->device)
+        stepper->device_components =
+            imex_arena_values(grid, stepper->tolerance.count * IMEX_COMPONENT_VALUES);
+}
+
+void imex_lay_out_registers(imex_stepper *stepper, imex_arena *grid) {
+    const int registers = imex_recipe_registers(&stepper->recipe);
     for (imex_register k = IMEX_Y; k < IMEX_X + registers && !stepper->has_tile_registers; k++)
         stepper->registers[k] = imex_lay_out_register(stepper, grid);
     stepper->registers[IMEX_SPARE] =
         stepper->has_spare ? imex_lay_out_register(stepper, grid) : NULL;
     stepper->saved = stepper->has_saved ? imex_lay_out_register(stepper, grid) : NULL;
     stepper->tolerance.before = stepper->saved;
-    if (stepper->has_components && stepper->backend->device)
-        stepper->device_components =
-            imex_arena_values(grid, stepper->tolerance.count * IMEX_COMPONENT_VALUES);
 }

@@ -1,10 +1,11 @@
-/* The semi-implicit schemes of Yoh and Zhong, in which g and f take different arguments:
+/* The semi-implicit schemes of Yoh and Zhong (2004), in which g and f take different arguments.
+ * Their (4) and (5), where the two letters are the other way round, are
  *
  *   k[i] = dt g(X) + dt f(Z + d k[i]),     X = u + sum b k,     Z = u + sum c k.
  *
  * With Y = Z + d k[i] that is the usual stage, Y = R + d dt f(Y), where R = Z + d dt g(X). Methods
- * B and C make one Newton correction from Z, with the Jacobian at u or at Z. For a linear f all
- * three are the same.
+ * B and C make one Newton correction from Z, with the Jacobian at u or, as in their (7), at Z. For
+ * a linear f all three are the same.
  *
  * Each pass is run as it is made. The route keeps no state but that of its Newton iteration. */
 #include "host/routes/semi_implicit.h"
@@ -130,7 +131,8 @@ static imex_sirk_weights weights_of(const imex_stepper *stepper, imex_interval s
                                i == 0};
 }
 
-/* The low-storage form, with two more registers for a solve that needs them. */
+/* The low-storage form, their (21) and (22), with two more registers for a solve that needs them.
+ */
 static imex_status short_stage(imex_stepper *stepper, imex_interval step, int i) {
     const imex_sirk_weights stage = weights_of(stepper, step, i);
     double *u = stepper->registers[IMEX_X], *k = stepper->registers[IMEX_Y];

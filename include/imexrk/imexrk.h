@@ -57,6 +57,7 @@ typedef enum {
     IMEX_EVENT,          /* the run stands at an event, and can go on */
     IMEX_NO_CONVERGENCE, /* a nonlinear stage could not be solved */
     IMEX_STEP_TOO_LONG,  /* for the one register that was asked for; the state is untouched */
+    IMEX_FILE_FAILED,    /* from <imexrk/io.h>: a file could not be read or written */
     IMEX_RETRY = 1000    /* for callbacks to return: take the step back, and try a shorter one */
 } imex_status;
 
@@ -194,8 +195,10 @@ IMEX_API imex_status imex_set_jacobian(imex_integrator *rk, int64_t lower, int64
 typedef enum { IMEX_LAST_STAGE, IMEX_EXTRAPOLATION } imex_predictor;
 IMEX_API imex_status imex_set_predictor(imex_integrator *rk, imex_predictor predictor);
 
-/* The name of built-in scheme 0, 1, ..., then NULL. The default is cb3c. */
+/* The name of built-in scheme 0, 1, ..., then NULL; and its title in its paper, such as IMEXRKCB3c
+ * for cb3c, the default. Either chooses it, in any letter case. */
 IMEX_API const char *imex_scheme_name(int index);
+IMEX_API const char *imex_scheme_title(int index);
 IMEX_API imex_status imex_set_scheme(imex_integrator *rk, const char *name);
 
 /* A scheme of your own, copied. The matrices are stages x stages, row by row. Low-storage

@@ -12,7 +12,7 @@
 #ifndef IMEXRK_MPI_H
 #define IMEXRK_MPI_H
 
-#include <imexrk/imexrk.h>
+#include <imexrk/spectral.h>
 #include <mpi.h>
 
 #ifdef __cplusplus
@@ -28,6 +28,17 @@ IMEX_API imex_status imex_mpi_distribute(imex_integrator *rk, MPI_Comm comm, int
 /* The same, for a Fortran handle. */
 IMEX_API imex_status imex_mpi_distribute_fortran(imex_integrator *rk, MPI_Fint comm, int64_t first,
                                                  int64_t count);
+
+/* Collective. Shares a transform between the ranks, and gives this rank's part, which FFTW chooses.
+ * It must be of one axis, whose points are even in number, and not twice a prime. imex_fft_plan
+ * must follow for the same points, on the CPU; that, the two transforms and imex_fft_destroy are
+ * then collective. A transform leaves zeros in the rest of the array.
+ *
+ * It starts FFTW's threads and MPI, after which FFTW reads only wisdom that was saved with both. */
+IMEX_API imex_status imex_mpi_fft_distribute(imex_fft *fft, MPI_Comm comm, int axes,
+                                             const int64_t *points, imex_fft_part *part);
+IMEX_API imex_status imex_mpi_fft_distribute_fortran(imex_fft *fft, MPI_Fint comm, int axes,
+                                                     const int64_t *points, imex_fft_part *part);
 
 #ifdef __cplusplus
 }

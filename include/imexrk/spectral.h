@@ -28,6 +28,12 @@ IMEX_API imex_status imex_fft_set_device(imex_fft *fft, const char *name, void *
 IMEX_API imex_status imex_fft_plan(imex_fft *fft, int axes, const int64_t *points,
                                    const double *lengths, int threads);
 
+/* One rank's part of a line, from imex_mpi_fft_distribute. Its arrays hold these points or these
+ * coefficients from their start, and need room for `values` doubles. */
+typedef struct {
+    int64_t first_point, points, first_mode, modes, values;
+} imex_fft_part;
+
 /* Doubles in an array, padding included. */
 IMEX_API int64_t imex_fft_values(const imex_fft *fft);
 

@@ -1,9 +1,7 @@
-/* The nonlinear term, in divergence form, from three inverse and five forward transforms a plane.
- *
- * A slice needs the fluxes of three cells, and a cell's fluxes need the velocity in the cell below.
+/* A slice needs the fluxes of three cells, and a cell's fluxes need the velocity in the cell below.
  * So the planes pass through a pipeline, a batch at a time, which runs one cell ahead of the output
  * and is begun anew only for a block that does not follow the last. */
-#include "problems/channel/worker.h"
+#include "problems/channel/advection.h"
 
 int channel_find_values(const channel *flow, const channel_worker *worker, channel_batch batch,
                         double *const values[COMPONENTS]) {

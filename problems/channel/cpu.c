@@ -1,4 +1,5 @@
 /* The CPU's loops over the formulas. Each copies its task, so that no store can alias it. */
+#include "problems/channel/cpu_solve.h"
 #include "problems/channel/kernels.h"
 
 #include <string.h>

@@ -1,7 +1,4 @@
-/* The banded solves on the CPU, vectorised across modes. Stored factors would outweigh the
- * registers, so they are found anew during elimination and kept, in the cache, for one strip of
- * lines. */
-#include "problems/channel/kernels.h"
+#include "problems/channel/cpu_solve.h"
 
 #include <string.h>
 

@@ -2,8 +2,8 @@
 #ifndef IMEXRK_PROBLEMS_CHANNEL_KERNELS_H
 #define IMEXRK_PROBLEMS_CHANNEL_KERNELS_H
 
+#include "parallel/ranks.h"
 #include "problems/channel/formulas.h"
-#include "ranks/ranks.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -14,7 +14,7 @@ extern "C" {
 typedef struct {
     channel_grid grid;
     channel_matrix matrix;
-    share planes;
+    imex_range planes;
     int64_t first, count;
     double *state, *scratch;
     double *carries; /* across ranks: rows of `count`, which come in and are replaced by those that
@@ -56,12 +56,6 @@ typedef struct channel_kernels {
 } channel_kernels;
 
 extern const channel_kernels channel_cpu_kernels, channel_gpu_kernels;
-
-int64_t channel_cpu_lines_at_once(const channel_grid *grid);
-int64_t channel_cpu_solve_scratch(const channel_grid *grid);
-int channel_cpu_solve(const solve_task *task);
-int channel_cpu_eliminate(const solve_task *task);
-int channel_cpu_substitute(const solve_task *task);
 
 #ifdef __cplusplus
 }

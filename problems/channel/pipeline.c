@@ -1,9 +1,8 @@
-/* The solve in y, when each rank holds a slab of planes.
- *
- * Elimination runs up through the ranks and substitution back down, with the very arithmetic of one
+/* Elimination runs up through the ranks and substitution back down, with the very arithmetic of one
  * rank. The lines go in many groups, one behind another, so that all the ranks are busy but for the
  * first and last few ticks. A rank keeps a group's factors until the group comes back. */
-#include "problems/channel/worker.h"
+#include "problems/channel/pipeline.h"
+
 #include "problems/device.h"
 
 #include <string.h>
@@ -13,7 +12,8 @@ enum { FEWEST_LINES = 128, GPU_GROUPS_PER_RANK = 16 };
 /* For each thread. */
 static int64_t strip_lines(const channel *flow) {
     const int64_t lines = 2 * flow->grid.modes;
-    const int64_t wanted = flow->state.gpu ? lines / GPU_GROUPS_PER_RANK / ranks.count : 0;
+    const int64_t wanted =
+        flow->state.gpu ? lines / GPU_GROUPS_PER_RANK / channel_ranks(flow)->count : 0;
     return wanted > FEWEST_LINES ? wanted : lines < FEWEST_LINES ? lines : FEWEST_LINES;
 }
 
@@ -27,12 +27,12 @@ static int64_t group_count(const channel *flow) {
 }
 
 /* The ticks between a group's elimination and its substitution. */
-static int64_t lag(void) {
-    return 2 * (int64_t)(ranks.count - 1 - ranks.own);
+static int64_t lag(const channel *flow) {
+    return 2 * (int64_t)(channel_ranks(flow)->count - 1 - channel_ranks(flow)->own);
 }
 
 static int64_t groups_held(const channel *flow) {
-    return lag() < group_count(flow) ? lag() + 1 : group_count(flow);
+    return lag(flow) < group_count(flow) ? lag(flow) + 1 : group_count(flow);
 }
 
 static int64_t factor_values(const channel *flow) {
@@ -79,13 +79,14 @@ static bool is_group(const channel *flow, int64_t group) {
 static int pass_on(const channel *flow, const sweep *way, int64_t group) {
     const int64_t values = way->rows * group_lines(flow);
     double *received = flow->messages, *sent = flow->state.gpu ? received + values : way->carries;
-    const int to = is_group(flow, group) ? ranks.own + way->direction : NO_RANK;
-    const int from = is_group(flow, group + 1) ? ranks.own - way->direction : NO_RANK;
-    const bool failed =
-        flow->state.gpu && to != NO_RANK && state_copy(&flow->state, sent, way->carries, values);
-    if (from < 0 || from >= ranks.count)
+    const int to = is_group(flow, group) ? channel_ranks(flow)->own + way->direction : IMEX_NO_RANK;
+    const int from =
+        is_group(flow, group + 1) ? channel_ranks(flow)->own - way->direction : IMEX_NO_RANK;
+    const bool failed = flow->state.gpu && to != IMEX_NO_RANK &&
+                        state_copy(&flow->state, sent, way->carries, values);
+    if (from < 0 || from >= channel_ranks(flow)->count)
         memset(received, 0, (size_t)values * sizeof *received);
-    ranks_shift(to, sent, from, received, values);
+    imex_ranks_shift(channel_ranks(flow), to, sent, from, received, values);
     return failed ||
            (is_group(flow, group + 1) && state_copy(&flow->state, way->carries, received, values));
 }
@@ -99,7 +100,7 @@ static int hold_shared_flow_rate(const channel *flow, const solve_task *task) {
     for (int64_t j = 0; j < flow->planes.count; j++)
         failure |= NULL != state_copy(&flow->state, profile + flow->planes.first + j,
                                       task->state + channel_mean_at(&flow->grid, j), 1);
-    ranks_sum(profile, ny);
+    imex_ranks_sum(channel_ranks(flow), profile, ny);
     hold_flow_rate(&flow->grid, task->matrix, channel_bulk_velocity(flow), profile, 1,
                    profile + ny);
     for (int64_t j = 0; j < flow->planes.count; j++)
@@ -114,13 +115,13 @@ int channel_solve_across_ranks(const channel *flow, const solve_task *task) {
     const sweep down = {flow->kernels->substitute, CARRIED_DOWN,
                         flow->pipeline + CARRIED_UP * group_lines(flow), -1};
     int failure = 0;
-    for (int64_t group = -1; group - lag() < group_count(flow); group++) {
+    for (int64_t group = -1; group - lag(flow) < group_count(flow); group++) {
         if (is_group(flow, group))
             failure |= run_group(flow, *task, &up, group);
-        if (is_group(flow, group - lag()))
-            failure |= run_group(flow, *task, &down, group - lag());
+        if (is_group(flow, group - lag(flow)))
+            failure |= run_group(flow, *task, &down, group - lag(flow));
         failure |= pass_on(flow, &up, group);
-        failure |= pass_on(flow, &down, group - lag());
+        failure |= pass_on(flow, &down, group - lag(flow));
     }
     return (flow->holds_flow_rate && hold_shared_flow_rate(flow, task)) || failure;
 }

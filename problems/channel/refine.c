@@ -1,5 +1,5 @@
-/* Moves a state to a finer grid: modes are copied, and profiles in y are interpolated by cubics. */
-#include "problems/channel/channel.h"
+#include "problems/channel/refine.h"
+#include "problems/channel/start.h"
 
 #include <string.h>
 
@@ -35,7 +35,7 @@ static void interpolate(const channel_grid *coarse, const double *planes, int64_
     const int64_t last = last_node(coarse, on_centres);
     int64_t first = 0;
     for (int64_t j = flow->planes.first + (!on_centres && flow->planes.first == 0);
-         share_holds(flow->planes, j); j++) {
+         imex_range_holds(flow->planes, j); j++) {
         const double y = on_centres ? fine->rows[j].centre : fine->rows[j].face;
         while (first + NODES <= last && node_position(coarse, on_centres, first + 2) < y)
             first++;
@@ -64,19 +64,19 @@ static int64_t cell_at(const channel_shape *shape, double y) {
     return j;
 }
 
-share channel_coarse_planes(const channel *flow, const channel_shape *shape) {
+imex_range channel_coarse_planes(const channel *flow, const channel_shape *shape) {
     const channel_row *rows = flow->grid.rows + flow->planes.first;
     const int64_t first = cell_at(shape, rows[0].face) - NODES,
                   end = cell_at(shape, rows[flow->planes.count].face) + NODES + 1;
     const int64_t begin = first > 0 ? first : 0;
-    return (share){begin, (end < shape->ny ? end : shape->ny) - begin};
+    return (imex_range){begin, (end < shape->ny ? end : shape->ny) - begin};
 }
 
 const char *channel_refine(const channel *flow, const channel_shape *shape, const double *planes) {
     const int64_t first_plane = channel_coarse_planes(flow, shape).first;
     channel_grid coarse = channel_measure_grid(shape);
     double *tables = imex_allocate(channel_table_values(&coarse));
-    if (ranks_first_with(!tables) != NO_RANK) {
+    if (imex_first_rank_with(channel_ranks(flow), !tables) != IMEX_NO_RANK) {
         imex_free(tables);
         return "out of memory for the checkpoint's grid";
     }

@@ -1,5 +1,5 @@
-/* The named initial flows: a mean profile, and a random disturbance. Any v and vorticity make a
- * velocity without divergence. */
+#include "problems/channel/start.h"
+
 #include "problems/channel/formulas.h"
 #include "problems/channel/statistics.h"
 #include "problems/random.h"
@@ -47,7 +47,7 @@ static void draw_mode(const channel *flow, uint64_t seed, bandwidth waves, int64
     const double k = sqrt(grid->k2[2 * i]);
     pair drawn[2][SHAPES];
     draw_coefficients(seed, x_waves, z_waves, drawn);
-    for (int64_t j = flow->planes.first; share_holds(flow->planes, j) && size > 1e-16; j++) {
+    for (int64_t j = flow->planes.first; imex_range_holds(flow->planes, j) && size > 1e-16; j++) {
         const double face = grid->rows[j].face, centre = grid->rows[j].centre;
         double *slice = channel_slice(flow, j);
         store_pair(slice, i,
@@ -70,7 +70,8 @@ static void disturb(const channel *flow, double noise, uint64_t seed, bandwidth 
 
 void channel_match_flow_rate(const channel *flow) {
     const double scale = channel_bulk_velocity(flow) / channel_find_totals(flow).bulk_velocity;
-    for (int64_t j = flow->planes.first; flow->holds_flow_rate && share_holds(flow->planes, j); j++)
+    for (int64_t j = flow->planes.first; flow->holds_flow_rate && imex_range_holds(flow->planes, j);
+         j++)
         *channel_mean(flow, j) *= scale;
 }
 
@@ -78,7 +79,7 @@ void channel_match_flow_rate(const channel *flow) {
 void channel_start_laminar(const channel *flow, double noise, uint64_t seed) {
     const channel_row *rows = flow->grid.rows;
     disturb(flow, noise, seed, (bandwidth){4, 4});
-    for (int64_t j = flow->planes.first; share_holds(flow->planes, j); j++)
+    for (int64_t j = flow->planes.first; imex_range_holds(flow->planes, j); j++)
         *channel_mean(flow, j) = flow->centreline * (1 - rows[j].face * rows[j + 1].face);
     channel_match_flow_rate(flow);
 }
@@ -99,7 +100,7 @@ void channel_start_turbulent(const channel *flow, double noise, uint64_t seed) {
     disturb(flow, noise, seed,
             (bandwidth){fmax(2, flow->shape.lx * re_tau / 600),
                         fmax(2, flow->shape.lz * re_tau / 150)});
-    for (int64_t j = flow->planes.first; share_holds(flow->planes, j); j++) {
+    for (int64_t j = flow->planes.first; imex_range_holds(flow->planes, j); j++) {
         const double y = (1 - fabs(flow->grid.rows[j].centre)) * re_tau;
         *channel_mean(flow, j) =
             re_tau * flow->nu *

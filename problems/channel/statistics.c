@@ -3,6 +3,7 @@
  * very flux that the equations hold, and the total stress of a steady flow is exactly linear. */
 #include "problems/channel/statistics.h"
 
+#include "problems/channel/edges.h"
 #include "problems/channel/formulas.h"
 
 #include <stdlib.h>
@@ -36,7 +37,7 @@ channel_totals channel_find_totals(const channel *flow) {
     enum { SHEAR, BULK, MEAN_ENERGY, FLUCTUATIONS, SUMS };
     double sums[SUMS] = {0};
     channel_swap_host_edges(flow, 1);
-    for (int64_t j = flow->planes.first; share_holds(flow->planes, j); j++) {
+    for (int64_t j = flow->planes.first; imex_range_holds(flow->planes, j); j++) {
         const channel_row *row = &grid->rows[j];
         const pair mean = load_pair(channel_mean(flow, j), 0);
         sums[SHEAR] += mean.re *
@@ -48,7 +49,7 @@ channel_totals channel_find_totals(const channel *flow) {
         sums[MEAN_ENERGY] += row->height * dot(mean, mean) / 4;
         sums[FLUCTUATIONS] += slice_energy(grid, channel_slice(flow, j), j);
     }
-    ranks_sum(sums, SUMS);
+    imex_ranks_sum(channel_ranks(flow), sums, SUMS);
     return (channel_totals){sums[BULK], sqrt(fabs(sums[SHEAR]) / flow->nu), sums[MEAN_ENERGY],
                             sums[FLUCTUATIONS]};
 }
@@ -111,7 +112,7 @@ void channel_sample(const channel *flow, double t, double *record) {
     channel_swap_host_edges(flow, CHANNEL_HALO);
 #pragma omp parallel for num_threads(flow->threads) if (flow->threads > 1)
     for (int64_t j = 0; j < grid->ny; j++) {
-        const bool is_own = share_holds(flow->planes, j);
+        const bool is_own = imex_range_holds(flow->planes, j);
         double *rows[CHANNEL_TABLES];
         for (channel_table table = MEAN_U; table < CHANNEL_TABLES; table++) {
             const int64_t columns = channel_table_columns(grid, table);
@@ -122,6 +123,6 @@ void channel_sample(const channel *flow, double t, double *record) {
         if (is_own)
             add_cell(flow, j, weight, rows);
     }
-    ranks_sum(record + STATISTICS_HEAD,
-              channel_table_start(grid, CHANNEL_TABLES) - STATISTICS_HEAD);
+    imex_ranks_sum(channel_ranks(flow), record + STATISTICS_HEAD,
+                   channel_table_start(grid, CHANNEL_TABLES) - STATISTICS_HEAD);
 }

@@ -1,4 +1,6 @@
-/* What the channel holds besides the registers: its tables, and a few planes for each thread. */
+#include "problems/channel/storage.h"
+
+#include "problems/channel/pipeline.h"
 #include "problems/channel/worker.h"
 #include "problems/device.h"
 
@@ -30,8 +32,8 @@ static void lay_out_worker(const channel *flow, pool *from, channel_worker *work
     worker->flux = arena_alloc(from, values);
     for (int k = 0; k < FLUXES; k++)
         worker->ring[k] = arena_alloc(from, channel_ring_planes(flow) * modes);
-    worker->solve_scratch =
-        arena_alloc(from, ranks.count > 1 ? 1 : flow->kernels->solve_scratch(&flow->grid));
+    worker->solve_scratch = arena_alloc(
+        from, channel_ranks(flow)->count > 1 ? 1 : flow->kernels->solve_scratch(&flow->grid));
 }
 
 /* The tables come first, if they need a copy on a GPU. */
@@ -41,7 +43,8 @@ static int64_t lay_out(const channel *flow, double *memory, double **pipeline) {
     arena_alloc(&from, flow->state.gpu ? channel_table_values(&flow->grid) : 0);
     for (int k = 0; k < flow->threads; k++)
         lay_out_worker(flow, &from, memory ? &flow->workers[k] : &measured);
-    *pipeline = arena_alloc(&from, ranks.count > 1 ? channel_pipeline_values(flow) : 0);
+    *pipeline =
+        arena_alloc(&from, channel_ranks(flow)->count > 1 ? channel_pipeline_values(flow) : 0);
     return from.used;
 }
 
@@ -53,7 +56,7 @@ static int64_t working_values(const channel *flow) {
 static int64_t host_values(const channel *flow) {
     return channel_table_values(&flow->grid) +
            (COMPONENTS + 1) * channel_plane_values(&flow->grid) +
-           (ranks.count > 1 ? channel_pipeline_host_values(flow) : 0);
+           (channel_ranks(flow)->count > 1 ? channel_pipeline_host_values(flow) : 0);
 }
 
 /* Until the plans are made, each is taken to hold a batch of values. */
@@ -91,7 +94,7 @@ static const char *allocate_storage(channel *flow) {
     failure = failure ? failure : gpu->clear(flow->storage, values);
     failure = failure ? failure
                       : gpu->copy(flow->storage, flow->tables, channel_table_values(&flow->grid));
-    return failure || ranks.count > 1
+    return failure || channel_ranks(flow)->count > 1
                ? failure
                : flow->kernels->open(&flow->grid, flow->storage, &flow->solver);
 }

@@ -1,4 +1,8 @@
-/* The channel as the integrator sees it: M, A and g on blocks of planes, and a solver. */
+#include "problems/channel/system.h"
+
+#include "problems/channel/advection.h"
+#include "problems/channel/pipeline.h"
+#include "problems/channel/values.h"
 #include "problems/channel/worker.h"
 #include "problems/device.h"
 
@@ -35,7 +39,7 @@ static int solve(double t, double gamma, double *u, void *user) {
                        .state = u,
                        .scratch = flow->workers[0].solve_scratch,
                        .library = flow->solver};
-    if (ranks.count > 1)
+    if (channel_ranks(flow)->count > 1)
         return channel_solve_across_ranks(flow, &task);
     int failure = 0;
 #pragma omp parallel for num_threads(flow->threads) if (flow->threads > 1) firstprivate(task)      \
@@ -54,14 +58,14 @@ static int64_t between_one_and(int64_t most, int64_t value) {
     return value > most ? most : value < 1 ? 1 : value;
 }
 
-static void share_out(channel *flow) {
+static void divide_work(channel *flow) {
     const int64_t ny = flow->planes.count, plane = flow->shape.nx * flow->shape.nz;
     const int64_t allowed = flow->state.gpu ? 1
                             : flow->threads ? flow->threads
                                             : omp_get_max_threads();
     flow->threads = (int)between_one_and(between_one_and(allowed, ny / THREAD_PLANES),
                                          flow->state.values / THREAD_VALUES);
-    flow->strips_in_group = (int64_t)ranks_largest(flow->threads);
+    flow->strips_in_group = (int64_t)imex_ranks_largest(channel_ranks(flow), flow->threads);
     /* A batch's scratch is about twelve times its planes, so it takes few of them. */
     const int64_t most = between_one_and(ny, ny / (flow->state.gpu ? 32 : 8));
     flow->batch =
@@ -71,13 +75,14 @@ static void share_out(channel *flow) {
 imex_status channel_describe(channel *flow, imex_integrator *rk) {
     flow->grid = flow->working = channel_measure_grid(&flow->shape);
     flow->kernels = flow->state.gpu ? flow->state.gpu->channel : &channel_cpu_kernels;
-    flow->planes = ranks_even_share(flow->shape.ny);
-    flow->state.ghosts = ranks.count > 1 ? CHANNEL_HALO * channel_width(&flow->grid) : 0;
+    flow->planes = imex_even_range(channel_ranks(flow), flow->shape.ny);
+    flow->state.ghosts =
+        channel_ranks(flow)->count > 1 ? CHANNEL_HALO * channel_width(&flow->grid) : 0;
     const imex_status status =
-        state_share_out(&flow->state, rk, flow->shape.ny, channel_width(&flow->grid));
+        state_divide(&flow->state, rk, flow->shape.ny, channel_width(&flow->grid));
     if (status != IMEX_OK)
         return status;
-    share_out(flow);
+    divide_work(flow);
     const bool refused = imex_set_threads(rk, flow->threads) ||
                          imex_set_block_slices(rk, flow->batch) ||
                          imex_set_matrix_blocks(rk, IMEX_MASS, CHANNEL_HALO, mass, flow) ||

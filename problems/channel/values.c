@@ -1,4 +1,7 @@
-/* What needs the velocity at the grid points: the CFL number, the divergence, and snapshots. */
+#include "problems/channel/values.h"
+
+#include "problems/channel/advection.h"
+#include "problems/channel/edges.h"
 #include "problems/channel/worker.h"
 #include "problems/device.h"
 
@@ -12,7 +15,7 @@ static channel_batch batch_from(const channel *flow, int64_t first) {
 }
 
 static const char *find_largest(const channel *flow, bool is_rate, double *largest) {
-    const share own = flow->planes;
+    const imex_range own = flow->planes;
     int failure = channel_fetch_plane_above(flow) != NULL, not_a_number = 0;
     double most = 0;
     /* clang-format off */
@@ -31,7 +34,7 @@ static const char *find_largest(const channel *flow, bool is_rate, double *large
         not_a_number |= isnan(size);
         most = fmax(most, size);
     }
-    *largest = ranks_largest(not_a_number ? NAN : most);
+    *largest = imex_ranks_largest(channel_ranks(flow), not_a_number ? NAN : most);
     return failure ? "the GPU failed while the velocity was transformed" : NULL;
 }
 

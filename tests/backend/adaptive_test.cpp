@@ -11,7 +11,7 @@ namespace {
 double reference_error(const Equation &equation, const std::string &scheme, double dt,
                        const Field &u, double tolerance, imex_norm norm) {
     imex_tableau embedded = tableau_named(scheme);
-    for (imex_part *part : {&embedded.im, &embedded.ex})
+    for (imex_part *part : {&embedded.implicit_part, &embedded.explicit_part})
         std::copy_n(part->embedded, embedded.stages, part->b);
     const Field high = reference_step(equation, tableau_named(scheme), 0, dt, u);
     const Field low = reference_step(equation, embedded, 0, dt, u);

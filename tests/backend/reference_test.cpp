@@ -111,19 +111,21 @@ TEST_P(MatchesReference, InSeededRandomCases) {
 // Refusals must give their reason, and only a GPU may refuse what is not a constant line.
 TEST_P(MatchesReference, InOneRegister) {
     const bool is_cpu = !target().is_gpu();
+    const bool is_fused = is_cpu || target().name() == "fused";
     int taken = 0;
     const auto check = [&](const Equation &equation, const std::string &scheme) {
         const Form form = {.scheme = scheme, .one_register = true};
         Trial trial(target(), equation, form);
         imex_status status = trial.start(0, 0.05, equation.initial(1));
-        if (is_cpu && status == IMEX_OK && imex_step(trial.rk) == IMEX_STEP_TOO_LONG)
-            status = IMEX_STEP_TOO_LONG;
+        const imex_status refusal = status == IMEX_OK ? IMEX_STEP_TOO_LONG : IMEX_BAD_ARGUMENT;
+        if (is_cpu && status == IMEX_OK)
+            status = imex_step(trial.rk);
         if (status == IMEX_OK) {
             expect_reference_result(target(), equation, form);
             taken++;
         } else {
             const bool is_far = equation.stiffness > 10 || equation.periodic;
-            EXPECT_TRUE(fails(trial.rk, status, status,
+            EXPECT_TRUE(fails(trial.rk, status, refusal,
                               equation.diagonal() ? "banded"
                               : !is_cpu           ? "one register"
                               : is_far            ? "further than a tile"
@@ -147,9 +149,10 @@ TEST_P(MatchesReference, InOneRegister) {
     for (int done = 0; done < target().random_cases() / 2 && !HasFailure(); done++)
         check(random_equation(random, std::max<int64_t>(9000, target().edges().back())),
               scheme_names().at(random() % 9));
-    const bool is_fused = is_cpu || target().name() == "fused";
-    EXPECT_GE(taken, is_fused ? 30 : 0);
-    RecordProperty("taken", taken);
+    if (is_fused)
+        EXPECT_GE(taken, 30);
+    else
+        EXPECT_EQ(taken, 0) << "only the fused kernel takes a step in one register";
 }
 
 // An implicit first stage, a later explicit one, unequal abscissae and a tiny diagonal entry.
@@ -162,10 +165,10 @@ TEST_P(MatchesReference, WithAnIrregularTableauOfTheUsers) {
     imex_tableau tableau{};
     tableau.stages = 4;
     for (int i = 0; i < 16; i++) {
-        tableau.im.a[i / 4][i % 4] = a_im.at(i);
-        tableau.ex.a[i / 4][i % 4] = a_ex.at(i);
-        tableau.im.b[i % 4] = b_im.at(i % 4);
-        tableau.ex.b[i % 4] = b_ex.at(i % 4);
+        tableau.implicit_part.a[i / 4][i % 4] = a_im.at(i);
+        tableau.explicit_part.a[i / 4][i % 4] = a_ex.at(i);
+        tableau.implicit_part.b[i % 4] = b_im.at(i % 4);
+        tableau.explicit_part.b[i % 4] = b_ex.at(i % 4);
     }
     for (const Form &form : forms_of("cb3c"))
         for (const Operator kind : {Operator::Constant, Operator::Complex})

@@ -1,5 +1,9 @@
 // The channel's equations, against exact solutions, invariants and linear theory.
+#include "problems/channel/advection.h"
+#include "problems/channel/start.h"
 #include "problems/channel/statistics.h"
+#include "problems/channel/storage.h"
+#include "problems/channel/system.h"
 #include "problems/channel/worker.h"
 
 #include <gtest/gtest.h>

@@ -1,8 +1,10 @@
 /* A libFuzzer target for our own checks on a restart. Damage to a checkpoint's bytes is caught by
  * HDF5's checksums, so this writes sound files with wrong contents: options, progress, marks, or
  * the log. No restart may crash or hang, and one that fails must leave the records as they were. */
-#include "cli/cli.h"
+#include "cli/messages.h"
+#include "cli/run.h"
 #include "io/case_file.h"
+#include "io/checkpoint.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -49,7 +51,7 @@ static int run_words(const char *text) {
     snprintf(line, sizeof line, "%s --output s.h5 --log l.csv --checkpoint c.h5 --quiet", text);
     for (char *word = strtok(line, " "); word; word = strtok(NULL, " "))
         words[count++] = word;
-    return command_run(count, words);
+    return command_run(imex_one_rank(), count, words);
 }
 
 static void empty_folder(void) {
@@ -74,7 +76,7 @@ static void make_sound_run(void) {
     atexit(remove_folder);
     require(run_words("ks --n 8 --rtol 1e-4 --steps 4 --output-every 0.02") == 0);
     require(checkpoint_read("c.h5", &sound, &error) &&
-            checkpoint_read_array("c.h5", arrays, &error));
+            checkpoint_read_array(imex_one_rank(), "c.h5", arrays, &error));
     require(run_words("--restart c.h5 --steps 6") == 0);
     load(&snapshots);
     load(&rows);
@@ -148,7 +150,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     change(part, data + 1, size - 1);
     store(&snapshots);
     store(&given_rows);
-    if (checkpoint_write("c.h5", &changed, arrays, NULL, &(io_error){""})) {
+    if (checkpoint_write(imex_one_rank(), "c.h5", &changed, arrays, NULL, &(io_error){""})) {
         const int status =
             run_words(part == OPTIONS ? "--restart c.h5 --dry-run" : "--restart c.h5 --steps 8");
         require(status == 0 || status == EXIT_FAILED_RUN || status == EXIT_WRONG_CALL);

@@ -49,7 +49,7 @@ std::vector<Tree> forests(const imex_tableau &tableau, int nodes) {
     std::vector<Tree> all;
     for (int first = 1; first <= nodes; first++)
         for (const Tree &inner : forests(tableau, first - 1))
-            for (const imex_part *part : {&tableau.im, &tableau.ex})
+            for (const imex_part *part : {&tableau.implicit_part, &tableau.explicit_part})
                 for (Tree rest : forests(tableau, nodes - first)) {
                     for (int j = 0; j < tableau.stages; j++)
                         rest.phi[j] *= std::inner_product(inner.phi.begin(), inner.phi.end(),
@@ -60,10 +60,11 @@ std::vector<Tree> forests(const imex_tableau &tableau, int nodes) {
     return all;
 }
 
-double worst_defect(const imex_tableau &tableau, int order, const double *im, const double *ex) {
+double worst_defect(const imex_tableau &tableau, int order, const double *implicit_part,
+                    const double *explicit_part) {
     Real worst = 0;
     for (const Tree &tree : forests(tableau, order - 1))
-        for (const double *b : {im, ex}) {
+        for (const double *b : {implicit_part, explicit_part}) {
             const Real sum = std::inner_product(tree.phi.begin(), tree.phi.end(), b, Real{0});
             worst = std::max(worst, std::abs(sum - 1 / (order * tree.density)));
         }
@@ -127,10 +128,14 @@ TEST(Schemes, MeetTheirOrderConditionsAndNoMore) {
     for (const Expected &scheme : expected) {
         const imex_tableau &t = tableau_named(scheme.name);
         for (int order = 1; order <= scheme.order; order++)
-            EXPECT_LT(worst_defect(t, order, t.im.b, t.ex.b), 4e-15) << scheme.name << order;
-        EXPECT_GT(worst_defect(t, scheme.order + 1, t.im.b, t.ex.b), 1e-4) << scheme.name;
+            EXPECT_LT(worst_defect(t, order, t.implicit_part.b, t.explicit_part.b), 4e-15)
+                << scheme.name << order;
+        EXPECT_GT(worst_defect(t, scheme.order + 1, t.implicit_part.b, t.explicit_part.b), 1e-4)
+            << scheme.name;
         for (int order = 1; order <= scheme.embedded_order; order++)
-            EXPECT_LT(worst_defect(t, order, t.im.embedded, t.ex.embedded), 4e-15) << scheme.name;
+            EXPECT_LT(worst_defect(t, order, t.implicit_part.embedded, t.explicit_part.embedded),
+                      4e-15)
+                << scheme.name;
     }
 }
 
@@ -152,12 +157,12 @@ TEST(Schemes, HaveTheirStructureDetectedWhenGivenAsTableaux) {
         const imex_tableau &t = tableau_named(scheme.name);
         std::vector<double> a_im, a_ex;
         for (int j = 0; j < t.stages; j++) {
-            a_im.insert(a_im.end(), t.im.a[j], t.im.a[j] + t.stages);
-            a_ex.insert(a_ex.end(), t.ex.a[j], t.ex.a[j] + t.stages);
+            a_im.insert(a_im.end(), t.implicit_part.a[j], t.implicit_part.a[j] + t.stages);
+            a_ex.insert(a_ex.end(), t.explicit_part.a[j], t.explicit_part.a[j] + t.stages);
         }
         const Integrator rk;
-        ASSERT_TRUE(
-            ok(rk, imex_set_tableau(rk, t.stages, a_im.data(), t.im.b, a_ex.data(), t.ex.b)));
+        ASSERT_TRUE(ok(rk, imex_set_tableau(rk, t.stages, a_im.data(), t.implicit_part.b,
+                                            a_ex.data(), t.explicit_part.b)));
         EXPECT_EQ(imex_scheme_property(rk, IMEX_FEWEST_REGISTERS), scheme.registers) << scheme.name;
         EXPECT_EQ(imex_scheme_property(rk, IMEX_ORDER), scheme.order) << scheme.name;
     }
@@ -186,4 +191,28 @@ TEST(Schemes, ShowTheirOrderWithAMassMatrix) {
         const double ratio = distance(results[0], results[1]) / distance(results[1], results[2]);
         EXPECT_NEAR(std::log2(ratio), scheme.order, 0.2) << scheme.name;
     }
+}
+
+TEST(Schemes, AreChosenByTheirPapersNamesInAnyCase) {
+    const Integrator by_name, by_title;
+    const auto expect_same = [&](const char *name, const char *title) {
+        ASSERT_TRUE(!imex_set_scheme(by_name, name) &&
+                    ok(by_title, imex_set_scheme(by_title, title)));
+        for (const imex_property property : {IMEX_STAGES, IMEX_ERROR_NORM, IMEX_STIFF_DAMPING})
+            EXPECT_EQ(std::to_string(imex_scheme_property(by_name, property)),
+                      std::to_string(imex_scheme_property(by_title, property)))
+                << title;
+    };
+    for (int k = 0; imex_scheme_name(k); k++)
+        expect_same(imex_scheme_name(k), imex_scheme_title(k));
+    for (const auto &[name, title] : {std::pair{"cb3e", "imexrkcb3E"},
+                                      {"cnrkw3", "cn/rkw3"},
+                                      {"ark4", "ARK4(3)6L[2]SA"},
+                                      {"bhr553a", "BHR(5, 5, 3)"},
+                                      {"bhr553b", "bhr(5,5,3), method 2"},
+                                      {"sirk3b", "Sirk-3B"}})
+        expect_same(name, title);
+    for (const char *part : {"", "IMEXRKCB3", "BHR(5,5", "ARK4(3)6L[2]SAx"})
+        EXPECT_TRUE(
+            fails(by_title, imex_set_scheme(by_title, part), IMEX_BAD_ARGUMENT, "unknown scheme"));
 }

@@ -16,8 +16,9 @@ function(run_under_mpi name label modules)
 endfunction()
 
 add_library(mpi_library_tests OBJECT
-  check_callbacks_test.cpp library_test.cpp promises_test.cpp shared.cpp)
+  check_callbacks_test.cpp library_test.cpp promises_test.cpp shared.cpp transform_test.cpp)
 target_link_libraries(mpi_library_tests PUBLIC test_support imexrk_mpi_static)
+target_compile_definitions(mpi_library_tests PRIVATE HAS_FFTW_MPI=$<BOOL:${fftw_fits_mpi}>)
 
 function(add_library_tests name targets label modules)
   add_executable(${name})
@@ -46,6 +47,9 @@ if(TARGET gpu_targets)
   add_library_tests(gpu_mpi_tests gpu_targets gpu ${PROJECT_BINARY_DIR} 3)
   set_tests_properties(gpu.LibraryOn3Ranks PROPERTIES SKIP_REGULAR_EXPRESSION "there is no GPU")
 endif()
+
+add_executable(mpi_files files.c)
+target_link_libraries(mpi_files PRIVATE imexrk_settings imexrk_io imexrk_mpi)
 
 if(TARGET imexrk_program)
   foreach(class Answers.test_one_rank Answers.test_two_ranks Answers.test_three_ranks

@@ -61,7 +61,7 @@ TEST_P(Ranks, MatchTheReferenceOnVeryFineGrids) {
 
 TEST_P(Ranks, MatchTheReferenceInOneRegister) {
     if (target().is_gpu() && target().name() != "fused")
-        return;
+        GTEST_SKIP() << "it needs the fused kernel";
     for (const bool periodic : {false, true})
         for (const int64_t width : {1, 3})
             if (width == 1 || !target().is_gpu())
@@ -79,7 +79,7 @@ TEST_P(Ranks, MatchTheReferenceInOneRegister) {
 
 TEST_P(Ranks, TalkOnlyToNeighboursWhereTheReachIsShort) {
     if (target().is_gpu() && target().name() != "fused")
-        return;
+        GTEST_SKIP() << "it needs the fused kernel";
     const Shared shared(target());
     const int neighbours = (own_rank() > 0) + (own_rank() + 1 < rank_count());
     const Traffic stages = traffic_of_a_step(shared, {.slices = 6000}, {});
@@ -162,7 +162,7 @@ TEST_P(Ranks, AllHearOfANanOnOne) {
 
 TEST_P(Ranks, SendFromTheGpuIfMpiCan) {
     if (!target().is_gpu())
-        return;
+        GTEST_SKIP() << "it needs a GPU";
     for (const bool periodic : {false, true}) {
         traffic = {};
         cuda_aware = &target();
@@ -273,7 +273,7 @@ TEST(RanksOnCpu, WhatCannotBeSharedIsRefusedOnAll) {
     EXPECT_TRUE(refuses({}, {}, "hold 50 slices between them",
                         [](auto r) { imex_set_grid(r, 51, 1, IMEX_WALLS); }));
     if (rank_count() == 1)
-        return;
+        GTEST_SKIP() << "it takes several ranks";
     EXPECT_TRUE(refuses({.slices = 2 * rank_count() - 1}, {}, "too many ranks"));
     EXPECT_TRUE(refuses({}, {"esdirk436"}, "cannot be shared"));
     EXPECT_TRUE(refuses({}, {.one_register = true}, "or a rank can overlap"));
@@ -284,7 +284,7 @@ TEST(RanksOnCpu, WhatCannotBeSharedIsRefusedOnAll) {
 
 TEST(RanksOnCpu, ACallThatIsWrongOnOneIsRefusedOnAll) {
     if (rank_count() == 1)
-        return;
+        GTEST_SKIP() << "it takes several ranks";
     const Shared shared(plain_cpu());
     Trial trial(shared, {}, {});
     const auto refused = [&](imex_status status, const char *words) {

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
-from program import PROGRAM, InFolder, files_of, run, wait_until
+from program import PROGRAM, InFolder, arrays_of, files_of, run, table_of, wait_until
 
 CHANNEL = "channel --nx 24 --nz 20 --noise 0.2 --stats-every 1"
 EPSILON = np.finfo(float).eps
@@ -117,6 +117,14 @@ class Files(InFolder):
                 run("--restart b-c.h5 --steps 6")
                 self.assert_same_records("a", "b", 1e-11)
         self.assertEqual(len(os.listdir()), 8, os.listdir())
+
+    def test_the_library_of_files_works_on_a_part_of_the_world(self):
+        solver = PROGRAM.parent / "tests/mpi/mpi_files"
+        for ranks, *arguments in (("5", "0.1"), ("3", "0.2", "c.h5")):
+            subprocess.run([os.environ["MPIEXEC"], "-n", ranks, solver, *arguments], check=True)
+        exact = np.exp(-np.multiply.outer([0.1, 0.2], np.arange(22).reshape(11, 2)))
+        np.testing.assert_allclose(arrays_of("u.h5")["u"], exact, atol=1e-6)
+        np.testing.assert_array_equal(table_of("u.csv")[:, 1], [100, 200])
 
     def test_a_channel_is_refined(self):
         run_on(2, f"{CHANNEL} --ny 20 --steps 2 --checkpoint c.h5")

@@ -137,20 +137,21 @@ Field sirk_step(const Kinetics &system, const imex_tableau &scheme, double t, do
     const Field zero(u.size());
     const double ones[] = {1, 1};
     for (int i = 0; i < scheme.stages; i++) {
-        const double d = scheme.im.a[i][i], t_ex = t + dt * row_sum(scheme.ex.a[i]);
-        const Field g = system.all_g(t_ex, t_ex, sum(u, k, scheme.ex.a[i])),
-                    z = sum(u, k, scheme.im.a[i]);
+        const double d = scheme.implicit_part.a[i][i],
+                     t_explicit = t + dt * row_sum(scheme.explicit_part.a[i]);
+        const Field g = system.all_g(t_explicit, t_explicit, sum(u, k, scheme.explicit_part.a[i])),
+                    z = sum(u, k, scheme.implicit_part.a[i]);
         if (scheme.sirk.method == IMEX_SIRK_A) {
-            const double t_im = t + dt * row_sum(scheme.im.a[i]);
-            const Field y = solve_stage(system, d * dt, t_im, sum(z, {g}, &d, dt), z, false);
-            k.push_back(sum(zero, {g, system.all_f(t_im, y)}, ones, dt));
+            const double t_implicit = t + dt * row_sum(scheme.implicit_part.a[i]);
+            const Field y = solve_stage(system, d * dt, t_implicit, sum(z, {g}, &d, dt), z, false);
+            k.push_back(sum(zero, {g, system.all_f(t_implicit, y)}, ones, dt));
         } else {
             const bool at_start = scheme.sirk.method == IMEX_SIRK_B;
-            correct(system, d * dt, at_start ? t : t_ex, at_start ? u : z,
-                    sum(zero, {g, system.all_f(t_ex, z)}, ones, dt), k.emplace_back(zero));
+            correct(system, d * dt, at_start ? t : t_explicit, at_start ? u : z,
+                    sum(zero, {g, system.all_f(t_explicit, z)}, ones, dt), k.emplace_back(zero));
         }
     }
-    return sum(u, k, scheme.im.b);
+    return sum(u, k, scheme.implicit_part.b);
 }
 
 } // namespace
@@ -222,15 +223,19 @@ Field Kinetics::reference_step(const imex_tableau &scheme, double t, double dt,
                                const Field &u) const {
     if (scheme.sirk.method)
         return sirk_step(*this, scheme, t, dt, u);
-    const imex_part &im = scheme.im, &ex = scheme.is_implicit ? scheme.im : scheme.ex;
+    const imex_part &implicit_part = scheme.implicit_part,
+                    &explicit_part =
+                        scheme.is_implicit ? scheme.implicit_part : scheme.explicit_part;
     std::vector<Field> fs, gs;
     Field y = u;
     for (int k = 0; k < scheme.stages; k++) {
-        const double t_im = t + dt * row_sum(im.a[k]), t_ex = t + dt * row_sum(ex.a[k]);
-        y = solve_stage(*this, dt * im.a[k][k], t_im, sum(sum(u, fs, im.a[k], dt), gs, ex.a[k], dt),
-                        y, scheme.is_implicit);
-        fs.push_back(all_f(t_im, y));
-        gs.push_back(all_g(t_ex, g_on_array ? t_ex : t_im, y));
+        const double t_implicit = t + dt * row_sum(implicit_part.a[k]),
+                     t_explicit = t + dt * row_sum(explicit_part.a[k]);
+        y = solve_stage(*this, dt * implicit_part.a[k][k], t_implicit,
+                        sum(sum(u, fs, implicit_part.a[k], dt), gs, explicit_part.a[k], dt), y,
+                        scheme.is_implicit);
+        fs.push_back(all_f(t_implicit, y));
+        gs.push_back(all_g(t_explicit, g_on_array ? t_explicit : t_implicit, y));
     }
-    return sum(sum(u, fs, im.b, dt), gs, ex.b, dt);
+    return sum(sum(u, fs, implicit_part.b, dt), gs, explicit_part.b, dt);
 }

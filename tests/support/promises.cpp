@@ -107,7 +107,7 @@ void expect_tolerances_of_components(const Target &target, const Form &form, int
     ASSERT_TRUE(ok(trial.rk, trial.start(0, dt, u)));
     ASSERT_TRUE(ok(trial.rk, imex_step(trial.rk)));
     imex_tableau embedded = tableau_named(form.scheme);
-    for (imex_part *part : {&embedded.im, &embedded.ex})
+    for (imex_part *part : {&embedded.implicit_part, &embedded.explicit_part})
         std::copy_n(part->embedded, embedded.stages, part->b);
     const double taken = imex_time(trial.rk);
     const Field high = reference_step(equation, tableau_named(form.scheme), 0, taken, u),
