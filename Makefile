@@ -4,17 +4,31 @@ CMAKE_FLAGS ?=
 PREFIX ?= /usr/local
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all demo test install package test-packages test-cluster lint sanitize fuzz clean
+.PHONY: all demo test install package test-packages test-cluster test-aarch64 lint sanitize fuzz clean
 .PHONY: bench bench-gpu bench-huge bench-peers bench-ranks papers
+
+# A first `make demo` leaves out what it does not need. The next other target puts that back.
+LEFT_OUT = MPI FORTRAN $(if $(shell nvidia-smi -L 2>/dev/null | grep '^GPU'),,CUDA)
+define configure
+	cmake -S . -B build $(if $(wildcard build/demo-only),$(foreach part,MPI FORTRAN CUDA,-UIMEXRK_$(part))) \
+	    $(1) $(CMAKE_FLAGS)
+	@rm -f build/demo-only
+endef
 
 all:
 	@scripts/install-dependencies build mpi
-	cmake -S . -B build $(CMAKE_FLAGS)
+	$(call configure)
 	cmake --build build -j $(JOBS)
 
 demo:
 	@scripts/install-dependencies build plot
-	@$(MAKE) all
+ifeq ($(wildcard build/CMakeCache.txt),)
+	@mkdir -p build && touch build/demo-only
+	cmake -S . -B build $(LEFT_OUT:%=-DIMEXRK_%=OFF) $(CMAKE_FLAGS)
+else
+	cmake -S . -B build $(CMAKE_FLAGS)
+endif
+	cmake --build build -j $(JOBS) --target imexrk_program
 	build/imexrk run ks --n 2^24 --registers 2 --steps 50
 	build/imexrk run ks --length 128 --n 511 --t-end 300 --quiet \
 	    --output build/ks.h5 --output-every 0.5
@@ -22,7 +36,7 @@ demo:
 
 test:
 	@scripts/install-dependencies build mpi fortran test
-	cmake -S . -B build -DIMEXRK_TESTS=ON $(CMAKE_FLAGS)
+	$(call configure,-DIMEXRK_TESTS=ON)
 	cmake --build build -j $(JOBS)
 	ctest --test-dir build -j $(JOBS) --output-on-failure --no-tests=error
 
@@ -31,12 +45,13 @@ install: all
 
 package:
 	@scripts/install-dependencies build mpi fortran package
-	cmake -S . -B build -DIMEXRK_PYTHON=/usr/bin/python3 $(CMAKE_FLAGS)
-	cmake --build build -j $(JOBS) --target package package_source
+	cmake -S . -B build-package -DIMEXRK_ALL_GPUS=ON -DIMEXRK_PYTHON=/usr/bin/python3 \
+	    -DCPACK_PACKAGE_DIRECTORY=$(CURDIR)/build $(CMAKE_FLAGS)
+	cmake --build build-package -j $(JOBS) --target package package_source
 
 test-packages:
 	@scripts/install-dependencies build mpi fortran plot package
-	cmake -S . -B build $(CMAKE_FLAGS)
+	$(call configure)
 	cmake --build build -j $(JOBS)
 	tests/package/run build
 
@@ -49,6 +64,15 @@ test-cluster: all
 	LD_PRELOAD=$(CURDIR)/build-mpich/tests/mpi/libyield_when_idle.so ctest --test-dir build-mpich \
 	    --output-on-failure --no-tests=error -L mpi -LE cuda -E 'Examples|WideLapack'
 	tests/cluster/slurm build build-mpich
+
+# The library's tests, cross-compiled and run under qemu. The longest are left out.
+test-aarch64:
+	@scripts/install-dependencies build aarch64
+	cmake -S . -B build-aarch64 --toolchain tests/aarch64.cmake -DIMEXRK_TESTS=ON \
+	    $(foreach part,PROGRAM IO CUDA MPI FORTRAN,-DIMEXRK_$(part)=OFF) $(CMAKE_FLAGS)
+	cmake --build build-aarch64 -j $(JOBS) --target library_tests
+	ctest --test-dir build-aarch64 -j $(JOBS) --output-on-failure --no-tests=error \
+	    -E 'HugeGrid|avx|_[23]_threads'
 
 # Tables, CSV files and pictures go to build/results.
 BENCHES := speed operators controllers channel tradeoff
@@ -88,8 +112,8 @@ bench-gpu: all
 
 lint:
 	@scripts/install-dependencies build mpi fortran test lint peers
-	cmake -S . -B build -DIMEXRK_TESTS=ON $(CMAKE_FLAGS)
-	scripts/lint build
+	cmake -S . -B build-lint -DIMEXRK_TESTS=ON -DCMAKE_UNITY_BUILD=OFF $(CMAKE_FLAGS)
+	scripts/lint build-lint
 
 # The 17 GB of address space in HugeGrid would need 2 GB of shadow memory, and minutes. Of the runs
 # on many ranks, those on three are enough.
@@ -116,4 +140,4 @@ fuzz:
 	    -artifact_prefix=$(CURDIR)/build-fuzz/ build-fuzz/$$name || exit 1; done
 
 clean:
-	rm -rf build build-fuzz build-mpich build-sanitize
+	rm -rf build $(addprefix build-,aarch64 fuzz lint mpich package sanitize)

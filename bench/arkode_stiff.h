@@ -1,4 +1,4 @@
-/* The same runs through SUNDIALS ARKODE. */
+/* The runs of stiff_run.h, made with SUNDIALS ARKODE. */
 #ifndef IMEXRK_BENCH_ARKODE_STIFF_H
 #define IMEXRK_BENCH_ARKODE_STIFF_H
 
@@ -6,7 +6,7 @@
 
 enum { ARKODE_PREDICTORS = 4 };
 
-/* With ark4 and the case's tolerance. The time is infinite if it fails. */
+/* Runs ark4 at the case's tolerance. The time is infinite if it fails. */
 stiff_cost run_arkode(stiff_case chosen, int predictor, double *u);
 
 #endif

@@ -39,7 +39,7 @@ static double time_channel(const channel_trial *run) {
     return time_steps(run->rk, (int64_t)points_of(&run->flow), false);
 }
 
-/* The same plane again and again, so the transforms are timed at their best, in the cache. */
+/* Transforms one plane again and again, so the transforms are timed at their best, in the cache. */
 static double time_own_transforms(const channel *flow) {
     const channel_worker *worker = flow->workers;
     const double begun = omp_get_wtime();
@@ -51,7 +51,7 @@ static double time_own_transforms(const channel *flow) {
     return 1e9 * (omp_get_wtime() - begun) / points_of(flow);
 }
 
-/* Of zeros, which take as long as any other values and cannot overflow. */
+/* Transforms zeros, which take as long as any other values and cannot overflow. */
 static double time_plain_transforms(const channel *flow, fftw_plan inverse, fftw_plan forward) {
     const double begun = omp_get_wtime();
     for (int64_t plane = 0; plane < STAGES * flow->shape.ny; plane++)

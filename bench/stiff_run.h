@@ -11,8 +11,8 @@ typedef struct {
     const char *scheme;
     double dt, tolerance; /* one of them */
     bool all_implicit;
-    const char *controller; /* or NULL */
-    int64_t cells;          /* or 0 for one */
+    const char *controller; /* NULL for the default */
+    int64_t cells;          /* 0 means one */
     int earlier_outputs;    /* evenly spaced before the end */
 
 } stiff_case;

@@ -3,7 +3,7 @@
 #include "host/loop/integrator.h"
 #include "kernels/cpu/backend.h"
 
-/* As the kernels and problems/advection.h have them. */
+/* Operations a point, counted in the kernels and in problems/advection.h. */
 enum {
     BAND_SOLVE = 9,
     BAND_PRODUCT = 9,

@@ -1,5 +1,5 @@
 /* The channel's solve across ranks, against the least that the other way could cost: a solve of
- * this rank's share of the lines, between two bare all-to-all exchanges of the state. It needs
+ * this rank's range of the lines, between two bare all-to-all exchanges of the state. It needs
  * mpirun. */
 #include "cli/timing.h"
 #include "parallel/world.h"
@@ -24,7 +24,7 @@ static double time_transposes(const channel *flow, double *other) {
     return seconds_since(flow, start);
 }
 
-/* As much work as a share of the whole lines, made on this rank's planes. */
+/* Times as much work as this rank's range of whole lines would be, on its own planes. */
 static double time_own_solve(const channel *flow, solve_task task, double *scratch) {
     const int64_t lines = 2 * flow->grid.modes, at_once = flow->kernels->lines_at_once(&flow->grid);
     const double start = MPI_Wtime();

@@ -66,8 +66,8 @@ bool channel_sample_is_due(const run *job) {
     return imex_count(job->rk, IMEX_STEPS) % job->given.stats_every == 0;
 }
 
-/* Of the last step, if the rate at its start is known; else of that step, or the first, at this
- * rate. */
+/* The CFL number of the latest step. If the advection rate at its start is not known, or there has
+ * been no step, the present rate is used. */
 static int find_cfl(run *job) {
     channel_run *watched = channel_of(job);
     const double last = imex_read(job->rk, IMEX_LAST_STEP);

@@ -8,9 +8,9 @@
 /* A channel, and what the program keeps track of in it. */
 typedef struct {
     channel flow;
-    double *statistics; /* their record, and then the cells' centres */
+    double *statistics; /* the record of statistics.h, then the cells' centres */
     channel_totals totals;
-    double most_energy;           /* that a sound flow can have */
+    double most_energy;           /* a flow with more energy has blown up */
     double sound_time, sound_cfl; /* when it was last found sound */
 } channel_run;
 

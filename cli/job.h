@@ -20,22 +20,22 @@ typedef struct {
 
 /* A run, from its options to its results. */
 typedef struct {
-    const imex_ranks *ranks; /* that work on it */
+    const imex_ranks *ranks;
     int launched_ranks;
     options given;
-    options restarted;                    /* as the checkpoint has them */
+    options restarted;                    /* the options in the checkpoint */
     checkpoint from_config, from_restart; /* these hold the text of the options that they gave */
     checkpoint to_save;
 
     const struct family *family;
-    int member; /* of the family */
+    int member; /* the problem's number within its family */
     void *own;  /* the family's own state */
 
     /* The family's `choose` sets these. */
     problem_state *state;
     int64_t points;
     double default_step, default_end, default_cfl; /* a default_cfl of 0 means a fixed step */
-    bool has_uncounted_plans;                      /* of transforms, until they are made */
+    bool has_uncounted_plans; /* FFT plans are not in `bytes` until they are made */
 
     checkpoint_array kept; /* what a checkpoint holds besides the state, if it has a name */
     imex_integrator *rk;
@@ -47,14 +47,14 @@ typedef struct {
 
     input_file initial_field;
     records files;
-    char log_header[128]; /* if it is not a constant */
+    char log_header[128]; /* room for a header that depends on the options */
     int64_t checkpointed_step;
-    int stop_signal; /* that any rank has had, as of this pause */
+    int stop_signal; /* a signal that any rank has had by this pause */
 
     progress_display display;
     int warnings_shown;
     double seconds;
-    int64_t attempts; /* in those seconds */
+    int64_t attempts; /* steps tried during the timed seconds */
 } run;
 
 typedef struct {
@@ -65,7 +65,7 @@ typedef struct {
  * an exit status. Those marked as optional may be NULL. */
 typedef struct family {
     size_t own_bytes;
-    problem_title (*title)(int member); /* with a NULL name after its last member */
+    problem_title (*title)(int member); /* past the last member, the name is NULL */
     bool (*is_one_cell)(int member);    /* optional: then it is not shared between ranks */
     int (*choose)(run *job);            /* checks its own options, and fills in their defaults */
     imex_status (*describe)(run *job);
@@ -80,7 +80,7 @@ typedef struct family {
 
     /* Sets the series' layout and the log's header. */
     void (*lay_out_records)(run *job);
-    bool has_xdmf; /* beside its series */
+    bool has_xdmf; /* an XDMF file is written beside the series */
     /* These three are optional. `inspect` comes first at every pause, and can end the run. */
     bool (*wants_pause)(const run *job);
     int (*inspect)(run *job);

@@ -12,7 +12,7 @@ void put_integer(const char *key, long long value) {
     printf(", \"%s\": %lld", key, value);
 }
 
-/* With the fewest digits that read back as the same number. */
+/* Prints the fewest digits that read back as the same number. */
 void put_real(const char *key, double value) {
     char text[32];
     int digits = 15;

@@ -31,10 +31,10 @@ int agree(int status);
 /* 0 if the call succeeded; otherwise complains with the integrator's message. */
 int check_library(const imex_integrator *rk, imex_status status);
 
-/* Likewise for a model's function, which returns why it failed. */
+/* Reports the failure that a model's function returned, if any, and gives the exit status. */
 int check_model(const char *failure);
 
-/* Likewise for a function of files, with this exit status. */
+/* Reports the error of a call in io/, if it failed, and then returns this exit status. */
 int check_file(bool succeeded, int status, const io_error *error);
 
 /* An option that was not given is NULL, false or UNSET. No number may be negative. */

@@ -35,7 +35,7 @@ static bool read_real(const char *text, double *value) {
     return end != text && *end == '\0' && isfinite(*value);
 }
 
-/* Also takes 1e6 and 2^24. */
+/* An integer may be written as 1e6 or 2^24 too. */
 static bool read_integer(const char *text, int64_t *value) {
     char *end;
     errno = 0;

@@ -47,10 +47,10 @@ typedef struct { /* NOLINT(clang-analyzer-optin.performance.Padding): in the ord
 
 options no_options(void);
 
-/* Those that return an int give an exit status. The first argument may be the problem's name. */
+/* An int that is returned here is an exit status. The first argument may be the problem's name. */
 int parse_options(int count, char **arguments, options *given);
 
-/* From a file, which `where` names in messages. The text is borrowed. */
+/* Sets an option from a file, which `where` names in messages. The text is borrowed. */
 int set_option(const char *where, const char *name, const char *text, options *given);
 
 /* Refuses any given option but these, which lie between bars. */
@@ -65,7 +65,7 @@ int check_same_problem(const options *given, const options *saved);
 /* Takes from `source` the options that are not given. */
 void inherit_options(options *given, const options *source);
 
-/* Those that a restart inherits, as text that set_option reads back exactly. */
+/* Lists the options that a restart inherits, as text that set_option reads back exactly. */
 void list_lasting_options(const options *given, checkpoint *saved);
 
 #endif

@@ -28,7 +28,7 @@ void progress_start(run *job) {
     display->first_step = imex_count(job->rk, IMEX_STEPS);
 }
 
-/* Of the whole run, by whichever of its ends is nearer. */
+/* A run ends at a time or at a count of steps; the nearer of the two counts. */
 static double fraction_done(const options *given, double t, int64_t steps) {
     return fmax(given->t_end > 0 ? t / given->t_end : 0,
                 given->steps > 0 ? (double)steps / (double)given->steps : 0);

@@ -3,9 +3,13 @@
 #include <string.h>
 #include <sys/stat.h>
 
-enum { PROGRESS_TIME = 1, PROGRESS_STEPS = 16 }; /* in the record of docs/formats.md */
+enum {
+    PROGRESS_TIME = 1,
+    PROGRESS_STEPS = 16
+}; /* places in the progress record: docs/formats.md */
 
-/* Tolerances of zero leave out all that went with the saved ones. Their step was only the first. */
+/* Tolerances of zero leave out all that went with the saved ones. The step that was saved with them
+ * was only a first step. */
 static void drop_error_control(options *given, options *saved) {
     const double rtol = given->rtol != UNSET ? given->rtol : saved->rtol;
     const double atol = given->atol != UNSET ? given->atol : saved->atol;

@@ -58,7 +58,7 @@ static bool has_ended(const run *job) {
            (job->given.t_end != UNSET && imex_time(job->rk) >= job->given.t_end);
 }
 
-/* As soon as they are known, since a long run may be worth stopping for one. */
+/* Warnings are shown as soon as they are known, since a long run may be worth stopping for one. */
 static void show_warnings(run *job) {
     for (const char *text; (text = imex_warning(job->rk, job->warnings_shown));
          job->warnings_shown++) {

@@ -1,5 +1,5 @@
-/* From options to a started integrator. All that can be refused is refused before the first step,
- * and what is cheap to check is checked before anything large is allocated. */
+/* Turns the options into a started integrator. All that can be refused is refused before the first
+ * step, and what is cheap to check is checked before anything large is allocated. */
 #include "cli/set_up.h"
 
 #include "cli/channel_family.h"

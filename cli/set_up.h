@@ -1,4 +1,4 @@
-/* From options to a started integrator. */
+/* Turns the options into a started integrator. */
 #ifndef IMEXRK_CLI_SET_UP_H
 #define IMEXRK_CLI_SET_UP_H
 

@@ -16,10 +16,10 @@ spread spread_of_ratio(const double top[TURNS], const double bottom[TURNS]);
 /* A problem with its default grid spacing, field and step. */
 typedef struct {
     model problem;
-    const char *scheme; /* or NULL */
+    const char *scheme; /* NULL for the default */
     int registers;
     bool on_gpu;
-    bool adaptive; /* then the first step is automatic */
+    bool adaptive; /* error control, with an automatic first step */
     imex_integrator *rk;
 } trial;
 

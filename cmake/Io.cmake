@@ -4,8 +4,8 @@ add_library(imexrk_io_libraries INTERFACE)
 target_link_libraries(imexrk_io_libraries INTERFACE Threads::Threads)
 
 sources_in(record_sources io
-  claim earlier ending error field_target lineage log log_examine log_rows npy opening paths records
-  replace source together)
+  claim drafts earlier ending error field_target lineage log log_examine log_rows npy opening paths
+  records replace source together)
 add_library(imexrk_records OBJECT ${record_sources})
 target_link_libraries(imexrk_records PRIVATE imexrk_settings imexrk_io_libraries)
 

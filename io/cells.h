@@ -8,7 +8,7 @@ enum { CELL_BYTES = 96 };
 
 typedef struct {
     text_stream text;
-    bool commas_separate; /* else they are decimal commas, as they always are within quotes */
+    bool commas_separate; /* if not, they are decimal commas, as they always are within quotes */
     int ahead;
     long long line;
 } cell_reader;

@@ -5,9 +5,9 @@
 #include <stdint.h>
 #include <string.h>
 
-/* Of the values [first, first + count) of an array. The parts' checksums add up to the whole's, so
- * it does not matter who holds them. Each term is a one-to-one function of its value's bits, so any
- * one changed value shows. */
+/* The checksum of values [first, first + count) of an array. The parts' checksums add up to the
+ * whole's, so it does not matter who holds them. Each term is a one-to-one function of its value's
+ * bits, so any one changed value shows. */
 static inline uint64_t checksum_of_values(const double *values, int64_t first, int64_t count) {
     uint64_t sum = 0;
     for (int64_t i = 0; i < count; i++) {

@@ -8,6 +8,7 @@
  *      compares no clocks, which differ between machines. */
 #include "io/claim.h"
 
+#include "io/drafts.h"
 #include "io/replace.h"
 
 #include <errno.h>

@@ -1,6 +1,6 @@
 #include "io/earlier.h"
 
-#include "io/replace.h"
+#include "io/drafts.h"
 
 #include <errno.h>
 #include <string.h>

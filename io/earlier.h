@@ -8,8 +8,8 @@
 
 /* Starts as zeros, but for the two choices. */
 typedef struct {
-    bool is_kept;   /* even after success */
-    bool is_hidden; /* as a draft is, so that it is cleared away after a kill */
+    bool is_kept;   /* keep the earlier file even after success */
+    bool is_hidden; /* name it like a draft, so that it is cleared away after a kill */
 
     char target[PATH_MAX]; /* empty until the call first replaces the file */
     char name[PATH_MAX];   /* empty if nothing is held */

@@ -16,7 +16,7 @@ typedef struct {
 /* Writes the message and returns false. */
 __attribute__((format(printf, 2, 3))) bool io_fail(io_error *error, const char *format, ...);
 
-/* Likewise, with the reason that goes with this errno. */
+/* These set a message with the reason that goes with this errno, and return false. */
 bool cannot_read(io_error *error, const char *path, int cause);
 bool cannot_write(io_error *error, const char *path, int cause);
 

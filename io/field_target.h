@@ -30,8 +30,8 @@ typedef struct {
     const field_grid *grid;
     double *u;
     int64_t before, after; /* values that are other ranks', which a reader may skip */
-    int64_t length, count; /* in the file, and passed so far */
-    bool is_x;             /* then the values are checked as the grid's positions, and not kept */
+    int64_t length, count; /* values in the file, and values passed so far */
+    bool is_x;             /* the values are the grid's positions: checked, and not kept */
 } field_target;
 
 static inline field_target field_positions_of(const field_target *values) {

@@ -47,7 +47,8 @@ void h5_put(h5_scope *scope, hid_t object, const char *name, hid_t type, hsize_t
     h5_check(scope, h5_end(&local) ? 0 : -1);
 }
 
-/* Of fixed length, which keeps it in the object's header, under that header's checksum. */
+/* The text has a fixed length, which keeps it in the object's header, under that header's checksum.
+ */
 void h5_put_text(h5_scope *scope, hid_t object, const char *name, const char *text) {
     h5_scope local = h5_begin();
     const hid_t type = h5_keep(&local, H5Tcopy(H5T_C_S1));

@@ -15,7 +15,7 @@ typedef struct {
     bool failed;
 } h5_scope;
 
-/* Also stops libhdf5 from printing, and from touching files at exit. */
+/* Begins a scope, and stops libhdf5 from printing, and from touching files at exit. */
 h5_scope h5_begin(void);
 hid_t h5_keep(h5_scope *scope, hid_t object);
 void h5_check(h5_scope *scope, herr_t status);

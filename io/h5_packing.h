@@ -8,14 +8,14 @@ enum { PACKING_MARKS = 16 };
 
 typedef struct {
     double wrap;      /* 2^bits if the integers' sign is not what their type says, else 0 */
-    bool is_unsigned; /* then, what it really is */
+    bool is_unsigned; /* the integers' real sign; read only if `wrap` is not 0 */
     double scale, offset;
     int marks; /* stored numbers that stand for a missing value */
     double missing[PACKING_MARKS + 1];
-    double least, most; /* that a stored number may be */
+    double least, most; /* the valid range of stored numbers */
 } h5_packing;
 
-/* Its messages do not name the file or the dataset. */
+/* The caller adds the file and the dataset to an error's message. */
 bool h5_read_packing(hid_t file, hid_t dataset, h5_packing *packing, io_error *error);
 
 /* Replaces stored numbers, of which the first has this index, by their values. Fails at one that is

@@ -9,8 +9,8 @@
 /* How far a series or log had got when a checkpoint was saved. */
 typedef struct {
     uint64_t length;   /* in snapshots, or a log's bytes; 0 if there is no mark */
-    uint64_t checksum; /* of the last snapshot, or of all those bytes */
-    double first_time; /* of a series */
+    uint64_t checksum; /* covers a series' last snapshot, or all of a log's bytes */
+    double first_time; /* the time of a series' first snapshot */
     double made_at;    /* the time of the last checkpoint whose call wrote the series */
 } record_mark;
 
@@ -42,8 +42,8 @@ static inline kinship foreign(io_error *objection, const char *reason) {
  * before, and the whole file is set aside. */
 typedef struct {
     kinship kin;
-    bool has_same_steps; /* as the call that saved the checkpoint, so it should find the same */
-    double last_time;    /* in the file as it was found */
+    bool has_same_steps; /* this call steps as the checkpoint's did, so its entries should match */
+    double last_time;    /* the time of the file's last entry, before this call */
     earlier_file earlier;
 } continuation;
 

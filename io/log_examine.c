@@ -10,7 +10,7 @@
 /* What the rows up to the checkpoint's time show. */
 typedef struct {
     bool meets_mark, starts_before;
-    bool is_consistent; /* each row, and the next, is on the same side of it in time and in steps */
+    bool is_consistent; /* times and step counts agree on which rows precede the checkpoint */
     double last[LOG_COLUMNS], last_interval;
 } log_survey;
 

@@ -16,7 +16,7 @@ bool npy_has_magic(FILE *stream);
 /* Reads a vector, row or column of any float or integer type, in either byte order. */
 bool npy_read(FILE *stream, field_target *target, io_error *error);
 
-/* The same from a source that cannot seek. Its function gives fewer bytes only at the end. */
+/* A source of .npy bytes that cannot seek. Its function gives fewer bytes only at the end. */
 typedef struct {
     size_t (*read)(void *from, void *to, size_t bytes);
     void *from;

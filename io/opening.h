@@ -14,7 +14,7 @@ typedef struct {
 /* Zeros, for a new run. */
 typedef struct {
     record_search series, log;
-    const double *row; /* of the log at the checkpoint, or NULL if that is not known */
+    const double *row; /* the log's row at the checkpoint, or NULL if that is not known */
 } records_search;
 
 /* Gives the series and the log the run's ranks and identity, once they are described. */
@@ -23,7 +23,7 @@ void records_bind(records *files);
 /* Fails if the series or the log is another run's. */
 bool records_find(records *files, records_search *search, io_error *error);
 
-/* Goes on with those that were found, and begins the others. */
+/* Continues the files that the search found, and begins new ones for the rest. */
 bool records_open(records *files, const records_search *search, io_error *error);
 
 #endif

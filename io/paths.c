@@ -37,7 +37,7 @@ bool path_is_taken(const char *path) {
     return lstat(path, &status) == 0;
 }
 
-/* Of snprintf's result. */
+/* Whether a path of this length, from snprintf, was written whole. */
 static bool fits(int length) {
     errno = ENAMETOOLONG;
     return length < PATH_MAX;

@@ -19,11 +19,11 @@ void path_folder(const char *path, char folder[PATH_MAX]);
 /* A link counts, even if it leads nowhere. */
 bool path_is_taken(const char *path);
 
-/* The end of a chain of links, which need not exist. Sets errno if it fails, as does the next. */
+/* The end of a chain of links, which need not exist. Sets errno if it fails. */
 bool path_follow_links(const char *path, char target[PATH_MAX]);
 
 /* A name in the same folder: the prefix, this file's name, and the suffix. A name that leaves no
- * room for them is cut short, and ends in its checksum. */
+ * room for them is cut short, and ends in its checksum. Sets errno if it fails. */
 bool path_beside(const char *path, const char *prefix, const char *suffix, char name[PATH_MAX]);
 
 /* The files need not exist yet. */

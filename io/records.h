@@ -13,11 +13,11 @@
 typedef struct {
     const imex_ranks *ranks;
     void (*notify)(void *user,
-                   const char *text); /* of what fails nothing, on the first rank at least */
+                   const char *text); /* reports what is no failure, on the first rank at least */
     void *user;
     const char *series_option, *log_option; /* how the user names them, for messages */
     series snapshots;
-    bool has_xdmf; /* beside the series */
+    bool has_xdmf; /* an XDMF file is written beside the series */
     csv_log log;
     bool replaces_own_checkpoint; /* the one that this call restarted from */
 

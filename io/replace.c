@@ -1,6 +1,7 @@
 #include "io/replace.h"
 
-#include <dirent.h>
+#include "io/drafts.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -10,15 +11,6 @@
 #ifdef __linux__
 #include <sys/xattr.h>
 #endif
-
-#define DRAFT_MARK ".imexrk-draft-"
-enum { DRAFT_LETTERS = 6 };
-
-bool draft_name(const char *target, char name[PATH_MAX]) {
-    char suffix[sizeof DRAFT_MARK + DRAFT_LETTERS] = DRAFT_MARK;
-    random_letters(suffix + strlen(DRAFT_MARK), DRAFT_LETTERS);
-    return path_beside(target, ".", suffix, name);
-}
 
 static void copy_access_lists(const char *from, int to) {
 #ifdef __linux__
@@ -116,23 +108,4 @@ bool can_replace(const char *path, io_error *error) {
         return false;
     replacement_discard(&trial);
     return true;
-}
-
-static bool is_draft(const char *name, const char *start) {
-    return strncmp(name, start, strlen(start)) == 0 &&
-           strlen(name) == strlen(start) + DRAFT_LETTERS;
-}
-
-/* Release 1.0's drafts have no leading dot. */
-void remove_stale_drafts(const char *target) {
-    char start[PATH_MAX], name[PATH_MAX];
-    path_folder(target, name);
-    DIR *folder = path_beside(target, ".", DRAFT_MARK, start) ? opendir(name) : NULL;
-    if (!folder)
-        return;
-    for (const struct dirent *entry; (entry = readdir(folder));)
-        if (is_draft(entry->d_name, path_base(start)) ||
-            is_draft(entry->d_name, path_base(start) + 1))
-            unlinkat(dirfd(folder), entry->d_name, 0);
-    closedir(folder);
 }

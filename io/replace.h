@@ -24,10 +24,4 @@ void replacement_discard(replacement *file);
 /* Whether a replacement could be made, found out without changing anything. */
 bool can_replace(const char *path, io_error *error);
 
-/* A new name for a draft of `target`, which is no link. */
-bool draft_name(const char *target, char name[PATH_MAX]);
-
-/* Removes those that killed runs left behind. Only for the holder of the target's claim. */
-void remove_stale_drafts(const char *target);
-
 #endif

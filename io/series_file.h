@@ -11,7 +11,7 @@ enum { SERIES_MOST_SNAPSHOTS = 1 << 17, SERIES_FACTS = 12, SERIES_TABLES = 20, T
 typedef struct {
     const char *name, *text;
     double number;
-    bool may_change; /* on a restart */
+    bool may_change; /* a restart may give it another value */
 } series_fact;
 
 /* A small array that each snapshot overwrites. Its axes are numbered as the field's, and then on
@@ -32,11 +32,11 @@ typedef struct {
 
 /* How far a series goes. */
 typedef struct {
-    int64_t count, held; /* this run's snapshots so far, and those in the file */
+    int64_t count, held; /* snapshots of this run so far, and snapshots in the file */
     double first_time, last_time;
-    uint64_t checksum;  /* of this run's last */
-    bool has_one_slot;  /* for its header, as in release 1.0 */
-    bool has_additions; /* by another tool, which a new header would drop */
+    uint64_t checksum;  /* covers this run's latest snapshot */
+    bool has_one_slot;  /* the file has room for one header only, as in release 1.0 */
+    bool has_additions; /* another tool added objects, which a new header would drop */
 } series_extent;
 
 /* Set the members above `is_open`. Each list ends at its first NULL name. */

@@ -24,7 +24,7 @@ enum {
     VERSION_AT = 8,
     ADDRESS_BYTES_AT = 13,
     ROOT_ADDRESS_AT = 64,
-    ROOT_CACHE_AT = 72 /* to the end; zeros say that nothing is cached */
+    ROOT_CACHE_AT = 72 /* the cache runs to the superblock's end; zeros mean it is empty */
 };
 
 /* At most half the ring is used at once, and then a slot a turn. A header so lasts 2 seconds. */

@@ -8,11 +8,11 @@ enum { SERIES_SLOTS = 64, SERIES_ARRAYS = SOURCE_AXES + TABLE_AXES + SERIES_TABL
 
 typedef struct {
     const char *name;
-    const field_grid *axis; /* if it is one */
-    const double *values;   /* if it is a table */
+    const field_grid *axis; /* NULL unless the array is an axis */
+    const double *values;   /* NULL unless the array is a table */
     int rank;
-    int axes[SOURCE_AXES + 1]; /* their places in the list */
-    int64_t offset, bytes;     /* for u, of one snapshot */
+    int axes[SOURCE_AXES + 1]; /* the places of its axes in the list of arrays */
+    int64_t offset, bytes;     /* for u, the bytes are those of one snapshot */
 } series_array;
 
 /* The axes, the tables, t and u, in the order of the file. Slots for headers come before. */
@@ -42,7 +42,7 @@ static inline int64_t series_field_offset(const series_layout *layout, int64_t s
 
 typedef struct {
     int slot;
-    int64_t lead;      /* of the file's end over the data's */
+    int64_t lead;      /* how far the file's declared end lies past its data */
     int64_t root, end; /* found: the address of the header's group, and where the header ends */
 } header_place;
 

@@ -112,7 +112,7 @@ enum { TEXT_BYTES = 1 << 16, NUMBER_BYTES = 32 };
 typedef struct {
     const field_source *field;
     int descriptor; /* -1 to count the bytes */
-    int64_t offset; /* of the text */
+    int64_t offset; /* where the text goes in the file */
     int used;
     char text[TEXT_BYTES];
 } text_target;

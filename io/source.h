@@ -12,7 +12,7 @@ typedef struct {
     field_grid axes[SOURCE_AXES]; /* slowest first */
     const char *components;       /* their names between commas, if the last axis counts them */
 
-    int sliced_axis; /* across which the ranks imex_range it; the first, unless there is a `slice`
+    int sliced_axis; /* the axis that the ranks divide; 0 unless there is a `slice`
                       */
     imex_range own;
     const double *values; /* this rank's; or if NULL, its slices, which are asked for in order */
@@ -28,7 +28,7 @@ bool source_write_at(int descriptor, const field_source *field, int64_t offset, 
 
 typedef struct {
     double distance; /* the largest difference over the largest value; 0 if all bits are the same */
-    uint64_t checksum; /* of the field */
+    uint64_t checksum; /* covers the field, not the file */
 } field_comparison;
 
 /* Collective. With the doubles at this place in a file. Fails if some rank could not read them. */

@@ -12,7 +12,7 @@
 
 /* The evidence on commas, from reading them all as decimal commas. */
 typedef struct {
-    long long first_line; /* of numbers, with a comma */
+    long long first_line; /* the first line of numbers that has a comma */
     bool impossible;      /* some cell cannot be read so */
     bool has_columns;     /* other separators part the cells */
     bool header_has_comma;
@@ -82,7 +82,7 @@ typedef struct {
     int64_t numbers, others;
     bool has_word, has_fraction, starts_with_number;
     cell other;       /* the first that is not a number */
-    int64_t x_column; /* that is headed x, from 1; else 0 */
+    int64_t x_column; /* the column headed x, counted from 1; 0 if none is */
     bool ragged;      /* has an empty cell between two, or separators of two kinds */
     bool starts_empty;
 } row;

@@ -12,7 +12,7 @@ typedef struct {
     FILE *file;
     int unit_bytes; /* 1, 2 or 4 */
     bool big_endian, after_return;
-    long long line; /* of the next character, from 1 */
+    long long line; /* the next character's line, counted from 1 */
 } text_stream;
 
 /* Starts from the beginning of the file. */

@@ -11,7 +11,7 @@ enum { XDMF_RANK = 4 }; /* z, y, x and the component */
 typedef struct {
     bool sets_aside; /* the file that it replaces, which is of another series */
     FILE *stream;
-    int64_t described; /* snapshots */
+    int64_t described; /* how many snapshots the file lists */
     earlier_file earlier;
 } xdmf_file;
 

@@ -3,6 +3,7 @@
 #ifndef IMEXRK_KERNELS_ARENA_H
 #define IMEXRK_KERNELS_ARENA_H
 
+#include <imexrk/detail/formulas.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
@@ -42,8 +43,12 @@ static inline void *imex_arena_copy(imex_arena *arena, const void *original, siz
     return copy ? memcpy(copy, original, bytes) : NULL;
 }
 
-static inline double *imex_arena_values(imex_arena *arena, int64_t values) {
-    return (double *)imex_arena_alloc(arena, values * (int64_t)sizeof(double));
+static inline imex_value *imex_arena_values(imex_arena *arena, int64_t count) {
+    return (imex_value *)imex_arena_alloc(arena, count * (int64_t)sizeof(imex_value));
+}
+
+static inline double *imex_arena_doubles(imex_arena *arena, int64_t count) {
+    return (double *)imex_arena_alloc(arena, count * (int64_t)sizeof(double));
 }
 
 #endif

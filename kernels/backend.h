@@ -18,7 +18,8 @@ typedef struct {
 
 typedef struct {
     const imex_system *system;
-    imex_grid part; /* that the registers hold: the system's grid, but for ranks in one register */
+    imex_grid
+        part; /* what the registers hold: the system's grid, or in one register a rank's part */
     const imex_placement *placement;
     int factor_slots;
     int tile_registers;      /* held for one tile only; 0 unless steps are in one register */
@@ -35,8 +36,8 @@ static inline int64_t imex_block_slices(const imex_layout *layout, int64_t by_de
 
 /* `rows` runs of `length` values, which lie `pitch` apart, are put one after another. */
 typedef struct {
-    double *to;
-    const double *from;
+    imex_value *to;
+    const imex_value *from;
     int64_t length, pitch, rows;
 } imex_copy_task;
 
@@ -45,7 +46,7 @@ typedef struct {
     imex_status (*allocate)(int64_t bytes, void **memory, imex_report *report);
     void (*release)(void *memory);
     /* After the layout. `close` follows, whether or not `open` succeeded. */
-    imex_status (*open)(void *context, const double *state);
+    imex_status (*open)(void *context, const imex_value *state);
     void (*close)(void *context);
     /* Takes in new factors. */
     imex_status (*adopt)(void *context, const imex_factors *factors);
@@ -60,10 +61,10 @@ typedef struct {
 typedef struct {
     /* Whether a pass can make this banded solve itself. */
     bool (*fuses)(const void *context, const imex_factors *factors);
-    imex_status (*pass)(void *context, const imex_pass *pass, double *const *registers);
+    imex_status (*pass)(void *context, const imex_pass *pass, imex_value *const *registers);
     /* u = (M - gamma A)^-1 u, for a band or a diagonal. */
     imex_status (*solve)(void *context, const imex_factors *factors, const imex_walls *walls,
-                         double *u);
+                         imex_value *u);
     imex_status (*run_in_one_register)(void *context, const imex_one_register_step *step);
 } imex_operations;
 
@@ -82,13 +83,14 @@ typedef struct imex_backend {
                                               imex_one_register_size size);
 
     /* These two wait, and are of this rank's values alone; survey.h has their formulas. */
-    imex_status (*fingerprint)(void *context, const double *u, double *print);
-    imex_status (*clip)(void *context, const imex_tolerance *tolerance, double *u, double *deepest);
+    imex_status (*fingerprint)(void *context, const imex_value *u, double *fingerprint);
+    imex_status (*clip)(void *context, const imex_tolerance *tolerance, imex_value *u,
+                        double *deepest);
 
     /* Finds Y, for a pass that solves by cells, in `count` slices from `first`: at most a halo.
      * NULL in a back end that has no such passes. */
-    imex_status (*solve_cells)(void *context, const imex_pass *pass, double *const *registers,
-                               int64_t first, int64_t count, double *out);
+    imex_status (*solve_cells)(void *context, const imex_pass *pass, imex_value *const *registers,
+                               int64_t first, int64_t count, imex_value *out);
 } imex_backend;
 
 #endif

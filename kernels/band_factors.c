@@ -9,14 +9,14 @@
 #include <math.h>
 
 static const double negligible = 0x1p-55;   /* influence that counts as none */
-static const double worst_growth = 1e8;     /* of |L| |U| over |B|: half the digits are lost */
-static const double worst_influence = 1e12; /* of one value on a later one */
+static const double worst_growth = 1e8;     /* |L| |U| / |B| at which half the digits are lost */
+static const double worst_influence = 1e12; /* the most that one value may change a later one */
 static const int64_t longest_reach = 1 << 20;
 
 typedef struct {
     imex_stage_matrix matrix;
     int64_t line;
-    int64_t rows; /* to be scanned */
+    int64_t rows; /* how many rows are scanned */
     imex_lu_row one_up, two_up;
     int64_t rows_done;
     double growth;

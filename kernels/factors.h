@@ -31,7 +31,7 @@ typedef struct {
     imex_lu_row *head;
     bool head_stored;
     int slot;      /* which of the run's sets this is */
-    double growth; /* of |L| |U| over |B| */
+    double growth; /* |L| |U| / |B| */
 } imex_factors;
 
 static inline int64_t imex_head_capacity(const imex_system *system) {

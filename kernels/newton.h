@@ -16,7 +16,7 @@
 
 typedef struct {
     double t, gamma;
-    imex_tolerance tolerance; /* of the step; zeros to iterate to round-off */
+    imex_tolerance tolerance; /* the step's tolerance; zeros iterate to round-off */
     imex_register guess;      /* the iteration starts at R + guess_weight (guess - R) */
     double guess_weight;
     /* A linearly implicit stage makes one correction, with the Jacobian at `point` or else the
@@ -60,9 +60,9 @@ IMEX_FORMULA double imex_larger(double a, double b) {
 #define IMEX_GOAL(relative, absolute, value, inflow)                                               \
     (0.01 * (absolute) + (0.01 * (relative) + 1e-15) * (value) + 1e-15 * (inflow) + DBL_MIN)
 
-#define IMEX_LAST_CORRECTION 100.0 /* no scaled one that is larger is the last */
+#define IMEX_LAST_CORRECTION 100.0 /* a larger scaled correction never ends the iteration */
 #define IMEX_NOISE 1e-9          /* plain ones below it that do not shrink are the round-off of f */
-#define IMEX_DOUBTFUL_NOISE 1e-6 /* to end on a plain one above it is worth a warning */
+#define IMEX_DOUBTFUL_NOISE 1e-6 /* ending on a larger relative correction earns a warning */
 #define IMEX_FAR_DRIFT 0.1       /* once plain ones sum to this, the stiffness may be another */
 #define IMEX_MOST_STALLS 3
 
@@ -81,7 +81,7 @@ IMEX_FORMULA double imex_larger(double a, double b) {
 typedef struct {
     double residual, change; /* the largest of those values' */
     bool runs_away;          /* one has gamma J[i][i] >= 1 */
-    double largest;          /* of all the values on which f acts */
+    double largest;          /* the largest of the values on which f acts */
 } imex_unsettled;
 
 /* How those have gone so far. */
@@ -116,7 +116,7 @@ IMEX_FORMULA bool imex_is_hidden_noise(imex_wandering *so_far, imex_unsettled le
            left.change <= 1e-12 * imex_larger(left.largest, 1);
 }
 
-#define IMEX_INCREMENT 0x1p-26 /* of a difference quotient, over the value's size */
+#define IMEX_INCREMENT 0x1p-26 /* a difference quotient's increment, relative to the value */
 
 /* The increment that a quotient starts with. It has no size to go by at zero. */
 IMEX_FORMULA double imex_first_increment(double value, double absolute) {
@@ -124,8 +124,8 @@ IMEX_FORMULA double imex_first_increment(double value, double absolute) {
                                        : IMEX_INCREMENT * fabs(value) + 1e-5 * absolute + 1e-300;
 }
 
-/* A better one, or 0 if that `used` is less than `slack` times too small, and not far too large.
- * The quotient's round-off is that of the terms of f[j], whose sizes sum to `terms`, so the
+/* A better increment, or 0 if the one `used` is less than `slack` times too small, and not far too
+ * large. The quotient's round-off is that of the terms of f[j], whose sizes sum to `terms`, so the
  * increment goes by what they could make of the value. One that was lost in that round-off leaves a
  * diagonal of 0 and so overstates this; the next is then cautious, and may need another round. */
 enum { IMEX_INCREMENT_ROUNDS = 3 };

@@ -10,7 +10,7 @@
 enum { IMEX_MOST_TILE_PASSES = IMEX_MAX_STAGES + 6 }; /* a mass matrix adds up to six passes */
 
 typedef struct {
-    double *state;
+    imex_value *state;
     imex_walls neighbours; /* the state beyond this rank's slices, in host memory */
     int count;
     const imex_pass *passes; /* whose wall values lie one after another */

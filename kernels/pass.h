@@ -19,7 +19,7 @@ typedef struct {
 typedef enum {
     IMEX_Y_IS_SOURCE,
     IMEX_Y_BY_FUSED_SOLVE, /* Y = (M - gamma A)^-1 R, where R is the source */
-    IMEX_Y_BY_SOLVE_ALONE, /* likewise, in place, and the pass does nothing else */
+    IMEX_Y_BY_SOLVE_ALONE, /* Y replaces R in the source, and the pass does nothing else */
     IMEX_Y_BY_CELLS
 } imex_stage_kind;
 
@@ -56,7 +56,7 @@ typedef struct {
     imex_error_sums *sums; /* receives the result */
 } imex_error_check;
 
-/* A stage of a low-storage semi-implicit scheme, with u in x and k in y. The first has no old k.
+/* A stage of a low-storage semi-implicit scheme, with u in x and k in y. Stage 1 has no old k.
  *
  *   Z = u + c_bar k,     R = Z + c (inside k + dt g),
  *   k <- outside k + (Y - Z) / c,     u <- u + b k */
@@ -72,10 +72,10 @@ typedef struct {
 
 typedef enum {
     IMEX_THEN_NOTHING,
-    IMEX_THEN_SOLVE_DIAGONAL, /* of the first assignment's result, for the next stage */
-    IMEX_THEN_CHECK_FINITE,   /* of x */
+    IMEX_THEN_SOLVE_DIAGONAL, /* solves in the first assignment's target, for the next stage */
+    IMEX_THEN_CHECK_FINITE,   /* checks that x is finite */
     IMEX_THEN_MEASURE_ERROR,
-    IMEX_THEN_SIRK_STAGE /* in a pass with no assignments */
+    IMEX_THEN_SIRK_STAGE /* only in a pass with no assignments */
 } imex_ending_kind;
 
 typedef struct {
@@ -92,7 +92,7 @@ typedef struct {
     imex_slope f, g;
     imex_ending ending;
     imex_walls walls;
-    imex_interval step; /* that is blamed if x is not finite */
+    imex_interval step; /* named in the message if x is not finite */
     int assignment_count;
     imex_assignment
         assignments[IMEX_MAX_UPDATES]; /* at the end, so that they need not be cleared */
@@ -136,8 +136,9 @@ static inline bool imex_pass_reads_neighbours(const imex_pass *pass) {
 }
 
 /* Two numbers may stand for one array. */
-static inline bool imex_pass_overwrites_source(const imex_pass *pass, double *const *registers) {
-    const double *source = registers[pass->value.source];
+static inline bool imex_pass_overwrites_source(const imex_pass *pass,
+                                               imex_value *const *registers) {
+    const imex_value *source = registers[pass->value.source];
     for (int k = 0; k < pass->assignment_count; k++)
         if (registers[pass->assignments[k].target] == source)
             return true;

@@ -3,8 +3,8 @@
  * Cut open, the ring is a line whose four wall values y[-2], y[-1], y[n], y[n+1] must equal
  * y[n-2], y[n-1], y[0], y[1]. One read-only elimination gives those four unknowns as affine
  * functions of the wall values. A 4 x 4 solve then finds the walls, and the ordinary solver does
- * the rest. Any mismatch leaves a kink at the seam, which A then amplifies; so both eliminations
- * use the same factors, and the small solve must be backward stable. */
+ * the rest. Any mismatch leaves a kink where the ends meet, which A then amplifies; so both
+ * eliminations use the same factors, and the small solve must be backward stable. */
 #ifndef IMEXRK_KERNELS_PERIODIC_H
 #define IMEXRK_KERNELS_PERIODIC_H
 
@@ -82,8 +82,9 @@ IMEX_FORMULA void imex_ring_eliminate(imex_ring *ring, imex_lu_row row, double r
     ring->w[0] = w;
 }
 
-/* Solves walls = seam(walls) by Gaussian elimination, and returns the smallest pivot. Rows are
- * exchanged by value so that all indices are constant, which keeps them in a GPU's registers.
+/* Solves for the walls that equal the line's own far ends, by Gaussian elimination, and returns the
+ * smallest pivot. Rows are exchanged by value so that all indices are constant, which keeps them in
+ * a GPU's registers.
  *
  * A stiff ring is nearly singular for a uniform field. So `by_sums`, the unknowns are the last wall
  * value and the others' differences from it, which makes the last column the `uniform` terms. */

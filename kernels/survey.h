@@ -7,7 +7,7 @@
 #include <string.h>
 
 /* Summed over an array, these tell whether any bit of it has been edited, or any value moved. */
-IMEX_FORMULA uint64_t imex_value_print(int64_t i, double value) {
+IMEX_FORMULA uint64_t imex_value_fingerprint(int64_t i, double value) {
     uint64_t bits;
     memcpy(&bits, &value, sizeof bits);
     bits ^= (uint64_t)i * 0x9e3779b97f4a7c15U;
@@ -21,7 +21,7 @@ IMEX_FORMULA double imex_folded_print(uint64_t sum) {
 }
 
 /* Raises u[i] to zero if its component must not be negative. Returns by how many tolerances. */
-IMEX_FORMULA double imex_clip_value(const imex_tolerance *tolerance, int64_t i, double *u) {
+IMEX_FORMULA double imex_clip_value(const imex_tolerance *tolerance, int64_t i, imex_value *u) {
     if (!(u[i] < 0))
         return 0;
     const imex_component component = imex_component_at(tolerance, i);

@@ -49,7 +49,7 @@ typedef struct {
     void *walls_user;
     int wall_depth;
     imex_jacobian_term jacobian;
-    /* Of a band A: the largest sizes that cancel within a row, over the sizes in M's row. */
+    /* For a band A, the largest sizes that cancel within a row, over the sizes in M's row. */
     double stiffness;
 } imex_system;
 

@@ -6,7 +6,7 @@
 #ifndef IMEXRK_KERNELS_TRAPS_H
 #define IMEXRK_KERNELS_TRAPS_H
 
-/* Those that the library has masked on this thread; 0 if the user has none on. */
+/* The traps that the library has masked on this thread; 0 if the user has none on. */
 extern __thread int imex_held_traps;
 
 /* Masks all traps, and returns those that were on. */

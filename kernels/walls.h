@@ -10,7 +10,7 @@
 /* Walls in host memory start as zeros, since some of their slices may never be written. */
 static inline imex_walls imex_arena_walls(imex_arena *arena, int depth, int64_t width,
                                           bool on_host) {
-    double *values = imex_arena_values(arena, 2 * width * depth);
+    imex_value *values = imex_arena_values(arena, 2 * width * depth);
     if (values && on_host)
         memset(values, 0, (size_t)(2 * width * depth) * sizeof *values);
     const imex_walls walls = {values, values ? values + depth * width : NULL, depth};

@@ -11,7 +11,7 @@
 typedef struct {
     double diagonal;
     double c_implicit, c_explicit;
-    double guess_weight; /* of x against y, in a guess at a nonlinear stage's value */
+    double guess_weight; /* a nonlinear stage's guess weighs x by this against y */
     bool uses_f, uses_g;
     int count;
     imex_assignment assignments[IMEX_MAX_UPDATES];

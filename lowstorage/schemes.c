@@ -13,7 +13,7 @@ const imex_tableau *imex_builtin_scheme(int index) {
     return NULL;
 }
 
-/* But for case and spaces. What follows ", method" in a title may be left out. */
+/* Case and spaces do not count. What follows ", method" in a title may be left out. */
 static bool is_title(const char *text, const char *title) {
     for (;; text++, title++) {
         text += strspn(text, " ");

@@ -24,16 +24,17 @@ typedef enum { IMEX_NOT_SIRK, IMEX_SIRK_A, IMEX_SIRK_B, IMEX_SIRK_C } imex_sirk_
 /* What a semi-implicit scheme has besides its two parts, which are not an additive pair. */
 typedef struct {
     imex_sirk_method method;
-    int order; /* for systems */
+    int order; /* the order on systems of equations */
     bool is_low_storage;
-    double a[IMEX_SIRK_STAGES], b[IMEX_SIRK_STAGES], c_bar[IMEX_SIRK_STAGES]; /* of that form */
+    double a[IMEX_SIRK_STAGES], b[IMEX_SIRK_STAGES],
+        c_bar[IMEX_SIRK_STAGES]; /* the low-storage form's coefficients */
 } imex_sirk;
 
 typedef struct {
     const char *name;
-    const char *title; /* of a built-in scheme, as its paper has it */
+    const char *title; /* a built-in scheme's name in its paper */
     int stages, dense_terms;
-    bool is_implicit; /* then g has the implicit part too, and the explicit one is zero */
+    bool is_implicit; /* g is implicit too, and the explicit part is zero */
     imex_part implicit_part, explicit_part;
     imex_sirk sirk;
 } imex_tableau;

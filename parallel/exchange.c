@@ -35,15 +35,15 @@ static bool fuses(const void *context, const imex_factors *factors) {
 
 /* The pass's stencils act on its stage values, which for cells must be solved for first. */
 static imex_walls swap_halos(const imex_exchange *exchange, const imex_pass *pass,
-                             double *const *registers) {
+                             imex_value *const *registers) {
     const imex_halo *halo = &exchange->halo;
     const imex_grid *grid = &halo->system->grid;
     const int depth = imex_pass_halo(pass);
-    const double *source = registers[pass->value.source];
+    const imex_value *source = registers[pass->value.source];
     if (pass->value.kind != IMEX_Y_BY_CELLS)
         return imex_swap_edges(halo, &pass->walls, depth, source,
                                source + (grid->slices - depth) * grid->width);
-    double *lower = exchange->cell_edges, *upper = lower + depth * grid->width;
+    imex_value *lower = exchange->cell_edges, *upper = lower + depth * grid->width;
     for (int side = 0; side < 2; side++)
         if (!imex_has_deferred(halo->team))
             imex_defer(halo->team, halo->backend->solve_cells(halo->context, pass, registers,
@@ -69,7 +69,7 @@ static imex_status conclude(const imex_halo *halo, const imex_pass *pass, imex_s
     return status;
 }
 
-static imex_status make_pass(void *context, const imex_pass *pass, double *const *registers) {
+static imex_status make_pass(void *context, const imex_pass *pass, imex_value *const *registers) {
     const imex_exchange *exchange = context;
     const imex_halo *halo = &exchange->halo;
     imex_pass own = *pass;
@@ -87,7 +87,7 @@ static imex_status make_pass(void *context, const imex_pass *pass, double *const
 }
 
 static imex_status solve(void *context, const imex_factors *factors, const imex_walls *walls,
-                         double *u) {
+                         imex_value *u) {
     const imex_exchange *exchange = context;
     const imex_halo *halo = &exchange->halo;
     if (exchange->solves_bands)

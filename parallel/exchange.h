@@ -10,10 +10,10 @@ typedef struct {
     imex_halo halo;
     bool solves_bands; /* through the interface system */
     imex_interface_system joins;
-    double *cell_edges; /* as large as both walls */
+    imex_value *cell_edges; /* solved cells for the neighbours; as large as both walls */
 } imex_exchange;
 
-/* Their context is an imex_exchange. */
+/* A step's operations across ranks. Their context is an imex_exchange. */
 extern const imex_operations imex_shared_operations;
 
 /* `context` is the back end's. The grid's ends meet if it `is_ring`. */

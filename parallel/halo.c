@@ -29,10 +29,11 @@ void imex_move(const imex_halo *halo, imex_copy_task task) {
     }
     for (int64_t row = 0; row < task.rows; row++)
         memcpy(task.to + row * task.length, task.from + row * task.pitch,
-               (size_t)task.length * sizeof(double));
+               (size_t)task.length * sizeof(imex_value));
 }
 
-static void move_values(const imex_halo *halo, double *to, const double *from, int64_t count) {
+static void move_values(const imex_halo *halo, imex_value *to, const imex_value *from,
+                        int64_t count) {
     imex_move(halo, (imex_copy_task){to, from, count, count, 1});
 }
 
@@ -42,8 +43,8 @@ void imex_take_outer_walls(const imex_halo *halo, const imex_walls *given,
     for (int side = 0; side < 2; side++) {
         if ((side ? halo->above : halo->below) != IMEX_NO_RANK)
             continue;
-        double *on_host = side ? halo->walls.above : halo->walls.below;
-        double *wall = side ? walls->above : walls->below;
+        imex_value *on_host = side ? halo->walls.above : halo->walls.below;
+        imex_value *wall = side ? walls->above : walls->below;
         if (given->depth > 0)
             memcpy(on_host, side ? given->above : given->below, (size_t)values * sizeof *wall);
         else
@@ -57,7 +58,7 @@ void imex_take_outer_walls(const imex_halo *halo, const imex_walls *given,
 static void reverse_staging(const imex_halo *halo, int depth, const imex_walls *walls) {
     const int64_t width = halo->system->grid.width;
     for (int64_t slice = 0; slice < depth; slice++) {
-        const double *from = halo->staging + (depth - 1 - slice) * width;
+        const imex_value *from = halo->staging + (depth - 1 - slice) * width;
         if (halo->direct_walls.depth > 0)
             move_values(halo, walls->below + slice * width, from, width);
         else
@@ -66,12 +67,13 @@ static void reverse_staging(const imex_halo *halo, int depth, const imex_walls *
 }
 
 imex_walls imex_swap_edges(const imex_halo *halo, const imex_walls *outer, int depth,
-                           const double *lower_edge, const double *upper_edge) {
+                           const imex_value *lower_edge, const imex_value *upper_edge) {
     const imex_ranks *ranks = &halo->team->ranks;
     const imex_device *device = halo->backend->device;
     const bool is_direct = device && halo->direct_walls.depth > 0, is_staged = device && !is_direct;
     const imex_walls walls = is_direct ? halo->direct_walls : halo->walls;
     const int64_t values = depth * halo->system->grid.width;
+    const int64_t bytes = values * (int64_t)sizeof(imex_value);
     if (is_direct) /* MPI does not wait for the stream */
         imex_defer(halo->team, device->poll(halo->context, true));
 
@@ -79,13 +81,13 @@ imex_walls imex_swap_edges(const imex_halo *halo, const imex_walls *outer, int d
     if (is_staged)
         move_values(halo, walls.above, upper_edge, values);
     ranks->shift(ranks->context, halo->above, is_staged ? walls.above : upper_edge, halo->below,
-                 halo->staging, values);
+                 halo->staging, bytes);
     if (halo->below != IMEX_NO_RANK)
         reverse_staging(halo, depth, &walls);
     if (is_staged)
         move_values(halo, halo->staging, lower_edge, values);
     ranks->shift(ranks->context, halo->below, is_staged ? halo->staging : lower_edge, halo->above,
-                 walls.above, values);
+                 walls.above, bytes);
     imex_take_outer_walls(halo, outer, &walls);
     return walls;
 }

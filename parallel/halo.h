@@ -14,7 +14,7 @@ typedef struct {
 
     imex_walls walls;
     imex_walls direct_walls; /* on a GPU, if MPI can fill them there; else of no depth */
-    double *staging;         /* as large as one wall, wherever halos are received */
+    imex_value *staging;     /* as large as one wall, wherever halos are received */
 } imex_halo;
 
 /* For up to `depth` slices from each neighbour. The grid's ends meet if it `is_ring`. */
@@ -29,6 +29,6 @@ void imex_take_outer_walls(const imex_halo *halo, const imex_walls *given, const
 
 /* Collective. Sends `depth` slices from each edge, and returns walls that hold what came back. */
 imex_walls imex_swap_edges(const imex_halo *halo, const imex_walls *outer, int depth,
-                           const double *lower_edge, const double *upper_edge);
+                           const imex_value *lower_edge, const imex_value *upper_edge);
 
 #endif

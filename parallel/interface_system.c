@@ -33,10 +33,10 @@ imex_interface_system imex_lay_out_interface_system(const imex_layout *layout,
     joins.own = imex_arena_alloc(arena, joins.lines * (int64_t)sizeof *joins.own);
     joins.others = imex_arena_alloc(arena, ranks * joins.lines * (int64_t)sizeof *joins.others);
     joins.right_sides = imex_arena_values(arena, rows * imex_min(grid->width, IMEX_STRIP_LINES));
-    joins.strip_scratch = imex_arena_values(arena, imex_strip_scratch(grid, rows));
-    joins.matrix = imex_arena_values(arena, COLUMN * unknowns);
-    joins.unknowns = imex_arena_values(arena, unknowns);
-    joins.corrections = imex_arena_values(arena, unknowns);
+    joins.strip_scratch = imex_arena_doubles(arena, imex_strip_scratch(grid, rows));
+    joins.matrix = imex_arena_doubles(arena, COLUMN * unknowns);
+    joins.unknowns = imex_arena_doubles(arena, unknowns);
+    joins.corrections = imex_arena_doubles(arena, unknowns);
     joins.pivots = imex_arena_alloc(arena, imex_lapack_pivot_bytes(unknowns));
     return joins;
 }
@@ -51,14 +51,14 @@ typedef struct {
     const imex_interface_system *joins;
     const imex_halo *halo;
     const imex_factors *factors;
-    const double *rhs;
+    const imex_value *rhs;
     int64_t first, count;
 } group;
 
-static const double *fetch_rows(const imex_strip *strip, int64_t begin, int64_t end) {
+static const imex_value *fetch_rows(const imex_strip *strip, int64_t begin, int64_t end) {
     const group *lines = strip->source;
     const int64_t width = lines->halo->system->grid.width;
-    double *rows = lines->joins->right_sides;
+    imex_value *rows = lines->joins->right_sides;
     if (lines->rhs)
         imex_move(lines->halo,
                   (imex_copy_task){rows, lines->rhs + begin * width + strip->first_line,
@@ -91,7 +91,7 @@ static void probe(const group *lines, int64_t begin, int64_t end) {
 }
 
 /* Term k of the interface rows, for one line. */
-static double *wall_value(const imex_halo *halo, int64_t line, int k) {
+static imex_value *wall_value(const imex_halo *halo, int64_t line, int k) {
     const int64_t width = halo->system->grid.width;
     return (k < 2 ? halo->walls.below + (1 - k) * width : halo->walls.above + (k - 2) * width) +
            line;
@@ -134,7 +134,7 @@ static double join_neighbours(const group *lines) {
     for (int side = 0; side < 2; side++) {
         const int from = side ? halo->above : halo->below;
         ranks->shift(ranks->context, side ? halo->below : halo->above, own->of->of, from,
-                     other->of->of, lines->count * LINE_VALUES);
+                     other->of->of, lines->count * (int64_t)sizeof(imex_interface_rows));
         for (int64_t line = 0; line < lines->count && from != IMEX_NO_RANK; line++) {
             double solution[IMEX_INTERFACE_ROWS];
             smallest = fmin(smallest, side ? join_pair(own + line, other + line, solution)
@@ -228,7 +228,7 @@ static int64_t window_of(const imex_factors *factors) {
 
 double imex_solve_interface_system(const imex_interface_system *joins, const imex_halo *halo,
                                    const imex_factors *factors, const imex_walls *outer,
-                                   const double *rhs) {
+                                   const imex_value *rhs) {
     const imex_grid *grid = &halo->system->grid;
     const bool crosses_ranks = joins->plans[factors->slot].crosses_ranks;
     const int64_t window = window_of(factors);

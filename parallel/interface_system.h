@@ -19,10 +19,11 @@ typedef struct {
 typedef struct {
     const struct imex_loops *loops; /* the elimination is made on the host, for any back end */
     imex_solve_plan plans[IMEX_MAX_STAGES + 1];
-    int64_t lines; /* that are joined at once */
+    int64_t lines; /* how many lines are joined at once */
     imex_interface_rows *own, *others;
-    double *right_sides, *strip_scratch;
-    double *matrix, *unknowns, *corrections; /* of the system that joins all ranks */
+    imex_value *right_sides;
+    double *strip_scratch;
+    double *matrix, *unknowns, *corrections; /* the system that joins all ranks */
     void *pivots;
 } imex_interface_system;
 
@@ -37,6 +38,6 @@ imex_status imex_plan_interface_system(imex_interface_system *joins, const imex_
  * right-hand side is zero. Returns the smallest pivot that joining the ranks took. */
 double imex_solve_interface_system(const imex_interface_system *joins, const imex_halo *halo,
                                    const imex_factors *factors, const imex_walls *outer,
-                                   const double *rhs);
+                                   const imex_value *rhs);
 
 #endif

@@ -13,7 +13,7 @@ IMEX_API imex_status imex_private_join(imex_integrator *rk, const char *version,
 /* How a run's grid is divided. The ranks are borrowed from the integrator. */
 typedef struct {
     imex_ranks ranks;
-    imex_range own; /* slices */
+    imex_range own; /* this rank's slices */
     int64_t slices, width;
 } imex_grid_view;
 IMEX_API imex_status imex_private_view(imex_integrator *rk, const char *version,

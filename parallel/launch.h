@@ -6,7 +6,7 @@
 
 typedef struct {
     int tasks;     /* 1 with no launcher, and 0 if it does not say */
-    bool can_join; /* it gives MPI the means to connect them */
+    bool can_join; /* the launcher gives MPI the means to connect the processes */
 } rank_launch;
 
 rank_launch ranks_launch(void);

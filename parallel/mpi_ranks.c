@@ -16,13 +16,13 @@ static MPI_Comm comm_of(void *context) {
     return MPI_Comm_f2c((MPI_Fint)(intptr_t)context);
 }
 
-static void shift(void *context, int to, const double *sent, int from, double *received,
-                  int64_t count) {
-    for (int64_t done = 0; done < count; done += LONGEST_MESSAGE) {
-        const int length = piece_of(count - done);
-        MPI_Sendrecv(sent + done, length, MPI_DOUBLE, to == IMEX_NO_RANK ? MPI_PROC_NULL : to, 0,
-                     received + done, length, MPI_DOUBLE,
-                     from == IMEX_NO_RANK ? MPI_PROC_NULL : from, 0, comm_of(context),
+static void shift(void *context, int to, const void *sent, int from, void *received,
+                  int64_t bytes) {
+    for (int64_t done = 0; done < bytes; done += LONGEST_MESSAGE) {
+        const int length = piece_of(bytes - done);
+        MPI_Sendrecv((const char *)sent + done, length, MPI_BYTE,
+                     to == IMEX_NO_RANK ? MPI_PROC_NULL : to, 0, (char *)received + done, length,
+                     MPI_BYTE, from == IMEX_NO_RANK ? MPI_PROC_NULL : from, 0, comm_of(context),
                      MPI_STATUS_IGNORE);
     }
 }

@@ -11,17 +11,16 @@
 
 enum { IMEX_NO_RANK = -1 };
 
-/* The first two are of doubles, and the others of uint64_t. */
+/* IMEX_SUM and IMEX_LARGEST reduce doubles; the other two reduce uint64_t. */
 typedef enum { IMEX_SUM, IMEX_LARGEST, IMEX_WRAPPING_SUM, IMEX_RUNNING_SUM } imex_reduction;
 
 typedef struct {
     int count, own;
-    int on_node, own_on_node; /* of the ranks that share this one's memory */
+    int on_node, own_on_node; /* how many ranks are on this node, and this one's place there */
     bool reads_device;        /* `shift` takes a GPU's memory */
     void *context;
     /* Sends to one rank while it receives from another. Either may be IMEX_NO_RANK. */
-    void (*shift)(void *context, int to, const double *sent, int from, double *received,
-                  int64_t count);
+    void (*shift)(void *context, int to, const void *sent, int from, void *received, int64_t bytes);
     void (*reduce)(void *context, imex_reduction how, void *values, int64_t count);
     void (*gather)(void *context, const double *own, int count, double *all);
     void (*broadcast)(void *context, int root, void *data, int bytes);
@@ -96,7 +95,8 @@ static inline void imex_ranks_shift(const imex_ranks *ranks, int to, const doubl
                                     double *received, int64_t count) {
     if (ranks->count > 1)
         ranks->shift(ranks->context, to >= 0 && to < ranks->count ? to : (int)IMEX_NO_RANK, sent,
-                     from >= 0 && from < ranks->count ? from : (int)IMEX_NO_RANK, received, count);
+                     from >= 0 && from < ranks->count ? from : (int)IMEX_NO_RANK, received,
+                     count * (int64_t)sizeof *sent);
 }
 
 #endif

@@ -18,10 +18,10 @@ typedef struct {
     imex_ranks ranks;
     imex_report *report;
     int64_t first, count;  /* this rank's slices */
-    int64_t total, fewest; /* of all the ranks */
+    int64_t total, fewest; /* slices on all ranks, and on the rank with fewest */
 
     imex_failure deferred;
-    int64_t successes; /* since the last agreement, and before any failure */
+    int64_t successes; /* operations that succeeded since the ranks last agreed */
 } imex_team;
 
 /* Returns IMEX_OK, and keeps any failure for the next agreement. */
@@ -34,7 +34,8 @@ static inline bool imex_has_deferred(const imex_team *team) {
 /* Returns the earliest failure of any rank, with its message. */
 imex_status imex_agree(imex_team *team, imex_status status);
 
-/* Likewise, and replaces a few values by their largest over the ranks, or by NaN if any is. */
+/* Agrees on the status, and replaces a few values by their largest over the ranks, or by NaN if any
+ * is. */
 enum { IMEX_MOST_AGREED = 2 * IMEX_MAX_EVENTS };
 
 imex_status imex_agree_on_largest(imex_team *team, imex_status status, double *values, int count);

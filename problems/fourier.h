@@ -11,7 +11,7 @@ static inline bool fourier_goes_through_host(const model *m) {
     return m->state.gpu && state_ranks(&m->state)->count > 1;
 }
 
-/* Those that return text return NULL, or why they failed. */
+/* A function that returns text returns NULL on success, or the reason for its failure. */
 const char *fourier_plan(const model *m);
 imex_array_fn fourier_advection;
 

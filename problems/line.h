@@ -16,7 +16,8 @@ int64_t model_device_bytes(const model *m);
 /* Finds this rank's points and modes. */
 const char *model_lay_out(model *m);
 
-/* Then describes the system without allocating, which is enough for imex_bytes. */
+/* Follows model_lay_out. Describes the system without allocating, which is enough for imex_bytes.
+ */
 imex_status model_describe(model *m, imex_integrator *rk);
 
 /* Allocates all but the state. model_release frees that too. */

@@ -17,10 +17,10 @@ typedef struct {
 typedef struct model {
     const struct problem *problem;
     bool spectral;
-    bool weno; /* for burgers by differences */
+    bool weno; /* Burgers' advection by WENO instead of central differences */
     int64_t n;
     double length, nu;
-    double cfl; /* for model_limit_step */
+    double cfl; /* the CFL number that model_limit_step aims at */
     int threads;
 
     problem_state state;

@@ -10,9 +10,9 @@ extern "C" {
 
 /* Zero it first, and set any ranks. */
 typedef struct {
-    const imex_ranks *given_ranks;     /* NULL for one */
+    const imex_ranks *given_ranks;     /* NULL on one rank */
     const struct problem_kernels *gpu; /* NULL on the CPU */
-    int64_t values;                    /* that this rank marches */
+    int64_t values;                    /* how many values this rank marches */
     int64_t ghosts;                    /* more are allocated on each side */
     imex_range stored; /* its first so many, within the whole state as a checkpoint holds it */
     int64_t total;

@@ -25,7 +25,7 @@ typedef struct {
 
 typedef struct stiff_problem {
     const char *name, *equation;
-    const char *components; /* their names, between commas */
+    const char *components; /* the components' names, between commas */
     int species;
     double default_eps, default_step, default_end;
     imex_block_fn *f, *jacobian, *g;
@@ -37,7 +37,7 @@ extern const stiff_problem kaps_problem, van_der_pol_problem, pareschi_russo_pro
     prothero_robinson_problem, reacting_problem;
 
 #define REACTING_SPEED 1.0
-#define REACTING_SPACING 0.5 /* by default */
+#define REACTING_SPACING 0.5 /* the default dx */
 
 /* Problem 0, 1, ..., then NULL. */
 const stiff_problem *stiff_problem_at(int index);

@@ -116,7 +116,7 @@ imex_status make_plan(imex_device_plan *plan, int64_t *bytes) {
 }
 
 void forget(imex_device_plan *plan) {
-    release(plan->work_area); // which waits for the transforms that use it
+    release(plan->work_area); // freeing waits for the transforms that use it
     plan->work_area = nullptr;
     while (plan->handle_count > 0)
         static_cast<void>(cufftDestroy(plan->handles[--plan->handle_count]));

@@ -15,7 +15,8 @@ typedef struct {
 
 typedef struct {
     imex_status (*plan)(imex_device_plan *plan, int64_t *bytes);
-    void (*forget)(imex_device_plan *plan); /* of a whole plan, a part of one, or none */
+    void (*forget)(
+        imex_device_plan *plan); /* frees a plan, even one that is partly made or empty */
     imex_status (*forward)(const imex_device_plan *plan, double *u);
     imex_status (*backward)(const imex_device_plan *plan, double *u);
     imex_status (*dealias)(const imex_device_plan *plan, const double *u, double *out);

@@ -10,7 +10,7 @@ void imex_fft_make_twiddles(imex_fft *fft);
 void imex_fft_untangle(const imex_fft *fft, double *u);
 void imex_fft_tangle(const imex_fft *fft, double *u);
 
-/* The same for modes [first, first + count), at most IMEX_MODE_CHUNK, and their mirror images:
+/* Mixes modes [first, first + count), at most IMEX_MODE_CHUNK, and their mirror images:
  * low[j] is mode first + j, and high[-j] is mode m - first - j. */
 void imex_fft_mix_pairs(const imex_fft *fft, bool is_forward, int64_t first, int64_t count,
                         imex_complex *low, imex_complex *high);

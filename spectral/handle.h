@@ -27,14 +27,14 @@ struct imex_fft {
     const imex_transforms *device; /* NULL for the CPU */
     imex_device_plan device_plan;
     fftw_plan forward, backward;
-    imex_threaded_fft *threaded; /* in their place, or NULL */
+    imex_threaded_fft *threaded; /* if set, it is used instead of FFTW's plans */
     bool half_length;            /* the plans are complex ones of half the length */
     imex_complex twiddles[IMEX_MODE_CHUNK];
 
-    imex_fft_sharing sharing; /* of no ranks, unless the line is distributed */
+    imex_fft_sharing sharing; /* has no ranks, unless the line is distributed */
     int64_t shared_points;
     imex_fft_part part;
-    int64_t block;          /* of modes that each rank holds, while they last */
+    int64_t block;          /* modes on each rank; the last ranks may have fewer */
     imex_complex *borrowed; /* modes of another rank */
 
     imex_pruned_plans to_modes, to_values;

@@ -12,7 +12,7 @@ enum { IMEX_AXES = 3 };
 typedef struct {
     int64_t points[IMEX_AXES];
     double lengths[IMEX_AXES];
-    bool of_planes; /* then the first axis counts planes, and is not transformed */
+    bool of_planes; /* the first axis counts planes, and is not transformed */
 } imex_box;
 
 IMEX_FORMULA int64_t imex_row_modes(const imex_box *box) {

@@ -8,7 +8,7 @@
 #include <fftw3.h>
 #include <imexrk/spectral.h>
 
-/* FFTW's MPI transform of `length` complex numbers. The first two are called in the planner's turn.
+/* FFTW's MPI transform of `length` complex numbers. `divide` and `plan` need the planner's lock.
  */
 typedef struct {
     imex_ranks ranks;

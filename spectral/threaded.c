@@ -27,7 +27,7 @@ enum {
 
 typedef struct {
     int64_t length, stride, groups; /* each group is `length` rows of `stride` columns */
-    fftw_plan forward, backward;    /* of one column, between buffers */
+    fftw_plan forward, backward;    /* each transforms one column, from buffer to buffer */
 } column_set;
 
 struct imex_threaded_fft {
@@ -237,7 +237,8 @@ static void transform_rows_of_line(const worker *own) {
     }
 }
 
-/* Of the square whose rows lie `stride` apart: the tile at (top, left) with its mirror image. */
+/* Swaps the tile at (top, left) with its mirror image, in a square whose rows lie `stride` apart.
+ */
 static void swap_tiles(imex_complex *square, int64_t side, int64_t stride, int64_t top,
                        int64_t left) {
     for (int64_t r = top; r < imex_min(top + SWAP_TILE, side); r++)

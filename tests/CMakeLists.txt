@@ -1,10 +1,14 @@
-if(NOT has_hdf5)
-  message(FATAL_ERROR "The tests need the program, and HDF5.")
-endif()
 enable_language(CXX)
 set(CMAKE_CXX_STANDARD 20)
 find_package(GTest REQUIRED)
 include(GoogleTest)
+
+# Most of a test file's compile time goes into its headers, so the files of one target are compiled
+# several at a time. -DCMAKE_UNITY_BUILD=OFF is quicker after an edit to one of them.
+if(NOT DEFINED CMAKE_UNITY_BUILD)
+  set(CMAKE_UNITY_BUILD ON)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 9)
+endif()
 
 add_library(test_equation STATIC support/equation.cpp)
 target_link_libraries(test_equation PUBLIC imexrk_settings GTest::gtest_main)
@@ -41,6 +45,12 @@ add_executable(library_tests
 target_link_libraries(library_tests PRIVATE backend_tests cpu_targets test_support FFTW::FFTW)
 gtest_discover_tests(library_tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
                      PROPERTIES LABELS cpu ENVIRONMENT OMP_WAIT_POLICY=passive)
+
+if(NOT IMEXRK_PROGRAM)
+  return()
+elseif(NOT has_hdf5)
+  message(FATAL_ERROR "The program's tests need HDF5.")
+endif()
 
 # Runs a test with a LAPACK whose integers have 64 bits, in place of the one that it was linked with.
 find_library(WIDE_LAPACK NAMES liblapack64.so.3 lapack64)
@@ -101,6 +111,7 @@ get_directory_property(benchmarks DIRECTORY ../bench BUILDSYSTEM_TARGETS)
 add_custom_target(benchmarks ALL DEPENDS ${benchmarks})
 add_library(other_builds OBJECT ../io/without_hdf5.c ../io/without_zip.c
   ../parallel/world_without_mpi.c package/consumer/ks.c)
+set_target_properties(other_builds PROPERTIES UNITY_BUILD OFF)
 target_link_libraries(other_builds PRIVATE imexrk_settings)
 
 add_python_test(Interface.IsAsRecorded package/interface_test.py)

@@ -57,7 +57,7 @@ static int advection(const imex_block *block, void *user) {
     return 0;
 }
 
-/* With as many intervals as steps, and fourth-order diffusion of the odd continuation. */
+/* The run has as many intervals as steps, and fourth-order diffusion of the odd continuation. */
 static double burgers_error(const char *scheme, int64_t intervals) {
     const int64_t n = intervals - 1;
     const double dx = 1 / (double)intervals, w = viscosity / (12 * dx * dx);

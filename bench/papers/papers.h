@@ -14,7 +14,7 @@ void check_pareschi_russo(void);
 void check_burgers(void);
 void check_sirk(void);
 
-/* Of a small problem, to about 1e-13. */
+/* Solves a small problem to about 1e-13. */
 void solve_closely(const stiff_problem *equation, double eps, double end, double *y);
 
 #endif

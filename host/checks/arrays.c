@@ -4,7 +4,7 @@
 
 static const double zero = 0, not_a_number = NAN, marker = 0x1.23456789abcdep-77;
 
-/* Of the largest value of a product. */
+/* A product may be wrong by this fraction of its largest value. */
 static const double round_off = 1e-10;
 
 static double change_of_trial(const void *checker, int64_t index, double u, double state) {

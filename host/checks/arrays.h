@@ -4,13 +4,13 @@
 
 #include "host/checks/checker.h"
 
-/* Of g or f. */
+/* Checks a g or an f that acts on the whole array. */
 imex_status imex_check_function(imex_checker *checker, const imex_term *term);
 
-/* Of a matrix's add_product. */
+/* Checks a matrix's add_product callback. */
 imex_status imex_check_product(imex_checker *checker, const imex_term *term);
 
-/* These two ignore the term. */
+/* The checks of the events and of the walls ignore the term. */
 imex_status imex_check_events(imex_checker *checker, const imex_term *term);
 imex_status imex_check_walls(imex_checker *checker, const imex_term *term);
 

@@ -22,7 +22,7 @@ enum {
 static const double poisons[POISONS] = {NAN, 1e30, -1e30};
 static const double fence_value = -0x1.23456789abcdep+77;
 
-/* Of the largest output. A vector loop and its remainder may round differently. */
+/* Relative to the largest output. A vector loop and its remainder may round differently. */
 static const double round_off = 1e-11;
 
 typedef struct {
@@ -36,13 +36,13 @@ typedef struct {
     imex_walls neighbours;    /* the other ranks' nearest slices */
 
     double *image, *given; /* all that the callback can reach: on the host, and where it runs */
-    int64_t u_at, out_at, fence, length; /* within the image */
+    int64_t u_at, out_at, fence, length; /* offsets into `image`, and its length */
 
     int64_t first, count; /* the present block, in the whole grid */
-    double *input;        /* with its halo */
+    double *input;        /* a block's values, with their halo */
     double *expected;     /* the output, when the guards and the output start as zeros */
     int expected_return;
-    double largest; /* finite output so far */
+    double largest; /* the largest finite output so far */
 } block_check;
 
 /* One call of the callback. */
@@ -50,7 +50,7 @@ typedef struct {
     int64_t skipped, count; /* the part of the block that it is given */
     bool follows;
     double in_guards, in_out;
-    int64_t clean_guards; /* so many of the nearest hold zeros instead */
+    int64_t clean_guards; /* so many guard values next to the input hold zeros */
 } block_call;
 
 static imex_place place_of(const block_check *check, int64_t offset) {
@@ -281,7 +281,7 @@ static imex_status check_block(block_check *check) {
     return check_cut(check);
 }
 
-/* As many slices as the run's own blocks have, or on a GPU perhaps fewer. */
+/* A trial block has as many slices as the run's own, or on a GPU perhaps fewer. */
 static int64_t block_slices(const imex_checker *checker) {
     const imex_placement *placement = &checker->rk->placement;
     const imex_layout layout = {.system = &checker->stepper.system, .placement = placement};

@@ -4,10 +4,11 @@
 
 #include "host/checks/checker.h"
 
-/* Of g, A, M or a pointwise f. All ranks call it, and each returns its own finding. */
+/* Checks the block callback of g, A, M or a pointwise f. All ranks call it, and each returns its
+ * own finding. */
 imex_status imex_check_blocks(imex_checker *checker, const imex_term *term);
 
-/* The same, of a pointwise f's Jacobian. */
+/* Checks the Jacobian callback of a pointwise f as a block callback. */
 imex_status imex_check_jacobian_blocks(imex_checker *checker, const imex_term *term);
 
 /* The cells in a block of the checks: no more than Newton's iteration takes at once. */

@@ -16,12 +16,12 @@ typedef struct {
     const imex_integrator *rk;
     imex_stepper stepper; /* a copy, with walls and counters of its own */
     const double *state;
-    int64_t first_value, values; /* that this rank holds */
+    int64_t first_value, values; /* this rank's range of values */
     double t, dt;                /* dt is 0 if the next step is not yet known */
 
-    double perturbation; /* of the trial state, as a fraction of each value */
+    double perturbation; /* the trial state moves each value by this fraction */
     int species;         /* values this far apart are taken to have the same units */
-    double scales[IMEX_MAX_SPECIES], largest; /* of each species, and of all; never 0 */
+    double scales[IMEX_MAX_SPECIES], largest; /* the size of each species, and of all; never 0 */
 
     double *staging; /* through which a GPU's arrays are swept */
     int loan_count;
@@ -53,7 +53,7 @@ imex_status imex_heed(const imex_checker *checker, int returned, const char *nam
 /* The gamma of the next step's stiffest stage, or 0 if that step is not yet known. */
 double imex_next_gamma(const imex_checker *checker);
 
-/* From 0.1 to 1, irregular in the index, and the same in every run. */
+/* A number from 0.1 to 1, irregular in the index, and the same in every run. */
 double imex_irregular(int64_t index);
 
 /* A function of an index in the whole grid, and of the values that two arrays have there. */

@@ -15,8 +15,8 @@ enum { FRACTIONS = 8, VECTORS = 5 };
 static const double fractions[FRACTIONS] = {1e-5,   -7.1e-6, 3.7e-5, -2.3e-5,
                                             1.9e-6, -1.3e-6, 4.3e-7, -1.7e-7};
 
-static const double allowed_error = 1e-4; /* of an entry */
-static const double negligible = 1e-9;    /* of all the terms in a row */
+static const double allowed_error = 1e-4; /* relative to the entry */
+static const double negligible = 1e-9;    /* relative to all the terms in a row */
 
 typedef struct {
     imex_checker *checker;

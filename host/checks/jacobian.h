@@ -4,10 +4,10 @@
 
 #include "host/checks/checker.h"
 
-/* Of a pointwise f. Each rank returns its own finding. */
+/* Checks the Jacobian of a pointwise f. Each rank returns its own finding. */
 imex_status imex_check_cell_jacobian(imex_checker *checker, const imex_term *term);
 
-/* Of a dense or banded matrix. */
+/* Checks a dense or banded Jacobian of the whole grid. */
 imex_status imex_check_grid_jacobian(imex_checker *checker, const imex_term *term);
 
 #endif

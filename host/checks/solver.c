@@ -9,7 +9,7 @@
 enum { NEWTON_ITERATIONS = 24 };
 
 static const double zero = 0;
-static const double least_source = 1e-11; /* of the state; smaller ones may be round-off */
+static const double least_source = 1e-11; /* relative to the state; less may be round-off */
 
 typedef struct {
     imex_checker *checker;

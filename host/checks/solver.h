@@ -4,10 +4,10 @@
 
 #include "host/checks/checker.h"
 
-/* That it inverts M - gamma A. */
+/* Checks that the user's solver inverts M - gamma A. */
 imex_status imex_check_linear_solver(imex_checker *checker, const imex_term *term);
 
-/* That it makes Newton's iteration contract. */
+/* Checks that the user's solver makes Newton's iteration contract. */
 imex_status imex_check_newton_solver(imex_checker *checker, const imex_term *term);
 
 #endif

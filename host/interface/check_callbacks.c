@@ -12,7 +12,7 @@ typedef imex_status check_fn(imex_checker *checker, const imex_term *term);
 typedef struct {
     imex_checker checker;
     imex_report findings;
-    imex_status failure; /* of the checks themselves, which ends them */
+    imex_status failure; /* set if the checks themselves cannot go on */
 } check_run;
 
 /* Returns whether the check passed. A NULL one does. */

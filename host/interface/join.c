@@ -18,8 +18,7 @@ static imex_status check_own_range(const imex_team *team, double lower_end) {
 static imex_status count_slices(imex_integrator *rk, imex_team *team) {
     const imex_ranks *ranks = &team->ranks;
     double end = (double)team->first + (double)team->count, lower_end = 0;
-    ranks->shift(ranks->context, ranks->own + 1 < ranks->count ? ranks->own + 1 : IMEX_NO_RANK,
-                 &end, ranks->own > 0 ? ranks->own - 1 : IMEX_NO_RANK, &lower_end, 1);
+    imex_ranks_shift(ranks, ranks->own + 1, &end, ranks->own - 1, &lower_end, 1);
     imex_status status = check_own_range(team, lower_end);
     if (status == IMEX_OK)
         status = imex_reconfigure(rk, "imex_mpi_distribute");

@@ -23,7 +23,7 @@ static record_members members_of(imex_progress *progress, imex_work *work) {
          &work->newton.iterations, &work->newton.jacobians}};
 }
 
-/* So that a restart goes on as the run that saved it does. */
+/* Drops what the record leaves out, so that this run and its restart go on alike. */
 static void forget_unsaved(imex_integrator *rk) {
     if (rk->stepper.route->forget)
         rk->stepper.route->forget(&rk->stepper);

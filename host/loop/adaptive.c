@@ -6,7 +6,7 @@
 #include "host/registers/passes.h"
 #include "host/routes/route.h"
 
-enum { MOST_REJECTIONS = 50 }; /* in a row; each shrinks the step, by up to ten times */
+enum { MOST_REJECTIONS = 50 }; /* rejections in a row; each shrinks the step up to ten times */
 
 /* The solution changes by its own size in about |u| / |u'|. A step whose estimate is of order p
  * meets a relative tolerance at about that time x tolerance^(1/(p+1)); take a tenth of that. */

@@ -11,7 +11,7 @@ typedef struct {
 static double digest(double so_far, const double *numbers, size_t count) {
     uint64_t hash = (uint64_t)so_far;
     for (size_t k = 0; k < count; k++)
-        hash = imex_value_print((int64_t)(hash >> 1), numbers[k] + 0.0) + hash;
+        hash = imex_value_fingerprint((int64_t)(hash >> 1), numbers[k] + 0.0) + hash;
     return (double)(hash >> 12);
 }
 
@@ -81,7 +81,8 @@ static imex_status agree_on_boundary_rows(imex_integrator *rk, const imex_band *
     return agree_on_settings(rk, "imex_start", IMEX_OK, rows, NULL);
 }
 
-/* Likewise the wall values. One wall's may be meant to be zero, so this is no error. */
+/* Warns if the ranks' wall values differ. One wall's may be meant to be zero, so this is no error.
+ */
 static imex_status doubt_walls(imex_integrator *rk) {
     const imex_team *team = &rk->team;
     const bool holds_wall = team->first == 0 || team->first + team->count == team->total;

@@ -11,7 +11,7 @@ imex_status imex_agree_on_march(imex_integrator *rk, const char *function, imex_
 imex_status imex_agree_on_time(imex_integrator *rk, const char *function, imex_status status,
                                double t);
 
-/* Likewise, and on whether any rank's hook `stops` the run. */
+/* The ranks agree on a hook's status, and on whether any rank's hook `stops` the run. */
 imex_status imex_agree_after_hook(imex_integrator *rk, double *stops);
 
 #endif

@@ -58,7 +58,7 @@ bool imex_has_zero_atol(const imex_integrator *rk) {
     return false;
 }
 
-imex_status imex_clip(imex_integrator *rk, double *u, double *deepest) {
+imex_status imex_clip(imex_integrator *rk, imex_value *u, double *deepest) {
     const imex_stepper *stepper = &rk->stepper;
     *deepest = 0;
     if (!stepper->clips)

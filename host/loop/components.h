@@ -13,6 +13,6 @@ imex_status imex_send_components(imex_integrator *rk);
 bool imex_has_zero_atol(const imex_integrator *rk);
 
 /* Raises to zero the values of u that must not be negative. It agrees. */
-imex_status imex_clip(imex_integrator *rk, double *u, double *deepest);
+imex_status imex_clip(imex_integrator *rk, imex_value *u, double *deepest);
 
 #endif

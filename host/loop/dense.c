@@ -3,8 +3,8 @@
 #include "host/loop/components.h"
 #include "host/routes/dense_output.h"
 
-static imex_status take_fingerprint(imex_integrator *rk, double *print) {
-    return rk->stepper.backend->fingerprint(rk->stepper.context, imex_state(rk), print);
+static imex_status take_fingerprint(imex_integrator *rk, double *fingerprint) {
+    return rk->stepper.backend->fingerprint(rk->stepper.context, imex_state(rk), fingerprint);
 }
 
 imex_status imex_note_state(imex_integrator *rk) {
@@ -15,11 +15,11 @@ imex_status imex_note_state(imex_integrator *rk) {
 
 /* The dense registers hold changes, which are added to one end of the step. That is the state,
  * unless it has been edited or clipped. */
-imex_status imex_interpolate_step(imex_integrator *rk, double t, double *out) {
+imex_status imex_interpolate_step(imex_integrator *rk, double t, imex_value *out) {
     imex_stepper *stepper = &rk->stepper;
-    double print = 0, deepest = 0;
-    const imex_status status = take_fingerprint(rk, &print);
-    double is_edited = print != rk->dense.fingerprint;
+    double fingerprint = 0, deepest = 0;
+    const imex_status status = take_fingerprint(rk, &fingerprint);
+    double is_edited = fingerprint != rk->dense.fingerprint;
     IMEX_TRY(imex_agree_on_largest(stepper->team, status, &is_edited, 1));
     if (is_edited > 0 && !stepper->saved)
         return imex_fail(&rk->report, IMEX_BAD_ARGUMENT,

@@ -8,6 +8,6 @@
 imex_status imex_note_state(imex_integrator *rk);
 
 /* out = u(t), for a time within the step just taken. */
-imex_status imex_interpolate_step(imex_integrator *rk, double t, double *out);
+imex_status imex_interpolate_step(imex_integrator *rk, double t, imex_value *out);
 
 #endif

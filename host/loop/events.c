@@ -18,7 +18,7 @@ typedef struct {
     double t, values[IMEX_MAX_EVENTS];
 } sample;
 
-static imex_status evaluate(imex_integrator *rk, double t, const double *u, double *values) {
+static imex_status evaluate(imex_integrator *rk, double t, const imex_value *u, double *values) {
     const imex_events *events = &rk->events;
     IMEX_TRY_CALLBACK(&rk->stepper, "event", t, events->evaluate(t, u, values, events->user));
     imex_add_up(rk->stepper.team, values, events->count);
@@ -97,7 +97,7 @@ static imex_status list_leaving(imex_integrator *rk, imex_interval step, const s
             continue;
         const bool ends_at_zero = is_zero(events, k, end->values[k]);
         if (ends_at_zero && middle.t == end->t) {
-            double *scratch = rk->stepper.registers[IMEX_Y];
+            imex_value *scratch = rk->stepper.registers[IMEX_Y];
             middle.t = step.t + step.dt / 2;
             IMEX_TRY(imex_evaluate_dense(&rk->stepper, step, rk->stepper.clips, middle.t, scratch));
             IMEX_TRY(evaluate(rk, middle.t, scratch, middle.values));
@@ -178,7 +178,8 @@ static imex_status narrow(imex_integrator *rk, imex_trial *trial, sample *before
     memcpy(before->values, events->at_start, sizeof before->values);
     const double t_end = after->t;
     sample older = *before, newer = *after;
-    double moves[2] = {INFINITY, INFINITY}; /* the last two, the earlier first */
+    double moves[2] = {INFINITY,
+                       INFINITY}; /* the two latest moves of the estimate, the earlier first */
     for (int k = 0; k < MOST_ROOT_STEPS; k++) {
         const double enough = fmax(resolution(clock->now, after->t),
                                    k < CLEAN_ROOT_STEPS ? 0 : 1e-12 * (after->t - clock->now));

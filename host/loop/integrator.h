@@ -16,7 +16,7 @@ typedef enum {
 
 /* The user's choices of how steps are sized. */
 typedef struct {
-    double dt; /* the fixed step, or the first; 0 if not set */
+    double dt; /* the fixed step, or the first adaptive step; 0 if not set */
     imex_tolerance tolerance;
     imex_norm norm;
     const imex_controller *controller;
@@ -38,15 +38,15 @@ typedef struct {
 
 typedef struct {
     bool wanted;
-    imex_interval step; /* that the dense registers describe; its dt is 0 if there is none */
-    double fingerprint; /* of the state as that step left it */
+    imex_interval step; /* the step that the dense registers describe; dt is 0 if none */
+    double fingerprint; /* a hash of the state as the latest step left it */
 } imex_dense;
 
 enum { IMEX_EDIT_ROOM = 10000 };
 
 /* What a run remembers of the roots that it has reached. */
 typedef struct {
-    double t;                      /* of the latest */
+    double t;                      /* the time of the latest event */
     unsigned unreported;           /* a bit for each function */
     double bands[IMEX_MAX_EVENTS]; /* within which each still counts as zero */
     /* While the run stands at t, an edit may widen a band by this factor. It is signed as the side
@@ -60,7 +60,7 @@ typedef struct {
     imex_event_fn *evaluate;
     void *user;
     imex_direction directions[IMEX_MAX_EVENTS];
-    double at_start[IMEX_MAX_EVENTS]; /* of the present step */
+    double at_start[IMEX_MAX_EVENTS]; /* the functions' values at the start of the present step */
     imex_roots roots;
     int last;
 } imex_events;
@@ -75,15 +75,15 @@ struct imex_integrator {
     imex_report report;
     imex_warnings warnings;
     imex_system system;
-    bool stiff_has_run, explicit_has_run; /* since each term was set */
+    bool stiff_has_run, explicit_has_run; /* whether each callback has run since it was set */
     imex_tableau chosen;
     imex_tableau tableau; /* what runs: the chosen scheme, or its implicit part alone */
     bool all_implicit;
     imex_predictor predictor;
     imex_placement placement;
-    imex_team team; /* of no ranks, unless the grid was distributed */
+    imex_team team; /* has no ranks, unless the grid was distributed */
     int requested_registers;
-    bool has_outgrown_one_register; /* which the present run took by default */
+    bool has_outgrown_one_register;
     imex_control control;
     imex_components components;
     imex_dense dense;
@@ -96,7 +96,7 @@ struct imex_integrator {
     imex_stepper stepper;
     int embedded_order;
     imex_progress progress;
-    int64_t attempts_left;     /* in the present call */
+    int64_t attempts_left;     /* steps that the present call may still try */
     double measured_round_off; /* when it was last weighed against the tolerance */
 };
 
@@ -104,7 +104,7 @@ static inline bool imex_is_adaptive(const imex_control *control) {
     return control->tolerance.relative > 0 || control->tolerance.absolute > 0;
 }
 
-static inline double *imex_state(const imex_integrator *rk) {
+static inline imex_value *imex_state(const imex_integrator *rk) {
     return rk->stepper.registers[IMEX_X];
 }
 

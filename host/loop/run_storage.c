@@ -81,7 +81,7 @@ static imex_status plan(imex_integrator *rk, imex_stepper *stepper, storage *nee
 
 static int64_t state_bytes(const imex_integrator *rk) {
     const int64_t slices = rk->team.count > 0 ? rk->team.count : rk->system.grid.slices;
-    return slices * rk->system.grid.width * (int64_t)sizeof(double);
+    return slices * rk->system.grid.width * (int64_t)sizeof(imex_value);
 }
 
 static int64_t total_bytes(const imex_integrator *rk, const storage *needed) {
@@ -113,14 +113,14 @@ static imex_status allocate(imex_integrator *rk) {
 }
 
 /* The ranks must treat a band alike, whichever of its rows they hold. */
-imex_status imex_take_storage(imex_integrator *rk, const double *u) {
+imex_status imex_take_storage(imex_integrator *rk, const imex_value *u) {
     imex_system *system = &rk->stepper.system;
     const imex_device *device = rk->placement.backend->device;
     imex_status status = allocate(rk);
     double survey[] = {system->stiffness, !system->stiff.band.goes_by_sums};
     status = imex_agree_on_largest(imex_team_of(rk), status, survey, 2);
     if (status != IMEX_OK) {
-        if (rk->device_memory) /* which is not yet open */
+        if (rk->device_memory) /* the device is not open yet, so it needs no closing */
             device->release(rk->device_memory);
         rk->device_memory = NULL;
         return status;

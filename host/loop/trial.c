@@ -75,7 +75,7 @@ imex_status imex_take_back(imex_integrator *rk, imex_trial *trial) {
     if (!trial->has_moved || rk->phase == IMEX_SPOILT)
         return IMEX_OK;
     trial->has_moved = false;
-    double *before = stepper->saved ? stepper->saved : stepper->registers[IMEX_Y];
+    imex_value *before = stepper->saved ? stepper->saved : stepper->registers[IMEX_Y];
     if (!stepper->saved)
         IMEX_TRY(imex_spoil_on_failure(
             rk, imex_evaluate_dense(stepper, trial->step, false, trial->step.t, before)));

@@ -6,7 +6,7 @@
 
 typedef struct {
     imex_interval step;
-    imex_clock clock; /* as it will be if the step is kept */
+    imex_clock clock; /* the clock after the step, if that is kept */
     bool has_moved;   /* the state is no longer that before the step */
     double error;     /* in tolerances; NaN if the step should be shorter, and 0 at a fixed step */
     double clipped;   /* the most by which a value was raised to zero, in tolerances */
@@ -18,7 +18,7 @@ imex_status imex_plan_trial(imex_integrator *rk, double dt, double t_end, imex_t
 /* Under error control, a failure that a shorter step may cure is an error of NaN, and a message. */
 imex_status imex_try_step(imex_integrator *rk, imex_trial *trial);
 
-/* From the saved state, or else through the dense output. */
+/* Undoes a step, from the saved state or else through the dense output. */
 imex_status imex_take_back(imex_integrator *rk, imex_trial *trial);
 
 /* Takes `trial` back, and makes it the step of `plan` instead. These two return IMEX_RETRY if error

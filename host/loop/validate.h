@@ -10,7 +10,7 @@ imex_status imex_check_placement(const imex_system *system, const imex_placement
                                  imex_report *report);
 imex_status imex_check_coefficients(const imex_system *system, imex_report *report);
 
-/* For a run under error control. */
+/* Error control needs a scheme with embedded weights. */
 imex_status imex_check_estimate(const imex_tableau *scheme, imex_report *report);
 
 #endif

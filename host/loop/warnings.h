@@ -8,7 +8,7 @@ typedef enum {
     IMEX_REPLACED_STIFF_TERM,
     IMEX_REPLACED_EXPLICIT_TERM,
     IMEX_UNEQUAL_WALLS,
-    IMEX_ROUND_OFF, /* this and the rest are of one run */
+    IMEX_ROUND_OFF, /* warnings from here on are cleared by a new run */
     IMEX_MANY_FACTORISATIONS,
     IMEX_NOISY_STAGE,
     IMEX_HELD_AT_ZERO,

@@ -3,7 +3,7 @@
 #include "kernels/band_factors.h"
 #include "kernels/diagonal_factors.h"
 
-/* Of |L| |U| over |B|. Where a line is solved in pieces, their joins square it. */
+/* The limit of |L| |U| / |B|. Where a line is solved in pieces, their joins square it. */
 static const double most_growth_in_pieces = 1e6;
 
 static void list_diagonal(imex_stepper *stepper, double diagonal) {

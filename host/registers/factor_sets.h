@@ -5,7 +5,8 @@
 
 #include "host/registers/stepper.h"
 
-/* From the recipe. A mass matrix adds 0, and a nonlinear stage has none. */
+/* Lists the recipe's distinct diagonal coefficients. A mass matrix adds 0, and a nonlinear stage
+ * has none. */
 void imex_list_diagonals(imex_stepper *stepper);
 void imex_lay_out_factors(imex_stepper *stepper, imex_arena *arena);
 

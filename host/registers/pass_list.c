@@ -25,7 +25,7 @@ imex_pass *imex_append_pass(const imex_stepper *stepper, imex_pass_list *list,
 }
 
 imex_status imex_run_pass_list(imex_stepper *stepper, const imex_pass_list *list,
-                               double *const *registers) {
+                               imex_value *const *registers) {
     for (int k = 0; k < list->count; k++) {
         if (!isnan(list->wall_times[k]))
             IMEX_TRY(imex_update_walls(stepper, list->wall_times[k]));

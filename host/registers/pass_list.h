@@ -8,7 +8,7 @@ typedef struct {
     int count;
     imex_pass *passes;
     double *wall_times; /* at which the walls are found anew before each pass; NaN to keep them */
-    double next_wall_time; /* for the pass that is appended next */
+    double next_wall_time; /* the time of the walls of the next pass to be appended */
 } imex_pass_list;
 
 /* An empty list, with room for so many passes. */
@@ -23,6 +23,6 @@ imex_pass *imex_append_pass(const imex_stepper *stepper, imex_pass_list *list,
 
 /* A pass at a time, each over the whole grid. */
 imex_status imex_run_pass_list(imex_stepper *stepper, const imex_pass_list *list,
-                               double *const *registers);
+                               imex_value *const *registers);
 
 #endif

@@ -11,12 +11,12 @@ imex_status imex_update_walls(imex_stepper *stepper, double t) {
 }
 
 static imex_status make_pass(const imex_stepper *stepper, const imex_pass *pass,
-                             double *const *registers) {
+                             imex_value *const *registers) {
     return stepper->operations->pass(stepper->operations_context, pass, registers);
 }
 
 static imex_status solve(const imex_stepper *stepper, const imex_factors *factors, double t,
-                         double *u) {
+                         imex_value *u) {
     const imex_system *system = &stepper->system;
     if (!system->solve)
         return stepper->operations->solve(stepper->operations_context, factors, &stepper->walls, u);
@@ -25,14 +25,14 @@ static imex_status solve(const imex_stepper *stepper, const imex_factors *factor
     return IMEX_OK;
 }
 
-static imex_status evaluate_g(const imex_stepper *stepper, imex_slope g, const double *u,
-                              double *out) {
+static imex_status evaluate_g(const imex_stepper *stepper, imex_slope g, const imex_value *u,
+                              imex_value *out) {
     IMEX_TRY_CALLBACK(stepper, g.term->name, g.t, g.term->evaluate(g.t, u, out, g.term->user));
     return IMEX_OK;
 }
 
 static imex_status add_products(const imex_stepper *stepper, const imex_pass *pass,
-                                double *const *registers) {
+                                imex_value *const *registers) {
     const imex_term *matrix = pass->f.term;
     for (int k = 0; k < pass->assignment_count; k++) {
         const imex_assignment *next = &pass->assignments[k];
@@ -56,8 +56,9 @@ void imex_count_work(imex_stepper *stepper, const imex_pass *pass) {
     stepper->work.solves += pass->ending.kind == IMEX_THEN_SOLVE_DIAGONAL;
 }
 
-imex_status imex_run_pass(imex_stepper *stepper, const imex_pass *pass, double *const *registers) {
-    double *source = registers[pass->value.source];
+imex_status imex_run_pass(imex_stepper *stepper, const imex_pass *pass,
+                          imex_value *const *registers) {
+    imex_value *source = registers[pass->value.source];
     imex_count_work(stepper, pass);
     if (pass->value.kind == IMEX_Y_BY_SOLVE_ALONE)
         return solve(stepper, pass->value.factors, pass->f.t, source);
@@ -67,7 +68,7 @@ imex_status imex_run_pass(imex_stepper *stepper, const imex_pass *pass, double *
                                        : make_pass(stepper, pass, registers);
 }
 
-imex_status imex_take_g(imex_stepper *stepper, imex_register room, double *const *registers,
+imex_status imex_take_g(imex_stepper *stepper, imex_register room, imex_value *const *registers,
                         imex_pass *pass) {
     const imex_slope g = {IMEX_SLOPE_OF_TERM, pass->g.t, .term = &stepper->system.nonstiff};
     if (g.term->kind == IMEX_TERM_ABSENT)
@@ -82,19 +83,21 @@ imex_status imex_take_g(imex_stepper *stepper, imex_register room, double *const
 }
 
 imex_status imex_solve_linear(imex_stepper *stepper, const imex_factors *factors, double t,
-                              double *u) {
+                              imex_value *u) {
     stepper->work.solves++;
     return solve(stepper, factors, t, u);
 }
 
-imex_status imex_copy_register(const imex_stepper *stepper, double *to, const double *from) {
+imex_status imex_copy_register(const imex_stepper *stepper, imex_value *to,
+                               const imex_value *from) {
     enum { FROM = 1, TO };
     static const imex_pass copy = {.value = {.source = FROM, .copy = TO}};
-    return make_pass(stepper, &copy, (double *[]){NULL, [FROM] = imex_only_read(from), [TO] = to});
+    return make_pass(stepper, &copy,
+                     (imex_value *[]){NULL, [FROM] = imex_only_read(from), [TO] = to});
 }
 
-imex_status imex_add_register(const imex_stepper *stepper, double *out, const double *base,
-                              double weight, const double *term) {
+imex_status imex_add_register(const imex_stepper *stepper, imex_value *out, const imex_value *base,
+                              double weight, const imex_value *term) {
     enum { OUT = 1, BASE, TERM };
     if (weight == 0 && out == base)
         return IMEX_OK;
@@ -105,7 +108,7 @@ imex_status imex_add_register(const imex_stepper *stepper, double *out, const do
         .assignments = {{OUT, BASE, .g_weight = weight}}};
     return make_pass(
         stepper, &pass,
-        (double *[]){
+        (imex_value *[]){
             NULL, [OUT] = out, [BASE] = imex_only_read(base), [TERM] = imex_only_read(term)});
 }
 

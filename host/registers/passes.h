@@ -17,10 +17,10 @@
     } while (0)
 
 /* For a table of registers, where the pass only reads this one. */
-static inline double *imex_only_read(const double *array) {
+static inline imex_value *imex_only_read(const imex_value *array) {
     const union {
-        const double *given;
-        double *entry;
+        const imex_value *given;
+        imex_value *entry;
     } same = {array};
     return same.entry;
 }
@@ -32,22 +32,23 @@ void imex_count_work(imex_stepper *stepper, const imex_pass *pass);
 
 /* A solve alone is at the time of f. A g on the whole array goes into the first assignment's
  * target, and a matrix on the whole array is added to each target with its weight of f. */
-imex_status imex_run_pass(imex_stepper *stepper, const imex_pass *pass, double *const *registers);
+imex_status imex_run_pass(imex_stepper *stepper, const imex_pass *pass,
+                          imex_value *const *registers);
 
 /* Has a pass take g of its source, if there is a g. One on the whole array is evaluated now, into
  * `room`. */
-imex_status imex_take_g(imex_stepper *stepper, imex_register room, double *const *registers,
+imex_status imex_take_g(imex_stepper *stepper, imex_register room, imex_value *const *registers,
                         imex_pass *pass);
 
 /* u = (M - gamma A)^-1 u */
 imex_status imex_solve_linear(imex_stepper *stepper, const imex_factors *factors, double t,
-                              double *u);
+                              imex_value *u);
 
-imex_status imex_copy_register(const imex_stepper *stepper, double *to, const double *from);
+imex_status imex_copy_register(const imex_stepper *stepper, imex_value *to, const imex_value *from);
 
 /* out = base + weight term, where a NULL base is zero, and a term of weight 0 is not read. */
-imex_status imex_add_register(const imex_stepper *stepper, double *out, const double *base,
-                              double weight, const double *term);
+imex_status imex_add_register(const imex_stepper *stepper, imex_value *out, const imex_value *base,
+                              double weight, const imex_value *term);
 
 /* Measures the state as if it were its own error. */
 imex_status imex_measure_own_size(const imex_stepper *stepper, imex_error_sums *sums);

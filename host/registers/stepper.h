@@ -21,7 +21,7 @@ enum {
 };
 
 typedef struct {
-    imex_system system; /* this rank's part of it, unless the route wants the whole */
+    imex_system system; /* this rank's part of the system, unless the route wants the whole */
     imex_grid part;
     const imex_tableau *scheme;
     bool g_is_implicit;
@@ -44,11 +44,11 @@ typedef struct {
     bool has_spare;
     bool has_tile_registers; /* the recipe's registers, but for the state, are held for one tile
                                 only */
-    int route_registers;     /* those that it lays out itself */
+    int route_registers;     /* registers that the route lays out itself */
 
-    double *registers[IMEX_REGISTER_NUMBERS];
+    imex_value *registers[IMEX_REGISTER_NUMBERS];
     bool has_saved;
-    double *saved; /* the state before the step */
+    imex_value *saved; /* the state before the step */
     imex_walls walls;
     imex_tolerance tolerance;
     bool has_components;       /* some component has a tolerance or a sign of its own */

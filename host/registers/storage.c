@@ -6,7 +6,7 @@
 /* Keeps registers that are a power of two long from sharing cache sets. */
 enum { STAGGER_BYTES = 5 * IMEX_ALIGNMENT };
 
-double *imex_lay_out_register(const imex_stepper *stepper, imex_arena *grid) {
+imex_value *imex_lay_out_register(const imex_stepper *stepper, imex_arena *grid) {
     imex_arena_alloc(grid, STAGGER_BYTES);
     return imex_arena_values(grid, imex_values(&stepper->part));
 }
@@ -36,7 +36,7 @@ void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement
         imex_arena_walls(host, system->walls ? system->wall_depth : 0, stepper->part.width, true);
     if (stepper->has_components && stepper->backend->device)
         stepper->device_components =
-            imex_arena_values(grid, stepper->tolerance.count * IMEX_COMPONENT_VALUES);
+            imex_arena_doubles(grid, stepper->tolerance.count * IMEX_COMPONENT_VALUES);
 }
 
 void imex_lay_out_registers(imex_stepper *stepper, imex_arena *grid) {

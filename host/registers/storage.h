@@ -8,9 +8,9 @@
 void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement, bool is_ring,
                           imex_arena *host, imex_arena *grid);
 
-/* Those that the recipe names, the spare one and the saved state. */
+/* Lays out the registers that the recipe names, the spare one and the saved state. */
 void imex_lay_out_registers(imex_stepper *stepper, imex_arena *grid);
 
-double *imex_lay_out_register(const imex_stepper *stepper, imex_arena *grid);
+imex_value *imex_lay_out_register(const imex_stepper *stepper, imex_arena *grid);
 
 #endif

@@ -7,6 +7,6 @@
 /* out = u(t), from the dense registers of `step` and the state at its end; or `from_saved`, at its
  * start. */
 imex_status imex_evaluate_dense(imex_stepper *stepper, imex_interval step, bool from_saved,
-                                double t, double *out);
+                                double t, imex_value *out);
 
 #endif

@@ -156,14 +156,14 @@ static imex_status solve_linear(imex_stepper *stepper, const imex_stage_equation
     if (newton->has_factors)
         imex_solve_jacobian(&newton->matrix, x);
     else
-        x[0] = NAN; /* as any other breakdown shows */
+        x[0] = NAN; /* a singular matrix shows as NaN, like any other breakdown */
     return IMEX_OK;
 }
 
 /* A correction, as newton.h measures it. */
 typedef struct {
     double scaled, plain;
-    bool leaves_residual; /* in some value, beyond what a last correction could */
+    bool leaves_residual; /* some value's residual is too large for a last correction to mend */
 } correction_size;
 
 typedef struct {
@@ -186,7 +186,7 @@ static bool is_slow(const progress *so_far, correction_size size) {
            !(is_swamped && IMEX_IS_FAST(so_far->last_plain, size.plain));
 }
 
-/* Takes note of a correction, and returns whether it is the last. */
+/* Takes note of a correction, and returns whether the iteration has converged. */
 static bool note_correction(progress *so_far, correction_size size) {
     const double last = so_far->last;
     so_far->last = size.scaled;
@@ -233,7 +233,7 @@ static double hidden_inflow_at(const solving *now, int64_t i) {
     return gamma * matrix->hidden_terms[i] / (1 + gamma * fabs(imex_jacobian_diagonal(matrix, i)));
 }
 
-/* Of the values on which f acts. */
+/* Finds the largest of the values on which f acts. */
 static imex_status find_largest(const solving *now, double *largest) {
     const imex_newton *newton = now->stepper->newton;
     *largest = 0;

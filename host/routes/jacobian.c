@@ -51,12 +51,12 @@ imex_status imex_check_jacobian_size(const imex_jacobian *matrix, imex_report *r
 }
 
 void imex_lay_out_jacobian(imex_jacobian *matrix, imex_arena *arena) {
-    matrix->entries = imex_arena_values(arena, matrix->size * row_length(matrix));
-    matrix->factors = imex_arena_values(arena, matrix->size * factor_length(matrix));
-    matrix->row_scales = imex_arena_values(arena, matrix->size);
-    matrix->hidden_terms = imex_arena_values(arena, matrix->size);
-    matrix->inflows = imex_arena_values(arena, matrix->size);
-    matrix->moved = imex_arena_values(arena, matrix->size);
+    matrix->entries = imex_arena_doubles(arena, matrix->size * row_length(matrix));
+    matrix->factors = imex_arena_doubles(arena, matrix->size * factor_length(matrix));
+    matrix->row_scales = imex_arena_doubles(arena, matrix->size);
+    matrix->hidden_terms = imex_arena_doubles(arena, matrix->size);
+    matrix->inflows = imex_arena_doubles(arena, matrix->size);
+    matrix->moved = imex_arena_doubles(arena, matrix->size);
     matrix->pivots = imex_arena_alloc(arena, imex_lapack_pivot_bytes(matrix->size));
 }
 
@@ -129,7 +129,7 @@ static const double jitter = 0x1p-50;
 
 void imex_jitter(const imex_jacobian *matrix, int sample, const double *u) {
     for (int64_t j = 0; j < matrix->size; j++)
-        matrix->moved[j] = u[j] * (imex_value_print(j, sample) & 1 ? 1 + jitter : 1 - jitter);
+        matrix->moved[j] = u[j] * (imex_value_fingerprint(j, sample) & 1 ? 1 + jitter : 1 - jitter);
 }
 
 /* A transform, for one, gives every mode the round-off of the largest, though the Jacobian couples
@@ -209,7 +209,8 @@ bool imex_factorise_jacobian(imex_jacobian *matrix, const imex_stage_equation *s
     const imex_lapack_matrix factors = factors_of(matrix);
     if (!imex_lapack_swapped_rows(&factors) || !find_sizes(matrix, &stage->tolerance, y, residual))
         return true;
-    double *sizes = matrix->row_scales, *scales = matrix->factors; /* which are no longer needed */
+    double *sizes = matrix->row_scales,
+           *scales = matrix->factors; /* both arrays are free to be reused */
     for (int64_t i = 0; i < matrix->size; i++) {
         const double terms =
             fabs(*entry(matrix, i, i)) * sizes[i] + coupled_terms(matrix, i, sizes);

@@ -13,7 +13,7 @@ typedef struct {
     double *factors;
     double *row_scales; /* by which the factored rows were multiplied, if they were */
     bool is_scaled;
-    double *inflows;      /* of the present stage; see newton.h */
+    double *inflows;      /* each value's inflow in the present stage; see newton.h */
     double *hidden_terms; /* the size of those in each row of f that show in its round-off alone */
     double *moved;        /* u with some values moved, for differences; at other times, scratch */
     void *pivots;

@@ -30,7 +30,7 @@ typedef struct {
     const imex_recipe *recipe;
     imex_interval step;
     imex_pass_list *list;
-    imex_register y, spare; /* which change places after each stage with a whole-array A */
+    imex_register y, spare; /* with a whole-array A, these swap after each stage */
 } listing;
 
 static void list_solve(const listing *now, const imex_factors *factors, double t, imex_register u) {

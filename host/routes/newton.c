@@ -11,12 +11,12 @@
 #include "host/routes/iteration.h"
 #include "host/routes/stage.h"
 
-/* For the first guess at a stage. */
+/* What the route keeps to make its first guess at a stage. */
 typedef struct {
-    double value_time;               /* of the stage value that the register holds */
-    int terms;                       /* of dense output that are extrapolated; or 0 */
-    double *known[IMEX_DENSE_TERMS]; /* those of the previous step */
-    imex_interval known_step;        /* whose dt is 0 if there is none */
+    double value_time;                   /* the time of the stage value in its register */
+    int terms;                           /* how many terms of the dense output are extrapolated */
+    imex_value *known[IMEX_DENSE_TERMS]; /* the previous step's terms */
+    imex_interval known_step;            /* whose dt is 0 if there is none */
     bool skips_next_step;
 } predictor;
 
@@ -57,7 +57,7 @@ static void lay_out(imex_stepper *stepper, const imex_request *request, imex_are
 static imex_status extrapolate(const imex_stepper *stepper, double dt, double t) {
     const predictor *own = stepper->route_state;
     const imex_interval known = own->known_step;
-    double *value = stepper->registers[IMEX_STAGE_VALUE];
+    imex_value *value = stepper->registers[IMEX_STAGE_VALUE];
     if (dt > 2 * known.dt)
         return IMEX_OK;
     const double from = (own->value_time - known.t) / known.dt, to = (t - known.t) / known.dt;
@@ -73,7 +73,8 @@ static imex_status solve_stage(imex_stepper *stepper, const imex_stage *stage, i
     predictor *own = stepper->route_state;
     const imex_register rhs = k == 0 ? IMEX_X : IMEX_Y;
     const double t = imex_stage_time(step, stage->c_implicit);
-    double *value = stepper->registers[IMEX_STAGE_VALUE], *f = stepper->registers[IMEX_STAGE_SLOPE];
+    imex_value *value = stepper->registers[IMEX_STAGE_VALUE],
+               *f = stepper->registers[IMEX_STAGE_SLOPE];
     IMEX_TRY(imex_update_walls(stepper, t));
     if (k == 0 || stage->diagonal == 0) {
         IMEX_TRY(imex_copy_register(stepper, value, stepper->registers[rhs]));
@@ -114,7 +115,7 @@ static void leave_step(imex_stepper *stepper, imex_interval previous) {
     own->known_step = own->terms > 0 && !own->skips_next_step ? previous : (imex_interval){0};
     own->skips_next_step = false;
     for (int j = 0; j < own->terms; j++) {
-        double *dense = stepper->registers[stepper->recipe.dense + j];
+        imex_value *dense = stepper->registers[stepper->recipe.dense + j];
         stepper->registers[stepper->recipe.dense + j] = own->known[j];
         own->known[j] = dense;
     }

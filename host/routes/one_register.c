@@ -9,7 +9,7 @@
 
 typedef struct {
     imex_pass_list list;
-    double *walls; /* those of each pass, one after another, as they change from stage to stage */
+    imex_value *walls; /* each pass's wall values in turn, since they change with time */
     bool was_asked_for;
 } one_register_state;
 
@@ -53,7 +53,8 @@ static imex_status refuse(const imex_stepper *stepper, imex_status status, doubl
     return status;
 }
 
-/* From the interior of a constant band, on a line just long enough for any reach that could fit. */
+/* Estimates the size from the interior of a constant band, on a line just long enough for any reach
+ * that could fit. */
 static imex_one_register_size foresee_size(const imex_stepper *stepper,
                                            const imex_request *request) {
     imex_system interior = *request->whole;
@@ -150,7 +151,7 @@ static imex_status give_each_pass_its_walls(imex_stepper *stepper, const one_reg
     const imex_walls *found = &stepper->walls;
     const int64_t values = found->depth * stepper->part.width;
     for (int k = 0; k < own->list.count; k++) {
-        double *kept = own->walls + 2 * values * k;
+        imex_value *kept = own->walls + 2 * values * k;
         if (!isnan(own->list.wall_times[k]))
             IMEX_TRY(imex_update_walls(stepper, own->list.wall_times[k]));
         memcpy(kept, found->below, (size_t)values * sizeof *kept);

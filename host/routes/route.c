@@ -19,7 +19,7 @@ imex_status imex_refuse_one_register(const imex_stepper *stepper, const char *ne
                      needed);
 }
 
-/* As in imex_set_registers, those of error control and of dense output are not counted. */
+/* As in imex_set_registers, the registers of error control and of dense output are not counted. */
 imex_status imex_check_register_request(const imex_stepper *stepper, const imex_request *request) {
     const int needed = stepper->recipe.depth + stepper->has_spare + stepper->route_registers;
     if (request->registers == 1)

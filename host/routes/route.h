@@ -7,14 +7,14 @@
 
 /* What the user has asked for, beyond the stepper's system and scheme. */
 typedef struct {
-    const imex_system *whole; /* on all ranks */
+    const imex_system *whole; /* the system of all the ranks together */
     const imex_placement *placement;
     imex_predictor predictor;
     int registers; /* 0 for the default */
     bool wants_all_implicit, wants_dense_output, is_adaptive, rejects;
     bool has_fixed_step, has_stability_hook;
     double longest_step;
-    bool has_outgrown_one_register; /* which this run took by default */
+    bool has_outgrown_one_register;
 } imex_request;
 
 typedef struct imex_route {

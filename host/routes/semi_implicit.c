@@ -82,11 +82,11 @@ static imex_status find_g(imex_stepper *stepper, imex_interval step, int i, imex
 /* k <- kept k + (Y - Z) / d, with Z in the stage's register and R in the spare one. A linear solve
  * destroys R. */
 static imex_status finish_stage(imex_stepper *stepper, imex_interval step, int i, double kept,
-                                double *k) {
+                                imex_value *k) {
     const imex_stage_equation equation = equation_of(stepper, step, i);
     const double d = stepper->scheme->implicit_part.a[i][i];
     const bool is_linear = !imex_is_nonlinear(&stepper->system);
-    double *z = stepper->registers[IMEX_STAGE_VALUE], *rhs = stepper->registers[IMEX_SPARE];
+    imex_value *z = stepper->registers[IMEX_STAGE_VALUE], *rhs = stepper->registers[IMEX_SPARE];
     IMEX_TRY(imex_add_register(stepper, k, NULL, kept, k));
     IMEX_TRY(imex_add_register(stepper, k, k, -1 / d, z));
     IMEX_TRY(imex_update_walls(stepper, equation.t));
@@ -97,8 +97,8 @@ static imex_status finish_stage(imex_stepper *stepper, imex_interval step, int i
 
 /* out = u + the first `count` slopes, so weighted */
 static imex_status sum_slopes(const imex_stepper *stepper, const double *weights, int count,
-                              double *out) {
-    const double *u = stepper->registers[IMEX_X];
+                              imex_value *out) {
+    const imex_value *u = stepper->registers[IMEX_X];
     for (int j = 0; j < count; j++)
         IMEX_TRY(imex_add_register(stepper, out, j == 0 ? u : out, weights[j],
                                    stepper->registers[IMEX_Y + j]));
@@ -107,8 +107,8 @@ static imex_status sum_slopes(const imex_stepper *stepper, const double *weights
 
 static imex_status full_stage(imex_stepper *stepper, imex_interval step, int i) {
     const imex_tableau *scheme = stepper->scheme;
-    double *k = stepper->registers[IMEX_Y + i], *z = stepper->registers[IMEX_STAGE_VALUE],
-           *rhs = stepper->registers[IMEX_SPARE];
+    imex_value *k = stepper->registers[IMEX_Y + i], *z = stepper->registers[IMEX_STAGE_VALUE],
+               *rhs = stepper->registers[IMEX_SPARE];
     IMEX_TRY(sum_slopes(stepper, scheme->explicit_part.a[i], i, z));
     IMEX_TRY(find_g(stepper, step, i, IMEX_STAGE_VALUE, scheme->implicit_part.a[i][i] * step.dt));
     IMEX_TRY(sum_slopes(stepper, scheme->implicit_part.a[i], i, z));
@@ -135,8 +135,8 @@ static imex_sirk_weights weights_of(const imex_stepper *stepper, imex_interval s
  */
 static imex_status short_stage(imex_stepper *stepper, imex_interval step, int i) {
     const imex_sirk_weights stage = weights_of(stepper, step, i);
-    double *u = stepper->registers[IMEX_X], *k = stepper->registers[IMEX_Y];
-    double *z = stepper->registers[IMEX_STAGE_VALUE], *rhs = stepper->registers[IMEX_SPARE];
+    imex_value *u = stepper->registers[IMEX_X], *k = stepper->registers[IMEX_Y];
+    imex_value *z = stepper->registers[IMEX_STAGE_VALUE], *rhs = stepper->registers[IMEX_SPARE];
     IMEX_TRY(find_g(stepper, step, i, IMEX_X, stage.c * step.dt));
     IMEX_TRY(imex_add_register(stepper, z, u, stage.c_bar, k));
     IMEX_TRY(imex_add_register(stepper, rhs, rhs, 1, z));
@@ -145,7 +145,7 @@ static imex_status short_stage(imex_stepper *stepper, imex_interval step, int i)
     return imex_add_register(stepper, u, u, stage.b, k);
 }
 
-/* In two registers and one pass. */
+/* Makes a stage of a pointwise f in two registers and one pass. */
 static imex_status cell_stage(imex_stepper *stepper, imex_interval step, int i) {
     imex_pass pass;
     IMEX_TRY(pass_with_g(stepper, step, i, IMEX_X, &pass));
@@ -168,7 +168,7 @@ static imex_status linear_stage(imex_stepper *stepper, imex_interval step, int i
                                .assignments = {{IMEX_Y, IMEX_NO_REGISTER,
                                                 step.dt * (stage.c_bar - stage.outside * stage.c),
                                                 stage.inside + stage.outside}}};
-    double *u = stepper->registers[IMEX_X], *k = stepper->registers[IMEX_Y];
+    imex_value *u = stepper->registers[IMEX_X], *k = stepper->registers[IMEX_Y];
     if (i > 0)
         IMEX_TRY(imex_run_pass(stepper, &scale_k, stepper->registers));
     imex_pass pass;

@@ -13,7 +13,8 @@
 extern "C" {
 #endif
 
-/* Of this header. A later library of the same major version runs programs compiled with it. */
+/* This header's version. A later library of the same major version runs programs compiled with it.
+ */
 #define IMEX_VERSION "1.1.0"
 #define IMEX_VERSION_MAJOR 1
 #define IMEX_VERSION_MINOR 1
@@ -63,7 +64,7 @@ typedef enum {
 
 typedef struct imex_integrator imex_integrator;
 
-/* Of the library that is running. */
+/* The version of the library that is running. */
 IMEX_API const char *imex_version(void);
 
 /* Returns NULL only if memory is exhausted. */
@@ -221,9 +222,9 @@ typedef enum {
     IMEX_FEWEST_REGISTERS, /* the r of [rR] */
     IMEX_EMBEDDED_ORDER,   /* 0 if there is no error estimate */
     IMEX_REAL_LIMIT,       /* how far the explicit part is stable along the negative real axis, */
-    IMEX_IMAGINARY_LIMIT,  /* and along the imaginary axis */
+    IMEX_IMAGINARY_LIMIT,  /* the same distance along the imaginary axis */
     IMEX_STIFF_DAMPING,    /* the implicit part's stability function at minus infinity */
-    IMEX_ERROR_NORM,       /* of the leading error terms, as Kennedy and Carpenter count them */
+    IMEX_ERROR_NORM,       /* the leading error terms' norm, as Kennedy and Carpenter count them */
     IMEX_STIFF_LIMIT,      /* how far the implicit part is stable along the negative real axis */
     IMEX_A_STABLE          /* 1 if it is stable in the whole left half-plane, else 0 */
 } imex_property;

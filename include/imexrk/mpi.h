@@ -25,7 +25,7 @@ extern "C" {
 IMEX_API imex_status imex_mpi_distribute(imex_integrator *rk, MPI_Comm comm, int64_t first,
                                          int64_t count);
 
-/* The same, for a Fortran handle. */
+/* imex_mpi_distribute, for a Fortran handle. */
 IMEX_API imex_status imex_mpi_distribute_fortran(imex_integrator *rk, MPI_Fint comm, int64_t first,
                                                  int64_t count);
 

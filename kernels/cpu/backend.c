@@ -15,7 +15,7 @@
 static double *take_solve_scratch(const imex_system *system, int64_t window, int64_t longest,
                                   imex_arena *arena) {
     const int64_t for_chunks = imex_is_constant_line(system) ? imex_chunk_scratch(window) : 0;
-    return imex_arena_values(
+    return imex_arena_doubles(
         arena, imex_max(for_chunks, imex_strip_scratch(&system->grid, imex_max(window, longest))));
 }
 

@@ -9,7 +9,7 @@
                                                      : function(2, false, __VA_ARGS__)))
 
 INLINE void times_stencil(int half_width, bool by_sums, const double *stencil, int64_t stride,
-                          int64_t count, const double *restrict u, double *restrict out) {
+                          int64_t count, const imex_value *restrict u, imex_value *restrict out) {
     const double row[IMEX_BAND] = {stencil[0], stencil[1], stencil[2], stencil[3], stencil[4]};
 #pragma omp simd
     for (int64_t i = 0; i < count; i++)
@@ -17,13 +17,13 @@ INLINE void times_stencil(int half_width, bool by_sums, const double *stencil, i
 }
 
 static void apply_stencil(const imex_band *band, const double *stencil, int64_t stride,
-                          int64_t count, const double *u, double *out) {
+                          int64_t count, const imex_value *u, imex_value *out) {
     FOR_BAND(times_stencil, band, stencil, stride, count, u, out);
 }
 
 INLINE void times_diagonals(int half_width, bool by_sums, const imex_band *band, int64_t first,
-                            int64_t stride, int64_t count, const double *restrict u,
-                            double *restrict out) {
+                            int64_t stride, int64_t count, const imex_value *restrict u,
+                            imex_value *restrict out) {
     const double *far_left = band->diagonals[0], *left = band->diagonals[1],
                  *centre = band->diagonals[2], *right = band->diagonals[3],
                  *far_right = band->diagonals[4];

@@ -15,8 +15,8 @@ typedef struct {
     const imex_strip *strip;
     imex_strip_budget budget;
     int64_t row_size;
-    double *buffer;         /* a seed, then up to budget.rows rows */
-    const double *carry[2]; /* the last two results, nearest first */
+    double *buffer;             /* a seed, then up to budget.rows rows */
+    const imex_value *carry[2]; /* the last two results, nearest first */
     imex_ring *rings;
     imex_lu_row limit;
 } sweep;
@@ -96,7 +96,7 @@ INLINE double shared_entry(const imex_band *band, const double *stencil, int j, 
     return band->diagonals[j] ? band->diagonals[j][slice] : stencil[j];
 }
 
-/* The same where all lines have one matrix. The rows before are kept in registers, as each row
+/* Factors rows where all lines have one matrix. The rows before are kept in registers, as each row
  * waits for them. */
 INLINE void factor_alike(const sweep *s, int64_t begin, int64_t end, double *rows, bool by_sums,
                          int lines) {
@@ -132,10 +132,10 @@ INLINE void factor_alike(const sweep *s, int64_t begin, int64_t end, double *row
 
 INLINE void eliminate_lines(sweep *s, int64_t begin, int64_t end, const double *rows, int lines) {
     const int64_t width = s->matrix->grid->width;
-    const double *one_up = s->carry[0], *two_up = s->carry[1];
+    const imex_value *one_up = s->carry[0], *two_up = s->carry[1];
     for (int64_t i = begin; i < end; i++, rows += (int64_t)MEMBERS * lines) {
-        const double *in = s->strip->in + (i - s->strip->first) * width;
-        double *out = s->strip->out + (i - s->strip->first) * width;
+        const imex_value *in = s->strip->in + (i - s->strip->first) * width;
+        imex_value *out = s->strip->out + (i - s->strip->first) * width;
 #pragma omp simd
         for (int line = 0; line < lines; line++)
             out[line] =
@@ -148,10 +148,10 @@ INLINE void eliminate_lines(sweep *s, int64_t begin, int64_t end, const double *
 }
 
 INLINE void substitute_lines(sweep *s, int64_t begin, int64_t end, const double *rows, int lines) {
-    const double *one_down = s->carry[0], *two_down = s->carry[1];
+    const imex_value *one_down = s->carry[0], *two_down = s->carry[1];
     for (int64_t i = end - 1; i >= begin; i--) {
         const double *row = rows + (i - begin) * MEMBERS * lines;
-        double *out = s->strip->out + (i - s->strip->first) * s->matrix->grid->width;
+        imex_value *out = s->strip->out + (i - s->strip->first) * s->matrix->grid->width;
 #pragma omp simd
         for (int line = 0; line < lines; line++)
             out[line] = imex_substitute(get_row(row, lines, line), out[line], one_down[line],
@@ -238,7 +238,7 @@ static void turn_round(sweep *s) {
     s->carry[1] = s->strip->after[1];
 }
 
-static void carry_on(sweep *s, const double *last, int64_t count, int64_t direction) {
+static void carry_on(sweep *s, const imex_value *last, int64_t count, int64_t direction) {
     if (count > 0) {
         s->carry[1] = count > 1 ? last - direction : s->carry[0];
         s->carry[0] = last;
@@ -263,7 +263,7 @@ static void solve_settled(sweep *s, const imex_factors *factors, int64_t begin, 
     const int64_t far_end = s->matrix->grid->slices - IMEX_BOUNDARY_ROWS;
     const int64_t tail = strip->window_of_ring ? end : imex_min(end, far_end);
     const int64_t count = tail - begin;
-    double *out = strip->out + (begin - strip->first);
+    imex_value *out = strip->out + (begin - strip->first);
     tail_buffer buffer;
     const double *tail_rows = factor_tail(s, factors, tail, end, &buffer);
 
@@ -279,12 +279,13 @@ static void solve_settled(sweep *s, const imex_factors *factors, int64_t begin, 
     carry_on(s, out, count, -1);
 }
 
-/* With no rows, the factors are the limit. */
+/* Finds how the lines' ends depend on their walls. Without `rows` it uses the limit factors. */
 static void probe(sweep *s, int64_t begin, int64_t end, const double *rows) {
     const imex_strip *strip = s->strip;
     const int64_t stride = strip->fetch ? strip->lines : s->matrix->grid->width,
                   last = strip->first + strip->count;
-    const double *in = strip->fetch ? strip->fetch(strip, begin, end) : strip->in + begin * stride;
+    const imex_value *in =
+        strip->fetch ? strip->fetch(strip, begin, end) : strip->in + begin * stride;
     const bool by_sums = imex_stage_goes_by_sums(s->matrix), differ = imex_lines_differ(s->matrix);
     double b[IMEX_BAND], sum = 0;
     if (!rows) { /* a single line, whose ring can stay in registers */

@@ -34,7 +34,7 @@ static bool evaluate(const imex_cpu *cpu, const imex_term *term, const imex_bloc
     return true;
 }
 
-static void end_block(const imex_cpu *cpu, const imex_pass *pass, double *const *registers,
+static void end_block(const imex_cpu *cpu, const imex_pass *pass, imex_value *const *registers,
                       const imex_block *block, const imex_slopes *slopes, int64_t first) {
     const imex_ending *ending = &pass->ending;
     imex_worker *worker = &cpu->workers[block->thread];
@@ -52,8 +52,8 @@ static void end_block(const imex_cpu *cpu, const imex_pass *pass, double *const 
     }
 }
 
-bool imex_update_block(const imex_cpu *cpu, const imex_pass *pass, double *const *registers,
-                       imex_block block, int64_t first, const double *rhs) {
+bool imex_update_block(const imex_cpu *cpu, const imex_pass *pass, imex_value *const *registers,
+                       imex_block block, int64_t first, const imex_value *rhs) {
     const imex_worker *worker = &cpu->workers[block.thread];
     const int64_t count = block.count * block.width;
     imex_slopes slopes = {0};

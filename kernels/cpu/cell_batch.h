@@ -20,7 +20,7 @@ enum { IMEX_CELL_DONE, IMEX_CELL_ITERATES, IMEX_CELL_WANTS_JACOBIAN };
 
 typedef struct {
     const imex_term *term;
-    int64_t first_cell; /* of this rank */
+    int64_t first_cell; /* the number of this rank's first cell */
     const struct imex_loops *loops;
     int thread;
     int64_t batch;                                                /* cells that the arrays hold */
@@ -30,21 +30,21 @@ typedef struct {
     imex_wandering *wanderings;
 
     imex_newton_work work; /* the most that any cell has needed */
-    int returned;          /* by a callback that failed */
-    int64_t failed_cell;   /* if none did */
+    int returned;          /* what a failed callback returned */
+    int64_t failed_cell;   /* a cell that did not converge, if no callback failed */
 } imex_cell_solver;
 
 /* These cells of the grid; each array starts at the first of them. */
 typedef struct {
     int64_t first, count;
     const double *rhs, *point;
-    double *solution; /* which starts as the guess */
+    double *solution; /* holds the guess at first */
 } imex_cell_run;
 
 typedef struct {
     imex_cell_solver *solver;
     const imex_stage_equation *stage;
-    int iteration; /* from 1 */
+    int iteration; /* counted from 1 */
     imex_cell_run run;
 } imex_cell_batch;
 

@@ -2,7 +2,8 @@
 
 #include <string.h>
 
-static const double increment_slack = 1e3; /* which leaves an error of at most 1e-5 */
+static const double increment_slack =
+    1e3; /* an increment this far off leaves an error of at most 1e-5 */
 
 /* Takes column j of the Jacobians from f at the moved values. */
 IMEX_FORMULA bool take_column(int n, const imex_cell_batch *now, imex_cell_span cells, int j,

@@ -43,7 +43,7 @@ INLINE bool any_lane(lane_indices mask) {
 #endif
 }
 
-/* One entry of each of `count` cells, the first at `array`. Lanes beyond repeat the last. */
+/* One entry of each of `count` cells, the first at `array`. Spare lanes repeat the last cell. */
 INLINE vector gather(const double *array, int64_t per_cell, int64_t count) {
     vector value = {0};
     for (int lane = 0; lane < LANES; lane++)

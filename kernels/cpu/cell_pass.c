@@ -5,8 +5,9 @@
 
 #include <string.h>
 
-IMEX_VECTORIZED static void mix(const double *restrict rhs, double weight,
-                                const double *restrict guess, int64_t count, double *restrict out) {
+IMEX_VECTORIZED static void mix(const imex_value *restrict rhs, double weight,
+                                const imex_value *restrict guess, int64_t count,
+                                imex_value *restrict out) {
     for (int64_t i = 0; i < count; i++)
         out[i] = guess[i] + (1 - weight) * (rhs[i] - guess[i]);
 }
@@ -22,8 +23,8 @@ static bool solve_run(imex_worker *worker, const imex_stage_equation *stage, ime
 
 /* The halo is solved by both the tiles that read it, to the same bits. Wall values are kept. */
 bool imex_solve_cell_window(const imex_cpu *cpu, const imex_stage_equation *stage,
-                            double *const *registers, int thread, int64_t begin, int64_t end,
-                            const double *rhs, const double *guess) {
+                            imex_value *const *registers, int thread, int64_t begin, int64_t end,
+                            const imex_value *rhs, const imex_value *guess) {
     const imex_grid *grid = &cpu->system->grid;
     imex_worker *worker = &cpu->workers[thread];
     const int64_t width = grid->width, cells = width / cpu->system->stiff.species;
@@ -44,12 +45,12 @@ bool imex_solve_cell_window(const imex_cpu *cpu, const imex_stage_equation *stag
     return true;
 }
 
-imex_status imex_cpu_solve_cells(void *context, const imex_pass *pass, double *const *registers,
-                                 int64_t first, int64_t count, double *out) {
+imex_status imex_cpu_solve_cells(void *context, const imex_pass *pass, imex_value *const *registers,
+                                 int64_t first, int64_t count, imex_value *out) {
     const imex_cpu *cpu = context;
     const int64_t width = cpu->system->grid.width;
     const imex_stage_equation *stage = &pass->value.cells.equation;
-    const double *guess = registers[stage->guess];
+    const imex_value *guess = registers[stage->guess];
     imex_clear_outcome(cpu->workers);
     imex_solve_cell_window(cpu, stage, registers, 0, first, first + count,
                            registers[pass->value.source] + first * width,
@@ -58,9 +59,10 @@ imex_status imex_cpu_solve_cells(void *context, const imex_pass *pass, double *c
     return imex_outcome_status(cpu, cpu->workers, pass);
 }
 
-IMEX_VECTORIZED static void begin_stage(imex_sirk_weights stage, const double *restrict u,
-                                        const double *restrict g, int64_t count, double *restrict k,
-                                        double *restrict z, double *restrict rhs) {
+IMEX_VECTORIZED static void begin_stage(imex_sirk_weights stage, const imex_value *restrict u,
+                                        const imex_value *restrict g, int64_t count,
+                                        imex_value *restrict k, imex_value *restrict z,
+                                        imex_value *restrict rhs) {
     for (int64_t i = 0; i < count; i++) {
         const double old = stage.is_first ? 0 : k[i];
         z[i] = u[i] + stage.c_bar * old;
@@ -69,13 +71,13 @@ IMEX_VECTORIZED static void begin_stage(imex_sirk_weights stage, const double *r
     }
 }
 
-bool imex_sirk_block(const imex_cpu *cpu, const imex_sirk_stage *sirk, double *const *registers,
-                     const imex_block *block, const double *g) {
+bool imex_sirk_block(const imex_cpu *cpu, const imex_sirk_stage *sirk, imex_value *const *registers,
+                     const imex_block *block, const imex_value *g) {
     const imex_sirk_weights stage = sirk->weights;
     imex_worker *worker = &cpu->workers[block->thread];
     const int64_t first = block->first * block->width, count = block->count * block->width,
                   species = cpu->system->stiff.species;
-    double *u = registers[IMEX_X] + first, *k = registers[IMEX_Y] + first, *y = worker->solved;
+    imex_value *u = registers[IMEX_X] + first, *k = registers[IMEX_Y] + first, *y = worker->solved;
     begin_stage(stage, block->u, g, count, k, y, worker->f);
     if (!solve_run(worker, &sirk->cells.equation,
                    (imex_cell_run){(cpu->system->grid.origin * block->width + first) / species,

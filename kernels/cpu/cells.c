@@ -17,14 +17,14 @@ imex_cell_solver imex_lay_out_cell_solver(const imex_system *system, const imex_
     const int64_t batch = imex_round_up(imex_min(fitting, cells), MOST_LANES);
     imex_cell_solver solver = {&system->stiff, system->grid.origin * system->grid.width / species,
                                loops, thread, batch};
-    solver.f = imex_arena_values(arena, batch * species);
-    solver.moved = imex_arena_values(arena, batch * species);
-    solver.moved_f = imex_arena_values(arena, batch * species);
-    solver.point_f = imex_arena_values(arena, batch * species);
-    solver.absolute = imex_arena_values(arena, batch * species);
-    solver.jacobians = imex_arena_values(arena, batch * species * species);
-    solver.records = imex_arena_values(arena, batch * IMEX_CELL_RECORD(species));
-    solver.room = imex_arena_values(arena, MOST_LANES * IMEX_CELL_ROOM(species));
+    solver.f = imex_arena_doubles(arena, batch * species);
+    solver.moved = imex_arena_doubles(arena, batch * species);
+    solver.moved_f = imex_arena_doubles(arena, batch * species);
+    solver.point_f = imex_arena_doubles(arena, batch * species);
+    solver.absolute = imex_arena_doubles(arena, batch * species);
+    solver.jacobians = imex_arena_doubles(arena, batch * species * species);
+    solver.records = imex_arena_doubles(arena, batch * IMEX_CELL_RECORD(species));
+    solver.room = imex_arena_doubles(arena, MOST_LANES * IMEX_CELL_ROOM(species));
     solver.states = imex_arena_alloc(arena, batch * (int64_t)sizeof *solver.states);
     solver.wanderings = imex_arena_alloc(arena, batch * (int64_t)sizeof *solver.wanderings);
     return solver;

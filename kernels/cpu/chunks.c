@@ -13,14 +13,15 @@
 enum { GROUPS = 2, CHUNKS = GROUPS * LANES };
 
 /* Rows i and i + 1 of four chunks. */
-INLINE void load_rows(const double *const chunks[LANES], int64_t i, vector *first, vector *second) {
+INLINE void load_rows(const imex_value *const chunks[LANES], int64_t i, vector *first,
+                      vector *second) {
     const __m256d even = _mm256_loadu2_m128d(chunks[2] + i, chunks[0] + i),
                   odd = _mm256_loadu2_m128d(chunks[3] + i, chunks[1] + i);
     *first = (vector)_mm256_unpacklo_pd(even, odd);
     *second = (vector)_mm256_unpackhi_pd(even, odd);
 }
 
-INLINE void store_rows(double *const chunks[LANES], int64_t i, vector first, vector second) {
+INLINE void store_rows(imex_value *const chunks[LANES], int64_t i, vector first, vector second) {
     _mm256_storeu2_m128d(chunks[2] + i, chunks[0] + i,
                          _mm256_unpacklo_pd((__m256d)first, (__m256d)second));
     _mm256_storeu2_m128d(chunks[3] + i, chunks[1] + i,
@@ -28,8 +29,8 @@ INLINE void store_rows(double *const chunks[LANES], int64_t i, vector first, vec
 }
 
 /* Rows [-reach, length + reach) of each chunk, into w. */
-INLINE void eliminate(imex_lu_row row, const double *const in[CHUNKS], int64_t length,
-                      int64_t reach, vector *w, const double *const *prefetch) {
+INLINE void eliminate(imex_lu_row row, const imex_value *const in[CHUNKS], int64_t length,
+                      int64_t reach, vector *w, const imex_value *const *prefetch) {
     vector last[GROUPS] = {0}, before[GROUPS] = {0};
     for (int64_t i = -reach; i < length + reach; i += 2) {
         for (int k = 0; k < 2 && i >= 0 && i < length; k++)
@@ -49,7 +50,7 @@ INLINE void eliminate(imex_lu_row row, const double *const in[CHUNKS], int64_t l
 }
 
 INLINE void substitute(imex_lu_row row, const vector *w, int64_t length, int64_t reach,
-                       double *const out[CHUNKS], const double *const *prefetch) {
+                       imex_value *const out[CHUNKS], const imex_value *const *prefetch) {
     vector last[GROUPS] = {0}, before[GROUPS] = {0};
     for (int64_t i = length + reach - 2; i >= 0; i -= 2) {
         for (int k = 0; k < 2 && i < length; k++)
@@ -68,15 +69,15 @@ INLINE void substitute(imex_lu_row row, const vector *w, int64_t length, int64_t
 
 /* The chunks' length is an odd number of cache lines, so that they do not thread cache sets. The
  * last chunk overlaps the one before. */
-bool PER_ISA(solve_chunks)(const imex_factors *factors, const double *in, double *out,
-                           int64_t count, double *scratch, const double *const *prefetch) {
+bool PER_ISA(solve_chunks)(const imex_factors *factors, const imex_value *in, imex_value *out,
+                           int64_t count, double *scratch, const imex_value *const *prefetch) {
     const int64_t reach = imex_round_up(factors->reach, 2),
                   length = (imex_divide_up(count, CHUNKS * 8) | 1) * 8;
     if (length < 4 * reach || (CHUNKS - 1) * length > count)
         return false;
-    const double *from[CHUNKS], *const ahead[IMEX_PREFETCHED] = {prefetch[0], prefetch[1],
-                                                                 prefetch[2], prefetch[3]};
-    double *to[CHUNKS];
+    const imex_value *from[CHUNKS], *const ahead[IMEX_PREFETCHED] = {prefetch[0], prefetch[1],
+                                                                     prefetch[2], prefetch[3]};
+    imex_value *to[CHUNKS];
     for (int k = 0; k < CHUNKS; k++) {
         from[k] = in + imex_min(k * length, count - length);
         to[k] = out + (from[k] - in);
@@ -91,8 +92,8 @@ bool PER_ISA(solve_chunks)(const imex_factors *factors, const double *in, double
 
 #else
 
-bool PER_ISA(solve_chunks)(const imex_factors *factors, const double *in, double *out,
-                           int64_t count, double *scratch, const double *const *prefetch) {
+bool PER_ISA(solve_chunks)(const imex_factors *factors, const imex_value *in, imex_value *out,
+                           int64_t count, double *scratch, const imex_value *const *prefetch) {
     (void)factors, (void)in, (void)out, (void)count, (void)scratch, (void)prefetch;
     return false;
 }

@@ -16,22 +16,22 @@ enum {
 
 /* Holds the old values of a register that a pass overwrites. */
 typedef struct {
-    double *values; /* a tile, with a margin each side */
-    double *
+    imex_value *values; /* a tile, with a margin each side */
+    imex_value *
         far_margin; /* what lies after the thread's range, saved before a neighbour overwrites it */
 } imex_window;
 
 /* One thread's scratch, and the outcome of its latest pass. */
 typedef struct {
     imex_window source, guess;
-    double *solved;                               /* laid out as the window */
-    double *f, *g;                                /* a block each */
-    double *registers[IMEX_X + IMEX_MAX_UPDATES]; /* by number, for a step in one register */
+    imex_value *solved;                               /* laid out as the window */
+    imex_value *f, *g;                                /* a block each */
+    imex_value *registers[IMEX_X + IMEX_MAX_UPDATES]; /* by number, for a step in one register */
     double *strip_scratch;
     imex_cell_solver cells;
     const imex_term *failed_term;
     double failed_time;
-    int returned; /* or 0 if a cell did not converge */
+    int returned; /* what the failed callback returned; 0 if a cell did not converge */
     bool finite;
     imex_error_sums sums;
 } imex_worker;
@@ -46,7 +46,7 @@ typedef struct {
     imex_worker *workers;
 } imex_cpu;
 
-static inline void imex_copy(double *to, const double *from, int64_t values) {
+static inline void imex_copy(imex_value *to, const imex_value *from, int64_t values) {
     memmove(to, from, (size_t)values * sizeof *to);
 }
 

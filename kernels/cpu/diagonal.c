@@ -7,7 +7,7 @@
                               : function(IMEX_REAL_ON_COMPLEX, __VA_ARGS__))
 
 INLINE void multiply(imex_diagonal_kind kind, const double *restrict entries, int64_t first,
-                     int64_t count, const double *restrict u, double *restrict out) {
+                     int64_t count, const imex_value *restrict u, imex_value *restrict out) {
     const int64_t skipped = imex_diagonal_length(kind, first);
     for (int64_t i = 0; i < imex_diagonal_length(kind, count); i++)
         imex_scale_entry(kind, imex_diagonal_entry(kind, entries, skipped + i), u, out, i);
@@ -15,7 +15,7 @@ INLINE void multiply(imex_diagonal_kind kind, const double *restrict entries, in
 
 INLINE void solve(imex_diagonal_kind kind, const double *restrict mass,
                   const double *restrict stiff, double gamma, int64_t first, int64_t count,
-                  double *restrict u) {
+                  imex_value *restrict u) {
     const int64_t end = imex_diagonal_length(kind, first + count);
     for (int64_t i = imex_diagonal_length(kind, first); i < end; i++) {
         const imex_complex m = imex_diagonal_entry(kind, mass, i);
@@ -25,12 +25,12 @@ INLINE void solve(imex_diagonal_kind kind, const double *restrict mass,
 }
 
 void PER_ISA(multiply_diagonal)(const imex_term *matrix, int64_t first, int64_t count,
-                                const double *u, double *out) {
+                                const imex_value *u, imex_value *out) {
     FOR_KIND(multiply, matrix->diagonal_kind, matrix->entries, first, count, u, out);
 }
 
 void PER_ISA(solve_diagonal)(const imex_system *system, double gamma, int64_t first, int64_t count,
-                             double *u) {
+                             imex_value *u) {
     FOR_KIND(solve, system->stiff.diagonal_kind, system->mass.entries, system->stiff.entries, gamma,
              first, count, u);
 }

@@ -5,7 +5,7 @@
 
 /* At most a block of values, with zeros for what is absent. */
 typedef struct {
-    const double *base, *f_plus, *f_minus, *g, *state;
+    const imex_value *base, *f_plus, *f_minus, *g, *state;
     double f_weight, g_weight;
     int64_t length;
 } stretch;
@@ -47,10 +47,10 @@ static imex_error_sums sum_errors_by_component(stretch values, imex_tolerance to
     return (imex_error_sums){squares, largest};
 }
 
-void PER_ISA(error_norm)(const imex_error_check *check, double *const *registers,
+void PER_ISA(error_norm)(const imex_error_check *check, imex_value *const *registers,
                          const imex_slopes *slopes, int64_t first, int64_t count, int64_t place,
                          imex_error_sums *sums) {
-    static const double zeros[IMEX_BLOCK_VALUES];
+    static const imex_value zeros[IMEX_BLOCK_VALUES];
     const imex_tolerance *tolerance = &check->tolerance;
     const imex_update error = imex_update_of(check->error, registers);
     for (int64_t done = 0; done < count; done += IMEX_BLOCK_VALUES) {

@@ -13,7 +13,7 @@ enum {
 
 /* The f and g of some values, where f = f_plus - f_minus and NULL is zero. */
 typedef struct {
-    const double *f_plus, *f_minus, *g;
+    const imex_value *f_plus, *f_minus, *g;
 } imex_slopes;
 
 /* Rows [first, first + count) of some neighbouring lines. `in` and `out` point at the first row
@@ -22,19 +22,20 @@ typedef struct imex_strip {
     int64_t first, count;
     int64_t first_line;
     int lines;
-    const double *in;
-    double *out;
-    double before[2][IMEX_STRIP_LINES], after[2][IMEX_STRIP_LINES]; /* nearest first */
-    /* Else the rows of a periodic grid are all of it, and find their own walls. */
+    const imex_value *in;
+    imex_value *out;
+    imex_value before[2][IMEX_STRIP_LINES], after[2][IMEX_STRIP_LINES]; /* nearest first */
+    /* The rows are a part of a periodic grid. If not, they are all of it and find their own walls.
+     */
     bool window_of_ring;
     /* Arrays to fetch into the cache meanwhile, as the solve itself leaves the memory bus idle. */
-    const double *prefetch[IMEX_PREFETCHED];
+    const imex_value *prefetch[IMEX_PREFETCHED];
     double *scratch; /* imex_strip_scratch values */
 
     /* If set, nothing is solved: these receive how each line's ends depend on its walls. The
      * right-hand sides then come from `fetch`, without gaps, a budget's rows at a time. */
     imex_ring *interface_rows;
-    const double *(*fetch)(const struct imex_strip *strip, int64_t begin, int64_t end);
+    const imex_value *(*fetch)(const struct imex_strip *strip, int64_t begin, int64_t end);
     const void *source;
 } imex_strip;
 
@@ -64,27 +65,27 @@ static inline int64_t imex_chunk_scratch(int64_t longest) {
 typedef struct imex_loops {
     const char *name;
     /* Makes the pass's assignments on values [first, first + count). */
-    void (*update)(const imex_pass *pass, double *const *registers, const imex_slopes *slopes,
+    void (*update)(const imex_pass *pass, imex_value *const *registers, const imex_slopes *slopes,
                    int64_t first, int64_t count);
     /* Adds to the sums. Value `first` of the registers is value `place` of this rank. */
-    void (*error_norm)(const imex_error_check *check, double *const *registers,
+    void (*error_norm)(const imex_error_check *check, imex_value *const *registers,
                        const imex_slopes *slopes, int64_t first, int64_t count, int64_t place,
                        imex_error_sums *sums);
-    bool (*all_finite)(const double *u, int64_t count);
+    bool (*all_finite)(const imex_value *u, int64_t count);
     /* out = matrix u on a block */
     void (*multiply_band)(const imex_band *band, const imex_grid *grid, const imex_block *block);
     void (*multiply_diagonal)(const imex_term *matrix, int64_t first, int64_t count,
-                              const double *u, double *out);
+                              const imex_value *u, imex_value *out);
     void (*solve_strip)(const imex_stage_matrix *matrix, const imex_factors *factors,
                         imex_strip *strip);
     /* Solves for `count` values where the factors have settled, reading a reach further each way,
      * in the scratch of imex_chunk_scratch. Returns false, having done nothing, if a strip would be
      * faster. */
-    bool (*solve_chunks)(const imex_factors *factors, const double *in, double *out, int64_t count,
-                         double *scratch, const double *const *prefetch);
+    bool (*solve_chunks)(const imex_factors *factors, const imex_value *in, imex_value *out,
+                         int64_t count, double *scratch, const imex_value *const *prefetch);
     /* On values [first, first + count) of the whole array u. */
     void (*solve_diagonal)(const imex_system *system, double gamma, int64_t first, int64_t count,
-                           double *u);
+                           imex_value *u);
     /* Corrects the cells that iterate, or with `renews` those that want their new Jacobian. Returns
      * those that then want one. */
     imex_cell_span (*correct_cells)(const imex_cell_batch *batch, imex_cell_span span, bool renews);

@@ -65,7 +65,7 @@ void imex_lay_out_tile_registers(const imex_system *system, int registers, imex_
     worker->source.values = imex_arena_values(arena, margin_room(system) * width);
     worker->source.far_margin = imex_arena_values(arena, margin_room(system) * width);
     for (int k = 0; k <= registers; k++) { /* staggered, so that they do not thread cache sets */
-        double *taken = imex_arena_values(
+        imex_value *taken = imex_arena_values(
             arena, imex_round_up(imex_tile_register_slices(system) * width, 512) + 160);
         *(k < registers ? &worker->registers[IMEX_X + k] : &worker->solved) = taken;
     }
@@ -80,7 +80,7 @@ typedef struct {
 typedef struct {
     int thread;
     int64_t begin, end, origin;
-    const double *prefetch; /* the next tile, until a solve has prefetched it */
+    const imex_value *prefetch; /* the next tile, until a solve has prefetched it */
 } tile;
 
 /* Counted in the whole grid, as the tiles are. */
@@ -88,7 +88,7 @@ static int64_t range_start(const imex_cpu *cpu, const job *task, int thread) {
     return cpu->part.origin + imex_range_start(cpu, cpu->part.slices, task->tiling.tile, thread);
 }
 
-static double *state_at(const imex_cpu *cpu, const job *task, int64_t slice) {
+static imex_value *state_at(const imex_cpu *cpu, const job *task, int64_t slice) {
     return task->step->state + (slice - cpu->part.origin) * cpu->part.width;
 }
 
@@ -104,7 +104,7 @@ static void load_tile(const imex_cpu *cpu, const job *task, const tile *at) {
     const imex_worker *worker = &cpu->workers[at->thread];
     const int64_t width = cpu->system->grid.width, margin = task->tiling.margin * width;
     const int64_t count = (at->end - at->begin) * width, origin = cpu->part.origin;
-    double *x = worker->registers[IMEX_X] + margin;
+    imex_value *x = worker->registers[IMEX_X] + margin;
     imex_copy(x - margin, worker->source.values, margin);
     imex_copy_old_slices(&cpu->part, task->step->state, worker->source,
                          range_start(cpu, task, at->thread + 1) - origin, at->begin - origin,
@@ -121,7 +121,8 @@ static bool make_pass(const imex_cpu *cpu, const imex_pass *pass, int64_t kept, 
     const int64_t end = grid->periodic ? at->end + kept : imex_min(at->end + kept, grid->slices);
     const int64_t width = grid->width, used = margin_used(grid, pass),
                   offset = (begin - at->origin) * width;
-    double *rhs = worker->registers[pass->value.source] + offset, *stage = worker->solved + offset;
+    imex_value *rhs = worker->registers[pass->value.source] + offset,
+               *stage = worker->solved + offset;
     if (!grid->periodic) {
         imex_gather(grid, &pass->walls, NULL, begin - used, 0, rhs - used * width);
         imex_gather(grid, &pass->walls, NULL, grid->slices, end + used,
@@ -129,7 +130,7 @@ static bool make_pass(const imex_cpu *cpu, const imex_pass *pass, int64_t kept, 
     }
     if (imex_pass_factors(pass)) {
         imex_solve_range(cpu, pass, at->thread, begin, end, used, rhs, stage,
-                         (const double *[IMEX_PREFETCHED]){at->prefetch});
+                         (const imex_value *[IMEX_PREFETCHED]){at->prefetch});
         at->prefetch = NULL;
     } else if (used > 0 && imex_pass_overwrites_source(pass, worker->registers)) {
         imex_copy(stage - used * width, rhs - used * width, (end - begin + 2 * used) * width);

@@ -13,13 +13,13 @@
 
 /* A register that the pass reads beyond its tile, if `values` is not NULL. */
 typedef struct {
-    const double *values;
+    const imex_value *values;
     bool is_overwritten;
 } input;
 
 typedef struct {
     const imex_pass *pass;
-    double *const *registers;
+    imex_value *const *registers;
     imex_tiling tiling;
     input source, guess;
 } job;
@@ -42,12 +42,12 @@ static void save_margins(const imex_cpu *cpu, const void *argument, int thread) 
 }
 
 /* Returns the input's old values at slice `begin`, readable for a margin beyond the tile. */
-static const double *open_window(const imex_cpu *cpu, const job *task, int thread, input read,
-                                 imex_window window, int64_t begin, int64_t end) {
+static const imex_value *open_window(const imex_cpu *cpu, const job *task, int thread, input read,
+                                     imex_window window, int64_t begin, int64_t end) {
     const imex_grid *grid = &cpu->system->grid;
     const int64_t width = grid->width, margin = task->tiling.margin;
-    const double *source = read.values + begin * width;
-    double *tile = window.values + margin * width;
+    const imex_value *source = read.values + begin * width;
+    imex_value *tile = window.values + margin * width;
     if (!read.is_overwritten) {
         if (begin >= margin && end + margin <= grid->slices)
             return source;
@@ -69,7 +69,7 @@ static const double *open_window(const imex_cpu *cpu, const job *task, int threa
 
 /* What memory will be asked for next: this tile's registers, and the next tile's source. */
 static void list_prefetches(const job *task, int64_t begin, int64_t end, int64_t slices,
-                            const double **prefetch) {
+                            const imex_value **prefetch) {
     const imex_pass *pass = task->pass;
     static const int slots[IMEX_PREFETCHED] = {0, 2, 1, 3}; /* forward and backward in turn */
     if (end + task->tiling.tile + 3 * task->tiling.margin > slices || begin == 0)
@@ -89,12 +89,12 @@ static void list_prefetches(const job *task, int64_t begin, int64_t end, int64_t
 }
 
 /* Returns Y at slice `begin`, or NULL if a cell failed. */
-static const double *find_stage_value(const imex_cpu *cpu, const job *task, int thread,
-                                      int64_t begin, int64_t end, const double *rhs) {
+static const imex_value *find_stage_value(const imex_cpu *cpu, const job *task, int thread,
+                                          int64_t begin, int64_t end, const imex_value *rhs) {
     const imex_pass *pass = task->pass;
     if (imex_pass_factors(pass)) {
-        const double *prefetch[IMEX_PREFETCHED] = {0};
-        double *solved = cpu->workers[thread].solved + task->tiling.margin;
+        const imex_value *prefetch[IMEX_PREFETCHED] = {0};
+        imex_value *solved = cpu->workers[thread].solved + task->tiling.margin;
         list_prefetches(task, begin, end, cpu->system->grid.slices, prefetch);
         imex_solve_range(cpu, pass, thread, begin, end, task->tiling.margin, rhs, solved, prefetch);
         return solved;
@@ -102,10 +102,11 @@ static const double *find_stage_value(const imex_cpu *cpu, const job *task, int 
     if (pass->value.kind != IMEX_Y_BY_CELLS)
         return rhs;
     const int64_t halo = imex_slope_halo(&pass->g), before = halo * cpu->system->grid.width;
-    const double *guess = task->guess.values ? open_window(cpu, task, thread, task->guess,
-                                                           cpu->workers[thread].guess, begin, end) -
-                                                   before
-                                             : NULL;
+    const imex_value *guess =
+        task->guess.values
+            ? open_window(cpu, task, thread, task->guess, cpu->workers[thread].guess, begin, end) -
+                  before
+            : NULL;
     return imex_solve_cell_window(cpu, &pass->value.cells.equation, task->registers, thread,
                                   begin - halo, end + halo, rhs - before, guess)
                ? cpu->workers[thread].solved + before
@@ -120,9 +121,9 @@ static void sweep_range(const imex_cpu *cpu, const void *argument, int thread) {
     imex_clear_outcome(&cpu->workers[thread]);
     for (int64_t begin = range_begin, end; begin < range_end; begin = end) {
         end = imex_min(begin + task->tiling.tile, range_end);
-        const double *rhs =
+        const imex_value *rhs =
             open_window(cpu, task, thread, task->source, cpu->workers[thread].source, begin, end);
-        const double *stage = find_stage_value(cpu, task, thread, begin, end, rhs);
+        const imex_value *stage = find_stage_value(cpu, task, thread, begin, end, rhs);
         if (!stage)
             return;
         for (int64_t first = begin; first < end; first += cpu->block_slices) {
@@ -139,7 +140,7 @@ static void sweep_range(const imex_cpu *cpu, const void *argument, int thread) {
     }
 }
 
-imex_status imex_cpu_pass(void *context, const imex_pass *pass, double *const *registers) {
+imex_status imex_cpu_pass(void *context, const imex_pass *pass, imex_value *const *registers) {
     const imex_cpu *cpu = context;
     const imex_factors *factors = imex_pass_factors(pass);
     job task = {

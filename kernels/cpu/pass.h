@@ -4,6 +4,6 @@
 
 #include "kernels/pass.h"
 
-imex_status imex_cpu_pass(void *context, const imex_pass *pass, double *const *registers);
+imex_status imex_cpu_pass(void *context, const imex_pass *pass, imex_value *const *registers);
 
 #endif

@@ -10,7 +10,7 @@
 typedef struct {
     const imex_factors *factors;
     const imex_walls *walls;
-    double *u;
+    imex_value *u;
 } job;
 
 static void solve_lines(const imex_cpu *cpu, const void *argument, int thread) {
@@ -48,13 +48,13 @@ static bool tiles_agree(const imex_cpu *cpu, const imex_factors *factors) {
 }
 
 imex_status imex_cpu_solve(void *context, const imex_factors *factors, const imex_walls *walls,
-                           double *u) {
+                           imex_value *u) {
     const imex_cpu *cpu = context;
     const bool banded = imex_solves_band(cpu->system);
     if (banded && tiles_agree(cpu, factors)) {
         const imex_pass pass = {
             .value = {IMEX_Y_BY_FUSED_SOLVE, IMEX_X, IMEX_X, .factors = factors}, .walls = *walls};
-        return imex_cpu_pass(context, &pass, (double *[]){NULL, u});
+        return imex_cpu_pass(context, &pass, (imex_value *[]){NULL, u});
     }
     const job task = {factors, walls, u};
     imex_run_threads(cpu, NULL, banded ? solve_lines : solve_diagonal, &task);

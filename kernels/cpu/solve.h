@@ -5,6 +5,6 @@
 #include "kernels/pass.h"
 
 imex_status imex_cpu_solve(void *context, const imex_factors *factors, const imex_walls *walls,
-                           double *u);
+                           imex_value *u);
 
 #endif

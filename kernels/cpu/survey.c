@@ -5,31 +5,31 @@
 
 typedef struct {
     const imex_tolerance *tolerance;
-    double *u;
+    imex_value *u;
 } clipping;
 
 static int64_t range_start(const imex_cpu *cpu, int thread) {
     return imex_range_start(cpu, imex_values(&cpu->part), IMEX_BLOCK_VALUES, thread);
 }
 
-IMEX_VECTORIZED static uint64_t sum_prints(const double *u, int64_t begin, int64_t end) {
+IMEX_VECTORIZED static uint64_t sum_fingerprints(const imex_value *u, int64_t begin, int64_t end) {
     uint64_t sum = 0;
     for (int64_t i = begin; i < end; i++)
-        sum += imex_value_print(i, u[i]);
+        sum += imex_value_fingerprint(i, u[i]);
     return sum;
 }
 
 static void print_range(const imex_cpu *cpu, const void *u, int thread) {
-    cpu->workers[thread].sums.squares =
-        imex_folded_print(sum_prints(u, range_start(cpu, thread), range_start(cpu, thread + 1)));
+    cpu->workers[thread].sums.squares = imex_folded_print(
+        sum_fingerprints(u, range_start(cpu, thread), range_start(cpu, thread + 1)));
 }
 
-imex_status imex_cpu_fingerprint(void *context, const double *u, double *print) {
+imex_status imex_cpu_fingerprint(void *context, const imex_value *u, double *fingerprint) {
     const imex_cpu *cpu = context;
     imex_run_threads(cpu, NULL, print_range, u);
-    *print = 0;
+    *fingerprint = 0;
     for (int thread = 0; thread < cpu->threads; thread++)
-        *print += cpu->workers[thread].sums.squares;
+        *fingerprint += cpu->workers[thread].sums.squares;
     return IMEX_OK;
 }
 
@@ -42,7 +42,7 @@ static void clip_range(const imex_cpu *cpu, const void *argument, int thread) {
     cpu->workers[thread].sums.largest = deepest;
 }
 
-imex_status imex_cpu_clip(void *context, const imex_tolerance *tolerance, double *u,
+imex_status imex_cpu_clip(void *context, const imex_tolerance *tolerance, imex_value *u,
                           double *deepest) {
     const imex_cpu *cpu = context;
     imex_run_threads(cpu, NULL, clip_range, &(clipping){tolerance, u});

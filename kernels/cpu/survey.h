@@ -4,8 +4,8 @@
 
 #include <imexrk/detail/formulas.h>
 
-imex_status imex_cpu_fingerprint(void *context, const double *u, double *print);
-imex_status imex_cpu_clip(void *context, const imex_tolerance *tolerance, double *u,
+imex_status imex_cpu_fingerprint(void *context, const imex_value *u, double *fingerprint);
+imex_status imex_cpu_clip(void *context, const imex_tolerance *tolerance, imex_value *u,
                           double *deepest);
 
 #endif

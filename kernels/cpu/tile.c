@@ -29,8 +29,8 @@ void imex_strip_at_walls(imex_strip *strip, const imex_grid *grid, const imex_wa
 
 /* Solves for all of the margin that the solve's reach does not spoil, and no more. */
 static bool solve_in_chunks(const imex_cpu *cpu, const imex_factors *factors, int thread,
-                            int64_t begin, int64_t end, int64_t margin, const double *rhs,
-                            double *solved, const double *const *prefetch) {
+                            int64_t begin, int64_t end, int64_t margin, const imex_value *rhs,
+                            imex_value *solved, const imex_value *const *prefetch) {
     const imex_grid *grid = &cpu->system->grid;
     if (grid->width > 1 || factors->settled == IMEX_UNBOUNDED ||
         (!grid->periodic &&
@@ -43,8 +43,8 @@ static bool solve_in_chunks(const imex_cpu *cpu, const imex_factors *factors, in
 }
 
 void imex_solve_range(const imex_cpu *cpu, const imex_pass *pass, int thread, int64_t begin,
-                      int64_t end, int64_t margin, const double *rhs, double *solved,
-                      const double *const *prefetch) {
+                      int64_t end, int64_t margin, const imex_value *rhs, imex_value *solved,
+                      const imex_value *const *prefetch) {
     const imex_grid *grid = &cpu->system->grid;
     if (solve_in_chunks(cpu, pass->value.factors, thread, begin, end, margin, rhs, solved,
                         prefetch))

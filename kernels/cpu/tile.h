@@ -29,7 +29,7 @@ void imex_strip_at_walls(imex_strip *strip, const imex_grid *grid, const imex_wa
 /* Finds Y over slices [begin, end) and a margin each side; the arrays start at `begin`. It is right
  * to round-off but for the solve's reach from each end. `prefetch` is as a strip's. */
 void imex_solve_range(const imex_cpu *cpu, const imex_pass *pass, int thread, int64_t begin,
-                      int64_t end, int64_t margin, const double *rhs, double *solved,
-                      const double *const *prefetch);
+                      int64_t end, int64_t margin, const imex_value *rhs, imex_value *solved,
+                      const imex_value *const *prefetch);
 
 #endif

@@ -43,11 +43,11 @@ INLINE vector turn(pipeline *pipe, vector r, bool forward) {
 }
 
 /* Runs the recurrence over `vectors` vectors, from the first or from the last. */
-INLINE void run_recurrence(const imex_recurrence *recurrence, double scale, const double *in,
-                           double *out, int64_t vectors, double one_back, double two_back,
-                           const double *const *prefetch, bool forward) {
+INLINE void run_recurrence(const imex_recurrence *recurrence, double scale, const imex_value *in,
+                           imex_value *out, int64_t vectors, double one_back, double two_back,
+                           const imex_value *const *prefetch, bool forward) {
     const int64_t stride = forward ? LANES : -LANES, start = forward ? 0 : (vectors - 1) * LANES;
-    const double *const first_prefetch = prefetch[0], *const second_prefetch = prefetch[1];
+    const imex_value *const first_prefetch = prefetch[0], *const second_prefetch = prefetch[1];
     pipeline pipe = {0};
     for (int d = 0; d <= DOUBLINGS; d++) {
         pipe.near[d] = recurrence->near[d];
@@ -74,9 +74,9 @@ INLINE void run_recurrence(const imex_recurrence *recurrence, double scale, cons
         store(out + start + (k - DOUBLINGS) * stride, turn(&pipe, (vector){0}, forward));
 }
 
-void PER_ISA(toeplitz_forward)(const imex_factors *factors, const double *in, double *out,
+void PER_ISA(toeplitz_forward)(const imex_factors *factors, const imex_value *in, imex_value *out,
                                int64_t count, const double carry[2],
-                               const double *const *prefetch) {
+                               const imex_value *const *prefetch) {
     const unsigned mode = flush_subnormals();
     run_recurrence(&factors->forward, factors->limit.scale, in, out, count / LANES, carry[0],
                    carry[1], prefetch, true);
@@ -86,8 +86,8 @@ void PER_ISA(toeplitz_forward)(const imex_factors *factors, const double *in, do
     restore_subnormals(mode);
 }
 
-void PER_ISA(toeplitz_backward)(const imex_factors *factors, double *u, int64_t count,
-                                const double carry[2], const double *const *prefetch) {
+void PER_ISA(toeplitz_backward)(const imex_factors *factors, imex_value *u, int64_t count,
+                                const double carry[2], const imex_value *const *prefetch) {
     const unsigned mode = flush_subnormals();
     double one_down = carry[0], two_down = carry[1];
     for (int64_t i = count - 1; i >= count - count % LANES; i--) {

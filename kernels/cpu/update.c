@@ -1,15 +1,15 @@
 /* The registers' updates, all in one loop, and the check of its result. */
 #include "kernels/cpu/vector.h"
 
-INLINE vector load_or_zero(const double *from, int64_t i) {
+INLINE vector load_or_zero(const imex_value *from, int64_t i) {
     return from ? load(from + i) : (vector){0};
 }
 
-INLINE double value_or_zero(const double *from, int64_t i) {
+INLINE double value_or_zero(const imex_value *from, int64_t i) {
     return from ? from[i] : 0;
 }
 
-INLINE void make_updates(const imex_pass *pass, double *const *registers, int targets,
+INLINE void make_updates(const imex_pass *pass, imex_value *const *registers, int targets,
                          imex_slopes slopes, int64_t first, int64_t count) {
     imex_update updates[IMEX_MAX_UPDATES]; /* a copy, which the stores cannot alias */
     for (int k = 0; k < targets; k++)
@@ -37,8 +37,8 @@ INLINE void make_updates(const imex_pass *pass, double *const *registers, int ta
 }
 
 /* A [2R] stage that recovers f has every operand. Saying so takes the tests out of the loop. */
-static bool make_usual_updates(const imex_pass *pass, double *const *registers, imex_slopes slopes,
-                               int64_t first, int64_t count) {
+static bool make_usual_updates(const imex_pass *pass, imex_value *const *registers,
+                               imex_slopes slopes, int64_t first, int64_t count) {
     if (pass->assignment_count != 2 || !slopes.f_plus || !slopes.f_minus || !slopes.g ||
         count % LANES)
         return false;
@@ -56,7 +56,7 @@ static bool make_usual_updates(const imex_pass *pass, double *const *registers, 
     return true;
 }
 
-void PER_ISA(update)(const imex_pass *pass, double *const *registers, const imex_slopes *slopes,
+void PER_ISA(update)(const imex_pass *pass, imex_value *const *registers, const imex_slopes *slopes,
                      int64_t first, int64_t count) {
     if (make_usual_updates(pass, registers, *slopes, first, count))
         return;
@@ -77,7 +77,7 @@ void PER_ISA(update)(const imex_pass *pass, double *const *registers, const imex
 }
 
 /* 0 u is zero for a finite u and NaN otherwise, so only the first leaves no exponent bits. */
-bool PER_ISA(all_finite)(const double *u, int64_t count) {
+bool PER_ISA(all_finite)(const imex_value *u, int64_t count) {
     lane_indices bits = {0};
     int64_t i = 0;
 #pragma GCC unroll 4

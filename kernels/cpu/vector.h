@@ -39,13 +39,13 @@ typedef int64_t lane_indices __attribute__((vector_size(LANES * sizeof(double)))
 #define SLIDE(low, high, k) __builtin_shuffle(low, high, (lane_indices){LANES_FROM(k)})
 #endif
 
-INLINE vector load(const double *from) {
+INLINE vector load(const imex_value *from) {
     vector value;
     memcpy(&value, from, sizeof value);
     return value;
 }
 
-INLINE void store(double *to, vector value) {
+INLINE void store(imex_value *to, vector value) {
     memcpy(to, &value, sizeof value);
 }
 
@@ -74,27 +74,28 @@ INLINE void restore_subnormals(unsigned mode) {
 
 /* The two halves of a solve with the factors' limit row. `carry` holds the two results just
  * outside the range, nearest first; `prefetch` two arrays to prefetch, or NULLs. */
-void PER_ISA(toeplitz_forward)(const imex_factors *factors, const double *in, double *out,
-                               int64_t count, const double carry[2], const double *const *prefetch);
-void PER_ISA(toeplitz_backward)(const imex_factors *factors, double *u, int64_t count,
-                                const double carry[2], const double *const *prefetch);
+void PER_ISA(toeplitz_forward)(const imex_factors *factors, const imex_value *in, imex_value *out,
+                               int64_t count, const double carry[2],
+                               const imex_value *const *prefetch);
+void PER_ISA(toeplitz_backward)(const imex_factors *factors, imex_value *u, int64_t count,
+                                const double carry[2], const imex_value *const *prefetch);
 
-void PER_ISA(update)(const imex_pass *pass, double *const *registers, const imex_slopes *slopes,
+void PER_ISA(update)(const imex_pass *pass, imex_value *const *registers, const imex_slopes *slopes,
                      int64_t first, int64_t count);
-void PER_ISA(error_norm)(const imex_error_check *check, double *const *registers,
+void PER_ISA(error_norm)(const imex_error_check *check, imex_value *const *registers,
                          const imex_slopes *slopes, int64_t first, int64_t count, int64_t place,
                          imex_error_sums *sums);
 imex_cell_span PER_ISA(correct_cells)(const imex_cell_batch *given, imex_cell_span span,
                                       bool renews);
-bool PER_ISA(all_finite)(const double *u, int64_t count);
+bool PER_ISA(all_finite)(const imex_value *u, int64_t count);
 void PER_ISA(multiply_band)(const imex_band *band, const imex_grid *grid, const imex_block *block);
 void PER_ISA(multiply_diagonal)(const imex_term *matrix, int64_t first, int64_t count,
-                                const double *u, double *out);
+                                const imex_value *u, imex_value *out);
 void PER_ISA(solve_strip)(const imex_stage_matrix *matrix, const imex_factors *factors,
                           imex_strip *strip);
-bool PER_ISA(solve_chunks)(const imex_factors *factors, const double *in, double *out,
-                           int64_t count, double *scratch, const double *const *prefetch);
+bool PER_ISA(solve_chunks)(const imex_factors *factors, const imex_value *in, imex_value *out,
+                           int64_t count, double *scratch, const imex_value *const *prefetch);
 void PER_ISA(solve_diagonal)(const imex_system *system, double gamma, int64_t first, int64_t count,
-                             double *u);
+                             imex_value *u);
 
 #endif

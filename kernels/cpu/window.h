@@ -7,18 +7,18 @@
 #include "kernels/cpu/cpu.h"
 
 /* Copies slices [begin, end) of a register, which may lie beyond the grid. */
-void imex_gather(const imex_grid *grid, const imex_walls *walls, const double *values,
-                 int64_t begin, int64_t end, double *to);
+void imex_gather(const imex_grid *grid, const imex_walls *walls, const imex_value *values,
+                 int64_t begin, int64_t end, imex_value *to);
 
 /* Copies what lies each side of a thread's range, slices [begin, end), into its window. */
-void imex_save_margins(const imex_grid *grid, const imex_walls *walls, const double *values,
+void imex_save_margins(const imex_grid *grid, const imex_walls *walls, const imex_value *values,
                        int64_t begin, int64_t end, int64_t margin, imex_window window);
 
 /* Copies slices [begin, end), which this thread has yet to overwrite: from the array as far as the
  * end of its range, and then from the saved margin. */
-static inline void imex_copy_old_slices(const imex_grid *grid, const double *values,
+static inline void imex_copy_old_slices(const imex_grid *grid, const imex_value *values,
                                         imex_window window, int64_t range_end, int64_t begin,
-                                        int64_t end, double *to) {
+                                        int64_t end, imex_value *to) {
     const int64_t width = grid->width, own_end = imex_max(begin, imex_min(end, range_end));
     if (own_end > begin)
         imex_copy(to, values + begin * width, (own_end - begin) * width);

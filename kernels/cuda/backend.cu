@@ -78,7 +78,7 @@ void *lay_out(const imex_layout *layout) {
     gpu.mass = system.mass;
     gpu.stiff = system.stiff;
     for_coefficients(gpu, [&](const double *, const double *&copy, int64_t length) {
-        copy = imex_arena_values(layout->grid, length);
+        copy = imex_arena_doubles(layout->grid, length);
     });
     const int64_t wall_values = system.wall_depth * system.grid.width;
     gpu.walls = {imex_arena_values(layout->grid, wall_values),
@@ -99,7 +99,7 @@ void *lay_out(const imex_layout *layout) {
     return context ? new (context) Gpu(gpu) : nullptr;
 }
 
-imex_status check_state(const Gpu &gpu, const double *state) {
+imex_status check_state(const Gpu &gpu, const imex_value *state) {
     cudaPointerAttributes where = {};
     IMEX_TRY(check(gpu.report, cudaPointerGetAttributes(&where, state), "looking at the state"));
     if (where.type == cudaMemoryTypeUnregistered)
@@ -108,7 +108,7 @@ imex_status check_state(const Gpu &gpu, const double *state) {
     return IMEX_OK;
 }
 
-imex_status open(void *context, const double *state) {
+imex_status open(void *context, const imex_value *state) {
     Gpu &gpu = *static_cast<Gpu *>(context);
     IMEX_TRY(check_state(gpu, state));
     void *alarm = nullptr;
@@ -164,7 +164,7 @@ imex_status poll(void *context, bool wait) {
 imex_status copy(void *context, imex_copy_task task) {
     const Gpu &gpu = *static_cast<Gpu *>(context);
     const char *doing = "copying values";
-    const size_t length = task.length * sizeof(double), pitch = task.pitch * sizeof(double);
+    const size_t length = task.length * sizeof(imex_value), pitch = task.pitch * sizeof(imex_value);
     if (task.rows == 0)
         return IMEX_OK;
     IMEX_TRY(check(gpu.report,
@@ -184,7 +184,7 @@ bool fuses(const void *context, const imex_factors *factors) {
 }
 
 imex_status upload_walls(const Gpu &gpu, const imex_walls &walls) {
-    const int64_t bytes = walls.depth * gpu.grid().width * sizeof(double);
+    const int64_t bytes = walls.depth * gpu.grid().width * sizeof(imex_value);
     if (bytes == 0)
         return IMEX_OK;
     IMEX_TRY(gpu.upload(gpu.walls.below, walls.below, bytes));
@@ -223,7 +223,7 @@ template <class Queue> imex_status measured(const Gpu &gpu, imex_error_sums *sum
     return IMEX_OK;
 }
 
-imex_status pass(void *context, const imex_pass *given, double *const *registers) {
+imex_status pass(void *context, const imex_pass *given, imex_value *const *registers) {
     const Gpu &gpu = *static_cast<Gpu *>(context);
     return measured(gpu, imex_pass_sums(given), [&] { return dispatch(gpu, {*given, registers}); });
 }
@@ -234,15 +234,15 @@ imex_status run_in_one_register(void *context, const imex_one_register_step *ste
                     [&] { return one_register_step(gpu, *step); });
 }
 
-imex_status fingerprint(void *context, const double *u, double *print) {
+imex_status fingerprint(void *context, const imex_value *u, double *fingerprint) {
     const Gpu &gpu = *static_cast<Gpu *>(context);
     imex_error_sums sums = {};
     IMEX_TRY(measured(gpu, &sums, [&] { return queue_fingerprint(gpu, u); }));
-    *print = sums.squares;
+    *fingerprint = sums.squares;
     return IMEX_OK;
 }
 
-imex_status clip(void *context, const imex_tolerance *tolerance, double *u, double *deepest) {
+imex_status clip(void *context, const imex_tolerance *tolerance, imex_value *u, double *deepest) {
     const Gpu &gpu = *static_cast<Gpu *>(context);
     imex_error_sums sums = {};
     IMEX_TRY(measured(gpu, &sums, [&] { return queue_clip(gpu, *tolerance, u); }));
@@ -250,14 +250,15 @@ imex_status clip(void *context, const imex_tolerance *tolerance, double *u, doub
     return IMEX_OK;
 }
 
-imex_status solve(void *context, const imex_factors *factors, const imex_walls *walls, double *u) {
+imex_status solve(void *context, const imex_factors *factors, const imex_walls *walls,
+                  imex_value *u) {
     const Gpu &gpu = *static_cast<Gpu *>(context);
     if (is_diagonal(gpu.stiff))
         return solve_diagonal(gpu, factors->gamma, u);
     IMEX_TRY(upload_walls(gpu, *walls));
     if (!gpu.fused_solver)
         return sparse_solve(gpu, *factors, u);
-    double *const registers[] = {nullptr, u};
+    imex_value *const registers[] = {nullptr, u};
     Pass in_place = {{}, registers};
     in_place.value = {IMEX_Y_BY_FUSED_SOLVE, IMEX_X, IMEX_X, {factors}};
     return tile_pass(gpu, in_place);

@@ -31,7 +31,7 @@ template <class Function> bool find(void *library, const char *name, Function &f
     return function != nullptr;
 }
 
-imex_status copy(const Gpu &gpu, double *to, const double *from, int64_t count) {
+imex_status copy(const Gpu &gpu, imex_value *to, const imex_value *from, int64_t count) {
     if (!from)
         return check(gpu.report, cudaMemsetAsync(to, 0, count * sizeof *to, gpu.stream),
                      "clearing a register");
@@ -40,7 +40,8 @@ imex_status copy(const Gpu &gpu, double *to, const double *from, int64_t count) 
     return check_blas(gpu, gpu.blas->copy(gpu.blas->handle, count, from, 1, to, 1), "cublasDcopy");
 }
 
-imex_status add(const Gpu &gpu, double *to, double weight, const double *from, int64_t count) {
+imex_status add(const Gpu &gpu, imex_value *to, double weight, const imex_value *from,
+                int64_t count) {
     if (!from || weight == 0)
         return IMEX_OK;
     return check_blas(gpu, gpu.blas->axpy(gpu.blas->handle, count, &weight, from, 1, to, 1),

@@ -24,7 +24,7 @@ constexpr int64_t longest_head = 1 << 17;
 // One set of factors.
 struct Slot {
     int64_t reach;
-    Line line; // for the fused solver
+    Line line; // the factors as the fused solver reads them
     imex_lu_row *ends;
     Line::Head *head;
 };
@@ -42,7 +42,7 @@ struct Patch {
 
 // A slab of a register with a margin each side, as it was before the pass began.
 struct Window {
-    double *values, *near_edge, *far_edge;
+    imex_value *values, *near_edge, *far_edge;
 };
 
 struct Sparse {
@@ -54,9 +54,9 @@ struct Sparse {
 
 // A pass, with the arrays that its registers stand for.
 struct Pass : imex_pass {
-    double *const *registers;
+    imex_value *const *registers;
 
-    const double *source() const { return registers[value.source]; }
+    const imex_value *source() const { return registers[value.source]; }
     const imex_factors *factors() const { return imex_pass_factors(this); }
     const imex_term *matrix() const { return imex_slope_term(&f); }
     const imex_term *nonstiff() const { return imex_slope_term(&g); }
@@ -73,24 +73,24 @@ struct Gpu {
     cudaStream_t stream;
     bool unfused, fused_solver, uses_slabs;
 
-    imex_term mass, stiff; // with coefficients on the device
+    imex_term mass, stiff; // copies whose coefficients are on the device
     imex_walls walls;
     imex_interval *alarm;
-    imex_error_sums *block_sums, *host_sums; // for each block
+    imex_error_sums *block_sums, *host_sums; // the error sums of each thread block
     Slot slots[IMEX_MAX_STAGES + 1];
 
-    double *edges;
+    imex_value *edges;
     int64_t edge_capacity;
     TileMaps *tile_maps;
     TileCarries *tile_carries;
 
     int tile_registers, tile_window;
     imex_band *step_bands;
-    double *pass_walls, *neighbour_slices;
+    imex_value *pass_walls, *neighbour_slices;
 
     int64_t slab_slices;
     Window slab;
-    double *slab_f, *slab_g;
+    imex_value *slab_f, *slab_g;
 
     Sparse sparse;
     struct Blas *blas;

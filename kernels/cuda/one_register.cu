@@ -23,7 +23,7 @@ int window_room(int registers) {
         return 0;
     return static_cast<int>(
         imex_min(window_size, (bytes - static_cast<int64_t>(sizeof(Shared))) /
-                                  (registers * static_cast<int64_t>(sizeof(double)))));
+                                  (registers * static_cast<int64_t>(sizeof(imex_value)))));
 }
 
 // The kernel counts registers from 0 for x.
@@ -61,8 +61,8 @@ imex_status upload_neighbours(const Gpu &gpu, const imex_walls &given, OneRegist
     step.walls = {gpu.neighbour_slices, gpu.neighbour_slices + depth, depth};
     if (depth == 0)
         return IMEX_OK;
-    IMEX_TRY(gpu.upload(step.walls.below, given.below, sizeof(double) * depth));
-    return gpu.upload(step.walls.above, given.above, sizeof(double) * depth);
+    IMEX_TRY(gpu.upload(step.walls.below, given.below, sizeof(imex_value) * depth));
+    return gpu.upload(step.walls.above, given.above, sizeof(imex_value) * depth);
 }
 
 } // namespace
@@ -78,7 +78,7 @@ const char *one_register_obstacle(const imex_system *system, const imex_placemen
     return depth < most_tile_updates ? nullptr : "a [2R] or [3R] scheme, on a GPU";
 }
 
-// It has not been timed on a GPU, so it is never said to pay.
+// One register has not been timed on a GPU, so it is never chosen there by default.
 imex_one_register_fit one_register_fit(const imex_system *system, imex_one_register_size size) {
     const int64_t margin = (is_one_tile(system->grid) ? 0 : size.reach) +
                            size.passes * margin_for_halo(imex_widest_halo(system));
@@ -132,7 +132,7 @@ imex_status one_register_step(const Gpu &gpu, const imex_one_register_step &give
     IMEX_TRY(upload_neighbours(gpu, given.neighbours, step));
     if (const int depth = gpu.walls.depth; depth > 0)
         IMEX_TRY(gpu.upload(gpu.pass_walls, given.passes[0].walls.below,
-                            sizeof(double) * 2 * depth * given.count));
+                            sizeof(imex_value) * 2 * depth * given.count));
     IMEX_TRY(save_edges(gpu, step));
     const imex_term &g = gpu.system->nonstiff;
     const int error = g.launch_stage ? g.launch_stage(static_cast<const Partition *>(&step), g.user)

@@ -18,7 +18,7 @@ struct Diagonal {
 
 struct Job {
     Points points;
-    const double *matrix_entries; // if f is their product with Y
+    const double *matrix_entries; // a diagonal A, if f = A Y is found here
     bool solves_next;
     Diagonal diagonal;
     Updates updates;
@@ -32,7 +32,7 @@ __global__ void __launch_bounds__(threads) pointwise_kernel(const __grid_constan
     Findings findings;
     for (int64_t k = unit * first_index(); k < points.count; k += unit * index_stride()) {
         const int64_t i = points.first + k;
-        double stage[unit], f[unit], solved[unit];
+        imex_value stage[unit], f[unit], solved[unit];
         for (int part = 0; part < unit; part++) {
             stage[part] = job.matrix_entries || job.updates.solution ? points.stage[k + part] : 0;
             f[part] = points.f ? points.f[k + part] : 0;
@@ -41,7 +41,7 @@ __global__ void __launch_bounds__(threads) pointwise_kernel(const __grid_constan
             imex_scale_entry(kind, imex_diagonal_entry(kind, job.matrix_entries, i / unit), stage,
                              f, 0);
         for (int part = 0; part < unit; part++) {
-            const double *base = job.updates.common_base();
+            const imex_value *base = job.updates.common_base();
             job.updates.make(findings, i + part, stage[part], f[part],
                              points.g ? points.g[k + part] : 0, {base, base ? base[i + part] : 0},
                              job.solves_next ? &solved[part] : nullptr);
@@ -53,7 +53,7 @@ __global__ void __launch_bounds__(threads) pointwise_kernel(const __grid_constan
     job.updates.finish(findings);
 }
 
-__global__ void solve_kernel(const Diagonal diagonal, double *const u, const int64_t entries) {
+__global__ void solve_kernel(const Diagonal diagonal, imex_value *const u, const int64_t entries) {
     for (int64_t i = first_index(); i < entries; i += index_stride())
         imex_scale_entry(diagonal.kind, diagonal.inverse(i), u, u, i);
 }
@@ -71,7 +71,7 @@ __global__ void multiply_kernel(const imex_diagonal_kind kind, const double *con
 
 Updates updates_of(const Gpu &gpu, const Pass &pass) {
     Updates updates = {};
-    double *x = pass.registers[IMEX_X];
+    imex_value *x = pass.registers[IMEX_X];
     updates.stored_g = pass.registers[imex_slope_register(&pass.g)];
     updates.solution = pass.registers[pass.value.copy];
     updates.count = pass.assignment_count;
@@ -107,7 +107,7 @@ imex_status multiply_diagonal(const Gpu &gpu, const imex_term &matrix, const ime
                    matrix.entries, block);
 }
 
-imex_status solve_diagonal(const Gpu &gpu, double gamma, double *u) {
+imex_status solve_diagonal(const Gpu &gpu, double gamma, imex_value *u) {
     const Diagonal diagonal = {gpu.stiff.diagonal_kind, gpu.mass.entries, gpu.stiff.entries, gamma};
     const int64_t entries = imex_diagonal_length(diagonal.kind, imex_values(&gpu.grid()));
     return gpu.run(solve_kernel, blocks_for(entries), 0, diagonal, u, entries);

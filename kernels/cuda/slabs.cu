@@ -63,7 +63,7 @@ imex_status slab_pass(const Gpu &gpu, const Pass &pass) {
     const int64_t halo = imex_pass_reads_neighbours(&pass) ? imex_widest_halo(gpu.system) : 0;
     for (int64_t first = 0; first < slices; first += gpu.slab_slices) {
         const int64_t count = imex_min(gpu.slab_slices, slices - first);
-        const double *stage =
+        const imex_value *stage =
             halo > 0 ? gpu.slab.values + halo * width : pass.source() + first * width;
         if (halo > 0)
             IMEX_TRY(open_window(gpu, gpu.slab, pass.source(), {first, count, 0, width}, halo));

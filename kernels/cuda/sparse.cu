@@ -18,7 +18,7 @@ constexpr int64_t shortest_piece = 128, fewest_lines_left_whole = 1024;
 // Beyond this reach, pieces differ by enough round-off for A to amplify it. So each is refined
 // once.
 constexpr int64_t longest_unrefined_reach = 128;
-// So is diffusion beyond this size of gamma A over M, as its diagonal has lost too much of M.
+// Diffusion is refined beyond this size of gamma A over M, as its diagonal has lost too much of M.
 constexpr double most_unrefined_stiffness = 1e4;
 
 // How lines are cut: `own` slices a piece, and `margin` more each side.
@@ -201,10 +201,12 @@ void lay_out_sparse(Gpu &gpu, const imex_layout &layout) {
     const int half_width =
         static_cast<int>(imex_max(gpu.mass.band.half_width, gpu.stiff.band.half_width));
     for (int offset = -half_width; offset <= half_width; offset++)
-        sparse.diagonals[IMEX_HALF_BAND + offset] = imex_arena_values(layout.grid, sparse.capacity);
-    sparse.first_solution = imex_arena_values(layout.grid, sparse.capacity);
-    sparse.correction = imex_arena_values(layout.grid, sparse.capacity);
-    sparse.buffer = imex_arena_values(layout.grid, buffer_per_row * sparse.capacity + buffer_extra);
+        sparse.diagonals[IMEX_HALF_BAND + offset] =
+            imex_arena_doubles(layout.grid, sparse.capacity);
+    sparse.first_solution = imex_arena_doubles(layout.grid, sparse.capacity);
+    sparse.correction = imex_arena_doubles(layout.grid, sparse.capacity);
+    sparse.buffer =
+        imex_arena_doubles(layout.grid, buffer_per_row * sparse.capacity + buffer_extra);
 }
 
 imex_status open_sparse(Gpu &gpu) {

@@ -7,15 +7,16 @@ namespace imex::detail {
 namespace {
 
 __global__ void __launch_bounds__(threads)
-    fingerprint_kernel(const double *const u, const int64_t count, const FinalCheck final_check) {
+    fingerprint_kernel(const imex_value *const u, const int64_t count,
+                       const FinalCheck final_check) {
     uint64_t sum = 0;
     for (int64_t i = first_index(); i < count; i += index_stride())
-        sum += imex_value_print(i, u[i]);
+        sum += imex_value_fingerprint(i, u[i]);
     final_check.give({true, {imex_folded_print(sum), 0}}, true);
 }
 
 __global__ void __launch_bounds__(threads, 1)
-    clip_kernel(const __grid_constant__ imex_tolerance tolerance, double *const u,
+    clip_kernel(const __grid_constant__ imex_tolerance tolerance, imex_value *const u,
                 const int64_t count, const FinalCheck final_check) {
     double deepest = 0;
     for (int64_t i = first_index(); i < count; i += index_stride())
@@ -25,13 +26,13 @@ __global__ void __launch_bounds__(threads, 1)
 
 } // namespace
 
-imex_status queue_fingerprint(const Gpu &gpu, const double *u) {
+imex_status queue_fingerprint(const Gpu &gpu, const imex_value *u) {
     const int64_t count = imex_values(&gpu.part);
     return gpu.run(fingerprint_kernel, blocks_for(count), threads * sizeof(imex_error_sums), u,
                    count, FinalCheck{gpu.block_sums, {}, gpu.alarm});
 }
 
-imex_status queue_clip(const Gpu &gpu, const imex_tolerance &tolerance, double *u) {
+imex_status queue_clip(const Gpu &gpu, const imex_tolerance &tolerance, imex_value *u) {
     const int64_t count = imex_values(&gpu.part);
     return gpu.run(clip_kernel, blocks_for(count), threads * sizeof(imex_error_sums), tolerance, u,
                    count, FinalCheck{gpu.block_sums, {}, gpu.alarm});

@@ -5,7 +5,7 @@
 
 namespace imex::detail {
 
-imex_status queue_fingerprint(const Gpu &gpu, const double *u);
-imex_status queue_clip(const Gpu &gpu, const imex_tolerance &tolerance, double *u);
+imex_status queue_fingerprint(const Gpu &gpu, const imex_value *u);
+imex_status queue_clip(const Gpu &gpu, const imex_tolerance &tolerance, imex_value *u);
 
 } // namespace imex::detail

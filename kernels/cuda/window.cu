@@ -9,12 +9,12 @@ namespace {
 struct Gather {
     imex_grid grid;
     imex_walls walls;
-    const double *source;
+    const imex_value *source;
     Patch patch;
-    const double *near_edge,
+    const imex_value *near_edge,
         *far_edge; // if set: what precedes `near_end`, and what follows the grid
     int64_t near_end;
-    double *out;
+    imex_value *out;
 };
 
 __global__ void gather_kernel(const Gather job) {
@@ -26,13 +26,14 @@ __global__ void gather_kernel(const Gather job) {
         } else if (job.far_edge && slice >= job.grid.slices) {
             job.out[k] = job.far_edge[(slice - job.grid.slices) * patch.lines + line];
         } else {
-            const double *values = imex_find_slice(&job.grid, &job.walls, job.source, slice);
+            const imex_value *values = imex_find_slice(&job.grid, &job.walls, job.source, slice);
             job.out[k] = values ? values[patch.first_line + line] : 0;
         }
     }
 }
 
-__global__ void copy_kernel(double *const to, const double *const from, const int64_t count) {
+__global__ void copy_kernel(imex_value *const to, const imex_value *const from,
+                            const int64_t count) {
     for (int64_t k = first_index(); k < count; k += index_stride())
         to[k] = from[k];
 }
@@ -50,7 +51,7 @@ Window lay_out_window(imex_arena *arena, int64_t values, int64_t margin_values) 
 }
 
 // `patch` is the first slab of its lines if it starts at slice 0.
-imex_status open_window(const Gpu &gpu, const Window &window, const double *source, Patch patch,
+imex_status open_window(const Gpu &gpu, const Window &window, const imex_value *source, Patch patch,
                         int64_t margin) {
     const int64_t slices = gpu.grid().slices;
     const bool first = patch.first == 0, last = patch.first + patch.count == slices;
@@ -66,7 +67,7 @@ imex_status open_window(const Gpu &gpu, const Window &window, const double *sour
                           patch.first, window.values}));
     if (last || margin == 0)
         return IMEX_OK;
-    const double *next_margin = window.values + patch.count * patch.lines;
+    const imex_value *next_margin = window.values + patch.count * patch.lines;
     return gpu.run(copy_kernel, blocks_for(margin * patch.lines), 0, window.near_edge, next_margin,
                    margin * patch.lines);
 }

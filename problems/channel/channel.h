@@ -9,30 +9,31 @@
 typedef struct {
     channel_shape shape;
     double nu;
-    double centreline; /* of the laminar flow, which sets the flow rate or the pressure gradient */
-    bool holds_flow_rate; /* or else the pressure gradient */
-    double cfl;           /* for channel_limit_step */
-    int threads;          /* at most; 0 asks OpenMP */
+    double centreline;    /* the laminar speed; it sets the flow rate or the pressure gradient */
+    bool holds_flow_rate; /* if not, the pressure gradient is held */
+    double cfl;           /* the CFL number that channel_limit_step aims at */
+    int threads;          /* the most threads to use; 0 asks OpenMP */
 
     problem_state state;
     imex_range planes;    /* this rank's */
-    channel_grid grid;    /* with its tables in host memory, */
-    channel_grid working; /* and where the state is marched */
+    channel_grid grid;    /* its tables are in host memory */
+    channel_grid working; /* its tables are where the state is marched */
     const struct channel_kernels *kernels;
     int64_t batch; /* planes that are transformed at once */
     struct channel_worker *workers;
     double *tables, *storage;
-    double *pipeline, *messages; /* for the solve across ranks; the messages are in host memory */
+    double *pipeline,
+        *messages; /* buffers of the solve across ranks; the messages are in host memory */
     int64_t strips_in_group;
     void *solver;
-    double last_rate; /* as channel_limit_step found it */
+    double last_rate; /* the advection rate that channel_limit_step last found */
 } channel;
 
 static inline const imex_ranks *channel_ranks(const channel *flow) {
     return state_ranks(&flow->state);
 }
 
-/* Of the laminar flow; a fixed flow rate keeps it. */
+/* The laminar flow's bulk velocity, which a fixed flow rate keeps. */
 static inline double channel_bulk_velocity(const channel *flow) {
     return 2 * flow->centreline / 3;
 }
@@ -42,7 +43,7 @@ static inline double *channel_slice(const channel *flow, int64_t j) {
     return flow->state.host + (j - flow->planes.first) * channel_width(&flow->grid);
 }
 
-/* Its mean velocities, U and W. */
+/* The mean velocities U and W of slice j. */
 static inline double *channel_mean(const channel *flow, int64_t j) {
     return channel_slice(flow, j) + channel_mean_at(&flow->grid, 0);
 }

@@ -118,7 +118,7 @@ FORMULA strip strip_of(const solve_task *task, bool on_centres, int array, const
 }
 
 FORMULA bool centres_need_solving(const solve_task *task) {
-    return task->matrix.viscous != 0; /* else their matrix is the identity */
+    return task->matrix.viscous != 0; /* without the viscous term their matrix is the identity */
 }
 
 /* The centres reuse the room of the faces' factors. */

@@ -35,8 +35,9 @@ typedef struct {
     pair dv_dy;
 } mode_velocity;
 
-/* Of cell j, whose slice is given; v is `upper` of the way from its lower face to its upper one.
- * Continuity and the vorticity give u = i (kx dv/dy - kz omega) / k^2, and w likewise. */
+/* A mode's velocity in cell j, whose slice is given; v is `upper` of the way from its lower face to
+ * its upper one. Continuity and the vorticity give u = i (kx dv/dy - kz omega) / k^2, and w
+ * likewise. */
 FORMULA mode_velocity velocity_of(const channel_grid *grid, const double *slice, int64_t j,
                                   double upper, int64_t i) {
     const bool at_wall = j + 1 >= grid->ny;
@@ -141,7 +142,7 @@ typedef struct {
     channel_grid grid;
     int64_t first;
     const double *ring[FLUXES];
-    int64_t ring_planes, ring_first; /* the second is the place of cell first - 1 */
+    int64_t ring_planes, ring_first; /* ring_first is the place of cell first - 1 */
     double forcing;
     double *out;
 } tendency_task;
@@ -251,7 +252,7 @@ typedef struct {
     imex_block block;
 } product_task;
 
-/* For value i of v, and of the vorticity. */
+/* The matrix's product, for value i of v and of the vorticity. */
 FORMULA void product_at(const product_task *task, int64_t p, int64_t i) {
     const channel_row *row = &task->grid.rows[task->block.first + p];
     const int64_t width = task->block.width, at = p * width + i;

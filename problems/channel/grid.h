@@ -25,7 +25,7 @@ typedef struct {
 /* A cell, and the face below it. The stencils are centred, and hold the walls' conditions. */
 typedef struct {
     double face, centre, height;
-    double gap; /* from the centre below, or from the wall */
+    double gap; /* the distance from the centre below, or from the wall */
     double per_height, per_gap;
     double vv_below, vv_above; /* see vertical_flux */
     double d2_centres[3], d2_faces[3], d4_faces[5];

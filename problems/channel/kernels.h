@@ -19,16 +19,16 @@ typedef struct {
     double *state, *scratch;
     double *carries; /* across ranks: rows of `count`, which come in and are replaced by those that
                         go on */
-    void *library;   /* from `open` */
+    void *library;   /* the handle that `open` gave */
 } solve_task;
 
 /* What is carried up: the last two rows of v's elimination, and the last of the vorticity's. What
  * is carried down is the nearest results. */
 enum { NEAR_2, NEAR_1, FAR_2, FAR_1, FACE_2, FACE_1, CENTRE_NEAR, CENTRE_1, CARRIED_UP };
 enum { FACE_ABOVE, FACE_2_ABOVE, CENTRE_ABOVE, CARRIED_DOWN };
-enum { FACTOR_ARRAYS = 3 }; /* in the scratch, each with two rows more than the planes */
+enum { FACTOR_ARRAYS = 3 }; /* arrays in the scratch, each with two rows more than the planes */
 
-/* Those that return an int return 0, unless a GPU failed. */
+/* A function that returns an int returns 0, unless a GPU failed. */
 typedef struct channel_kernels {
     int (*velocities)(const velocity_task *task, int64_t planes);
     int (*divergence)(const velocity_task *task, int64_t planes);

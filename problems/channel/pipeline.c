@@ -9,7 +9,7 @@
 
 enum { FEWEST_LINES = 128, GPU_GROUPS_PER_RANK = 16 };
 
-/* For each thread. */
+/* How many lines each thread solves at once. */
 static int64_t strip_lines(const channel *flow) {
     const int64_t lines = 2 * flow->grid.modes;
     const int64_t wanted =
@@ -50,7 +50,7 @@ int64_t channel_pipeline_host_values(const channel *flow) {
 
 typedef struct {
     int (*kernel)(const solve_task *task);
-    int64_t rows; /* carried for each line */
+    int64_t rows; /* how many values are carried for each line */
     double *carries;
     int direction;
 } sweep;

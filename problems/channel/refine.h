@@ -8,7 +8,7 @@
 extern "C" {
 #endif
 
-/* From the state of a coarser grid, of which this rank has the planes that it needs. */
+/* The planes of a coarser grid that this rank needs, and the state that is made from them. */
 imex_range channel_coarse_planes(const channel *flow, const channel_shape *shape);
 const char *channel_refine(const channel *flow, const channel_shape *shape, const double *planes);
 

@@ -43,7 +43,7 @@ typedef enum {
 
 int64_t channel_table_columns(const channel_grid *grid, channel_table table);
 
-/* For CHANNEL_TABLES, the length of the record. */
+/* Where a table starts in the record. CHANNEL_TABLES gives the record's length. */
 int64_t channel_table_start(const channel_grid *grid, channel_table table);
 
 /* Takes in the state at time t, weighted by the time since the last sample. If there are no samples

@@ -12,7 +12,7 @@ enum {
     CPU_BATCH_POINTS = 1024,    /* smaller planes are transformed several at once */
     GPU_BATCH_POINTS = 1 << 19, /* enough to fill a GPU */
     THREAD_VALUES = 16384,      /* fewer do not repay a thread, */
-    THREAD_PLANES = 8 /* and each begins its pipeline with three planes that are not its own */
+    THREAD_PLANES = 8           /* a thread needs this many, as it repeats three of a neighbour's */
 };
 
 static int multiply(const channel *flow, channel_matrix matrix, const imex_block *block) {

@@ -23,8 +23,9 @@ void expect_textbook_result(Kinetics system, const std::string &name, Stiff form
     imex_set_scheme(rk, name.c_str());
     imex_set_all_implicit(rk, alone);
     imex_set_threads(rk, 3);
-    if (imex_set_instruction_set(rk, isa) != IMEX_OK)
-        return;
+    if (imex_set_instruction_set(rk, isa) != IMEX_OK) { // this processor lacks it
+        ASSERT_TRUE(ok(rk, imex_set_instruction_set(rk, "auto")));
+    }
     const std::vector<double> start = system.initial();
     Field expected(start.begin(), start.end());
     const int steps = system.values() > 1000 ? 1 : 2;

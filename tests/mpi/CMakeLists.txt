@@ -11,7 +11,7 @@ target_link_libraries(yield_when_idle PRIVATE imexrk_settings ${CMAKE_DL_LIBS})
 
 function(run_under_mpi name label modules)
   set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT ${mpi_environment})
-  set_tests_properties(${name} PROPERTIES LABELS "${label};mpi" TIMEOUT 600
+  set_tests_properties(${name} PROPERTIES LABELS "${label};mpi" TIMEOUT 300
                        ENVIRONMENT_MODIFICATION LD_LIBRARY_PATH=path_list_prepend:${modules})
 endfunction()
 

@@ -49,7 +49,7 @@ TEST_P(Ranks, MatchTheReferenceOnRandomSystems) {
     }
 }
 
-// With a spare register, A multiplies the solution, and would amplify any kink at a seam.
+// With a spare register, A multiplies the solution, and would amplify any kink between ranks.
 TEST_P(Ranks, MatchTheReferenceOnVeryFineGrids) {
     for (const bool periodic : {false, true})
         for (const bool spare : {false, true})
@@ -198,7 +198,7 @@ TEST(RanksOnCpu, HooksAndEventsAreCollective) {
 }
 
 TEST(RanksOnCpu, NonlinearStagesMatchTheReference) {
-    const Target::Share own = uneven_share(23);
+    const Target::Range own = uneven_range(23);
     for (const auto &[scheme, form] : {std::pair{"cb3c", Stiff::Cells},
                                        {"ark3", Stiff::CellsByDifferences},
                                        {"lssirk4a", Stiff::Cells},
@@ -231,8 +231,8 @@ TEST(RanksOnCpu, EachHoldsItsShareOfTheRegisters) {
     const Trial trial(shared, equation, {});
     int64_t bytes = 0;
     EXPECT_TRUE(ok(trial.rk, imex_bytes(trial.rk, &bytes)));
-    EXPECT_GT(bytes, 16 * uneven_share(equation.slices).count);
-    EXPECT_LT(bytes, 16 * uneven_share(equation.slices).count + (3 << 20));
+    EXPECT_GT(bytes, 16 * uneven_range(equation.slices).count);
+    EXPECT_LT(bytes, 16 * uneven_range(equation.slices).count + (3 << 20));
 }
 
 TEST(RanksOnCpu, AllOutgrowOneRegisterTogether) {

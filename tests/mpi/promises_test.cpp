@@ -20,7 +20,7 @@ TEST_P(SharedPromises, TheMeanOfAClosedLineStays) {
 TEST_P(SharedPromises, ASkewBandIsSolvedOrSaysHowWell) {
     for (const bool periodic : {false, true}) {
         if (periodic && rank_count() == 1 && target().is_gpu())
-            continue;
+            continue; // no ranks are joined, and backend/promises_test.cpp has this case
         EXPECT_LT(solve_kdv(Shared(target()), 300, periodic, 5e4).error,
                   target().is_gpu() ? 2e-5 : 1e-8);
         for (const double dt_over_dx3 : {1e4, 5e4, 1e6, 1e7}) {

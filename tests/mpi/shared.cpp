@@ -18,7 +18,7 @@ int rank_count() {
     return count;
 }
 
-Target::Share uneven_share(int64_t slices) {
+Target::Range uneven_range(int64_t slices) {
     const int64_t ranks = rank_count(), least = std::min<int64_t>(2, slices / ranks);
     const auto start = [&](int64_t r) {
         return least * r + (slices - least * ranks) * (r * (r + 3)) / (ranks * (ranks + 3));
@@ -27,7 +27,7 @@ Target::Share uneven_share(int64_t slices) {
 }
 
 void Shared::configure(imex_integrator *rk, const Equation &equation) const {
-    const Share own = uneven_share(equation.slices);
+    const Range own = uneven_range(equation.slices);
     inner_.configure(rk, equation);
     EXPECT_TRUE(ok(rk, imex_mpi_distribute(rk, MPI_COMM_WORLD, own.first, own.count)));
 }
@@ -54,13 +54,14 @@ int MPI_Sendrecv(const void *sendbuf, int sendcount, MPI_Datatype sendtype, int 
     if (!cuda_aware)
         return PMPI_Sendrecv(sendbuf, sendcount, sendtype, dest, sendtag, recvbuf, recvcount,
                              recvtype, source, recvtag, comm, status);
-    std::vector<double> sent(sendcount), received(recvcount);
+    const int64_t values = sendcount / int64_t{sizeof(double)}; // the library counts in bytes
+    std::vector<double> sent(values), received(values);
     traffic.from_device += cuda_aware->is_on_device(sendbuf);
-    cuda_aware->copy(sent.data(), static_cast<const double *>(sendbuf), sendcount);
+    cuda_aware->copy(sent.data(), static_cast<const double *>(sendbuf), values);
     const int code = PMPI_Sendrecv(sent.data(), sendcount, sendtype, dest, sendtag, received.data(),
                                    recvcount, recvtype, source, recvtag, comm, status);
     if (source != MPI_PROC_NULL)
-        cuda_aware->copy(static_cast<double *>(recvbuf), received.data(), recvcount);
+        cuda_aware->copy(static_cast<double *>(recvbuf), received.data(), values);
     return code;
 }
 

@@ -9,7 +9,7 @@ int own_rank();
 int rank_count();
 
 // Rank r holds a part in proportion to r + 2, or so.
-Target::Share uneven_share(int64_t slices);
+Target::Range uneven_range(int64_t slices);
 
 // What has gone through MPI on this rank.
 struct Traffic {
@@ -41,7 +41,7 @@ class Shared : public Target {
     std::vector<int64_t> edges() const override { return inner_.edges(); }
     int random_cases() const override { return inner_.random_cases(); }
 
-    Share own_slices(int64_t slices) const override { return uneven_share(slices); }
+    Range own_slices(int64_t slices) const override { return uneven_range(slices); }
     Field gather(const Field &own) const override;
 
   private:

@@ -1,5 +1,6 @@
 """The rules of docs/architecture.md, held against the source and the compiled objects."""
 
+import functools
 import graphlib
 import json
 import re
@@ -27,6 +28,7 @@ MAY_USE = {
 }
 
 
+@functools.cache
 def compiled_files():
     """The functions and data that each C file of the product defines, and those that it uses."""
     files = {}

@@ -29,7 +29,7 @@ struct Equation {
     std::string label() const;
 
     std::array<double, 5> row(imex_matrix matrix, int64_t slice, int64_t line) const;
-    // Of a diagonal: the real and imaginary parts that act on a value.
+    // The real and imaginary parts of a diagonal that act on a value.
     std::array<double, 2> entry(imex_matrix matrix, int64_t index) const;
     // The value in any slice beyond the ends.
     double wall(double t, int64_t slice, int64_t line) const;

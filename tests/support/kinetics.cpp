@@ -118,7 +118,8 @@ void correct(const Kinetics &system, double gamma, double t, const Field &point,
     }
 }
 
-// Of y = rhs + gamma f(y), and g too if it is implicit, which is weak enough to leave out of J.
+// Solves y = rhs + gamma f(y), with g too if it is implicit, which is weak enough to leave out of
+// J.
 Field solve_stage(const Kinetics &system, double gamma, double t, const Field &rhs, Field y,
                   bool with_g) {
     const double weights[] = {-1, gamma, with_g ? gamma : 0};

@@ -29,7 +29,7 @@ struct Kinetics {
     std::vector<double> initial() const;
 
     void describe(imex_integrator *rk, Stiff form);
-    // From the initial values at t = 0.
+    // Marches from the initial values at t = 0.
     Field march(imex_integrator *rk, double dt, int steps) const;
 
     // The textbook formulas, with every stage solved by Newton's method in extended precision.

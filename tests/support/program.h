@@ -11,7 +11,7 @@ struct Outcome {
     int status;
     std::string out, err;
 
-    // From the JSON on standard output.
+    // Reads a member of the JSON on standard output.
     double number(const std::string &key) const;
 };
 

@@ -8,7 +8,7 @@ extern "C" {
 }
 
 const imex_tableau &tableau_named(const std::string &name);
-// Of the additive pairs.
+// The names of the additive pairs.
 std::vector<std::string> scheme_names();
 
 Field reference_step(const Equation &equation, const imex_tableau &tableau, double t, double dt,

@@ -57,7 +57,7 @@ class Trial {
 
     const Target &target;
     const Equation equation;
-    const Target::Share own; // in values
+    const Target::Range own; // in values
     const std::shared_ptr<double> memory;
     const Integrator rk;
     bool g_is_compiled() const { return compiled_g_ != nullptr; }

@@ -28,10 +28,10 @@ class Target {
     virtual bool is_on_device(const void * /*address*/) const { return false; }
 
     // The slices that this process holds, and a whole field from each one's part.
-    struct Share {
+    struct Range {
         int64_t first, count;
     };
-    virtual Share own_slices(int64_t slices) const { return {0, slices}; }
+    virtual Range own_slices(int64_t slices) const { return {0, slices}; }
     virtual Field gather(const Field &own) const { return own; }
 
     // Sizes at which the work is cut differently, and how many random cases there is time for.

@@ -11,6 +11,10 @@
 
 #define IMEX_FORMULA IMEX_HOST_DEVICE static inline __attribute__((always_inline))
 
+/* What a field's arrays hold: registers, walls, halos and tiles. Time, steps, coefficients, factors
+ * and norms are double whatever this is. */
+typedef double imex_value;
+
 enum { IMEX_MAX_UPDATES = IMEX_MAX_STAGES + 6 };
 
 /* A register's number: its place in a table of arrays whose entry 0 is NULL. x is the state, y
@@ -27,12 +31,12 @@ typedef struct {
 
 /* An assignment, with the arrays that its numbers stand for. */
 typedef struct {
-    double *out;
-    const double *base;
+    imex_value *out;
+    const imex_value *base;
     double f_weight, g_weight;
 } imex_update;
 
-static inline imex_update imex_update_of(imex_assignment numbered, double *const *registers) {
+static inline imex_update imex_update_of(imex_assignment numbered, imex_value *const *registers) {
     const imex_update update = {registers[numbered.target], registers[numbered.base],
                                 numbered.f_weight, numbered.g_weight};
     return update;
@@ -49,7 +53,7 @@ typedef struct {
 
 /* What is asked of one species or field. */
 typedef struct {
-    double absolute; /* its own tolerance, if it has one */
+    double absolute; /* the absolute tolerance, read only if has_absolute */
     bool has_absolute, is_nonnegative;
 } imex_component;
 
@@ -58,7 +62,7 @@ typedef struct {
     /* NULL, or value i of this rank belongs to component ((origin + i) / run) % count. */
     const imex_component *components;
     int64_t count, run, origin;
-    const double *before; /* the state before the step, or NULL; see imex_value_error */
+    const imex_value *before; /* the state before the step, or NULL; see imex_value_error */
     bool spares_zeros;
 } imex_tolerance;
 
@@ -83,11 +87,11 @@ IMEX_FORMULA imex_component imex_component_at(const imex_tolerance *tolerance, i
  * it. */
 typedef struct {
     imex_update error;
-    const double *state; /* NULL if there is nothing to measure */
+    const imex_value *state; /* NULL if there is nothing to measure */
     imex_tolerance tolerance;
 } imex_error_norm;
 
-/* Of the scaled errors. Only `squares` is sure to keep a NaN. */
+/* The sum of squares and the maximum of the scaled errors. Only `squares` is sure to keep a NaN. */
 typedef struct {
     double squares, largest;
 } imex_error_sums;
@@ -142,7 +146,7 @@ IMEX_FORMULA imex_lu_row imex_factor_row(const double b[5], imex_lu_row one_up,
     return row;
 }
 
-/* The same, from the row's sum instead of its diagonal (Grassmann, Taksar and Heyman, 1985). In
+/* Factors a row from its sum instead of its diagonal (Grassmann, Taksar and Heyman, 1985). In
  * stiff diffusion the diagonal 1 + 2 gamma / dx^2 has lost most of the 1, on which a uniform
  * field's solution depends alone. B 1 = L (U 1) keeps all of it. */
 IMEX_FORMULA imex_lu_row imex_factor_by_sum(const double b[5], double sum, imex_lu_row one_up,
@@ -194,8 +198,8 @@ IMEX_FORMULA imex_complex imex_diagonal_inverse(imex_diagonal_kind kind, imex_co
 }
 
 /* out = factor u, for value `index` of a real array or pair `index` of a complex one. */
-IMEX_FORMULA void imex_scale_entry(imex_diagonal_kind kind, imex_complex factor, const double *u,
-                                   double *out, int64_t index) {
+IMEX_FORMULA void imex_scale_entry(imex_diagonal_kind kind, imex_complex factor,
+                                   const imex_value *u, imex_value *out, int64_t index) {
     if (kind == IMEX_REAL) {
         out[index] = factor.re * u[index];
         return;

@@ -32,7 +32,7 @@ typedef struct {
 
 /* The slices beyond each end at one time, nearest first. */
 typedef struct {
-    double *below, *above;
+    imex_value *below, *above;
     int depth;
 } imex_walls;
 
@@ -45,8 +45,8 @@ IMEX_FORMULA int64_t imex_wrap(int64_t slice, int64_t slices) {
 }
 
 /* Where a slice of u, on the grid or beyond it, is to be read; NULL if it is zero. */
-IMEX_FORMULA const double *imex_find_slice(const imex_grid *grid, const imex_walls *walls,
-                                           const double *u, int64_t slice) {
+IMEX_FORMULA const imex_value *imex_find_slice(const imex_grid *grid, const imex_walls *walls,
+                                               const imex_value *u, int64_t slice) {
     if (grid->periodic || (slice >= 0 && slice < grid->slices))
         return u + imex_wrap(slice, grid->slices) * grid->width;
     const int64_t distance = slice < 0 ? -1 - slice : slice - grid->slices;
@@ -94,7 +94,7 @@ IMEX_FORMULA double imex_row_sum(const double row[IMEX_BAND]) {
 
 /* A row times the values round u[0], which lie `stride` apart. */
 IMEX_FORMULA double imex_row_times(const double row[IMEX_BAND], int half_width, bool by_sum,
-                                   const double *u, int64_t stride) {
+                                   const imex_value *u, int64_t stride) {
     const double centre = by_sum ? u[0] : 0;
     double product = (by_sum ? imex_row_sum(row) : row[2]) * u[0] + row[1] * (u[-stride] - centre) +
                      row[3] * (u[stride] - centre);

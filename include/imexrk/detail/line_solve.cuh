@@ -32,11 +32,11 @@ struct Map {
 };
 
 struct Shared {
-    double padded_window[window_size + 2 * IMEX_HALF_BAND];
-    Map maps[threads + groups]; // with a gap after each group, for the banks' sake
+    imex_value padded_window[window_size + 2 * IMEX_HALF_BAND];
+    Map maps[threads + groups]; // a gap after each group avoids bank conflicts
     Map group_maps[groups + 1];
 
-    __device__ double *window() { return padded_window + IMEX_HALF_BAND; }
+    __device__ imex_value *window() { return padded_window + IMEX_HALF_BAND; }
 };
 
 __device__ inline Shared &shared() {
@@ -49,11 +49,11 @@ struct Line {
         double scale, u1;
     };
     int64_t slices, settled;
-    bool ring; // then every row is the limit
+    bool ring; // a periodic line, whose every row has the limit factors
     imex_lu_row limit;
     double stencil[IMEX_BAND];
     const imex_lu_row *ends; // the first and the last IMEX_BOUNDARY_ROWS rows
-    const Head *head;        // of each row before `settled`, what the stencil does not give
+    const Head *head; // the factors of the rows before `settled` that the stencil does not give
 
     __device__ bool uniform(int64_t first, int count) const {
         return ring || (first >= settled && first + count <= slices - IMEX_BOUNDARY_ROWS);

@@ -11,7 +11,7 @@ namespace imex::detail {
 constexpr int most_tile_passes = 12, most_tile_updates = 4, most_factor_sets = 7;
 constexpr signed char no_register = -1;
 
-// As imex_update, with registers by number.
+// target = base + f_weight f + g_weight g, on a tile's registers.
 struct TileUpdate {
     double f_weight, g_weight;
     signed char out, base;
@@ -20,7 +20,7 @@ struct TileUpdate {
 struct TilePass {
     double t;
     int kept, margin_used;  // the margin of its output, and how much wider its input is
-    signed char line, band; // to solve with, and to multiply by; or -1
+    signed char line, band; // which factors solve, and which band multiplies; or -1
     signed char source, solution, stored_g;
     bool recovers_f, has_g;
     signed char count;
@@ -30,12 +30,12 @@ struct TilePass {
 // The partition is of this rank's slices, and its walls are the other ranks' state.
 struct OneRegisterStep : Partition {
     imex_grid whole;
-    double *state;
+    imex_value *state;
     int registers, count, wall_depth;
     TilePass passes[most_tile_passes];
     Line lines[most_factor_sets];
-    const imex_band *bands;   // in device memory, as are
-    const double *pass_walls; // each pass's values below the line and above it
+    const imex_band *bands;       // this array and those below are in device memory
+    const imex_value *pass_walls; // each pass's values below the line and above it
 
     // Of the last pass.
     bool has_error_norm;
@@ -44,9 +44,11 @@ struct OneRegisterStep : Partition {
     FinalCheck final_check;
 
     __host__ __device__ int window() const { return tile + 2 * margin; }
-    size_t shared_bytes() const { return sizeof(Shared) + sizeof(double) * registers * window(); }
-    __device__ double *local(int number) const {
-        return reinterpret_cast<double *>(&shared() + 1) + number * window();
+    size_t shared_bytes() const {
+        return sizeof(Shared) + sizeof(imex_value) * registers * window();
+    }
+    __device__ imex_value *local(int number) const {
+        return reinterpret_cast<imex_value *>(&shared() + 1) + number * window();
     }
     __device__ bool holds(int64_t i) const {
         return whole.periodic || (i >= 0 && i < whole.slices);
@@ -57,12 +59,12 @@ struct OneRegisterStep : Partition {
 // registers.
 __device__ inline void open_pass(const OneRegisterStep &step, int index, int64_t origin, int first,
                                  int size) {
-    double *below = const_cast<double *>(step.pass_walls) + 2 * step.wall_depth * index;
+    imex_value *below = const_cast<imex_value *>(step.pass_walls) + 2 * step.wall_depth * index;
     const imex_walls walls = {below, below + step.wall_depth, step.wall_depth};
     for (int k = thread_index(); k < size; k += threads) {
         const int64_t i = origin + first + k;
-        const double *value = step.holds(i) ? step.local(step.passes[index].source) + first + k
-                                            : imex_find_slice(&step.whole, &walls, nullptr, i);
+        const imex_value *value = step.holds(i) ? step.local(step.passes[index].source) + first + k
+                                                : imex_find_slice(&step.whole, &walls, nullptr, i);
         shared().window()[k] = value ? *value : 0;
     }
     __syncthreads();
@@ -91,7 +93,7 @@ __device__ void make_pass(const OneRegisterStep &step, int index, int64_t origin
         if (!step.holds(origin + place))
             continue;
         const int64_t i = imex_wrap(origin + place, step.whole.slices);
-        const double *y = shared().window() + k;
+        const imex_value *y = shared().window() + k;
         const double f = pass.recovers_f ? *y - step.local(pass.source)[place]
                          : pass.band != no_register
                              ? band_product(step.bands[pass.band], step.whole, i, y)
@@ -121,7 +123,7 @@ template <class G>
 __global__ void __launch_bounds__(threads, 1)
     one_register_kernel(const __grid_constant__ OneRegisterStep step, const __grid_constant__ G g) {
     Findings findings;
-    double *x = step.local(0);
+    imex_value *x = step.local(0);
     for (int64_t begin = step.range_begin(); begin < step.range_end(); begin += step.tile) {
         const int count = step.tile_count(begin);
         for (int k = thread_index(); k < count; k += threads)
@@ -129,7 +131,7 @@ __global__ void __launch_bounds__(threads, 1)
         for (int k = thread_index(); k < 2 * step.margin; k += threads)
             x[k < step.margin ? k : count + k] = step.margin_value(k, begin, count);
         __syncthreads();
-        for (int k = thread_index(); k < step.margin; k += threads) // for the next tile
+        for (int k = thread_index(); k < step.margin; k += threads) // keeps the next tile's margin
             step.near_edge()[k] = x[count + k];
 #pragma unroll 1
         for (int index = 0; index < step.count; index++)

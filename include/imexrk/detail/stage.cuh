@@ -16,19 +16,19 @@ struct TileCarries {
 
 // How a line is cut into ranges and tiles.
 struct Partition {
-    bool is_one_register; // or else a Stage
+    bool is_one_register; // the launch is a OneRegisterStep if so, and a Stage if not
     cudaStream_t stream;
     imex_grid grid;
     imex_walls walls;
-    const double *source;
+    const imex_value *source;
     int tile, margin;
     int64_t range;
-    double *edges; // for each block, the margins before and after its range
+    imex_value *edges; // for each block, the margins before and after its range
 
     int64_t blocks() const { return (grid.slices + range - 1) / range; }
 
-    __device__ double on_line(int64_t i) const {
-        const double *value = imex_find_slice(&grid, &walls, source, i);
+    __device__ imex_value on_line(int64_t i) const {
+        const imex_value *value = imex_find_slice(&grid, &walls, source, i);
         return value ? *value : 0;
     }
     __device__ int64_t range_begin() const { return blockIdx.x * range; }
@@ -38,11 +38,11 @@ struct Partition {
     __device__ int tile_count(int64_t begin) const {
         return range_end() - begin < tile ? static_cast<int>(range_end() - begin) : tile;
     }
-    __device__ double *near_edge() const { return edges + int64_t{2} * margin * blockIdx.x; }
-    __device__ double *far_edge() const { return near_edge() + margin; }
+    __device__ imex_value *near_edge() const { return edges + int64_t{2} * margin * blockIdx.x; }
+    __device__ imex_value *far_edge() const { return near_edge() + margin; }
 
     // Value k of a tile's two margins, as it was before the pass.
-    __device__ double margin_value(int k, int64_t begin, int count) const {
+    __device__ imex_value margin_value(int k, int64_t begin, int count) const {
         if (k < margin)
             return edges ? near_edge()[k] : on_line(begin - margin + k);
         const int64_t i = begin + count + (k - margin);
@@ -58,13 +58,14 @@ struct Stage : Partition {
     bool recovers_f, multiplies;
     imex_band band;
     double t;
-    const double *early_base; // the register that most updates start from, unless it is the source
+    const imex_value
+        *early_base; // the register that most updates start from, unless it is the source
     Updates updates;
 };
 
 // With exact carries, Y is also known for two points beyond each end of the tile.
 __device__ inline void extend_window(const Stage &stage, TileCarries in, int64_t first, int size) {
-    double *y = shared().window();
+    imex_value *y = shared().window();
     if (thread_index() == 0) {
         y[size] = in.backward.value;
         y[size + 1] = in.backward.value - in.backward.slope;
@@ -84,7 +85,7 @@ __device__ inline void solve_window(const Stage &stage, int64_t first, int size)
 }
 
 __device__ inline double band_product(const imex_band &band, const imex_grid &grid, int64_t i,
-                                      const double *y) {
+                                      const imex_value *y) {
     double row[IMEX_BAND];
     imex_band_row(&band, &grid, i, 0, row);
     return imex_row_times(row, IMEX_HALF_BAND, band.goes_by_sums, y, 1);
@@ -93,7 +94,7 @@ __device__ inline double band_product(const imex_band &band, const imex_grid &gr
 // Values t, t + threads, ... of a tile belong to thread t, so that all global accesses coalesce. It
 // fetches its source and its x together, early, so that many loads are in flight.
 struct OwnValues {
-    double source[rows_per_thread], base[rows_per_thread];
+    imex_value source[rows_per_thread], base[rows_per_thread];
 
     // Indices stay constant, and so the values in registers, if a loop shifts them down as it goes.
     template <int by> __device__ void shift() {
@@ -107,7 +108,7 @@ struct OwnValues {
 
 __device__ inline OwnValues load_tile(const Stage &stage, int64_t begin, int count) {
     OwnValues own = {};
-    double *tile = shared().window() + stage.margin;
+    imex_value *tile = shared().window() + stage.margin;
 #pragma unroll
     for (int j = 0; j < rows_per_thread; j++)
         if (const int k = j * threads + thread_index(); k < count) {
@@ -139,9 +140,10 @@ __global__ void __launch_bounds__(threads)
                 const int k = first + j * threads;
                 if (k >= count)
                     break;
-                if (stage.edges && count < left && k >= count - stage.margin) // for the next tile
+                if (stage.edges && count < left &&
+                    k >= count - stage.margin) // keeps the next tile's margin
                     stage.near_edge()[k - (count - stage.margin)] = own.source[j];
-                const double *y = shared().window() + stage.margin + k;
+                const imex_value *y = shared().window() + stage.margin + k;
                 const double f = stage.recovers_f ? *y - own.source[j]
                                  : stage.multiplies
                                      ? band_product(stage.band, stage.grid, begin + k, y)

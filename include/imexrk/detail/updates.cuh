@@ -9,7 +9,7 @@ namespace imex::detail {
 
 // A register's value at a point, which need not be read again.
 struct Fetched {
-    const double *array;
+    const imex_value *array;
     double value;
 };
 
@@ -58,18 +58,18 @@ struct FinalCheck {
 
 // What a pass writes and checks, with arrays for its registers. What is null is skipped.
 struct Updates {
-    const double *stored_g;
-    double *solution;
+    const imex_value *stored_g;
+    imex_value *solution;
     int count;
     imex_update list[IMEX_MAX_UPDATES];
     imex_error_norm error_norm;
-    const double *must_be_finite;
+    const imex_value *must_be_finite;
     FinalCheck final_check;
 
     // If there is a `first_result`, it takes the first update in place of its register.
     __device__ void make(Findings &findings, int64_t i, double stage_value, double f, double g,
-                         Fetched known, double *first_result = nullptr) const {
-        const auto read = [&](const double *array) {
+                         Fetched known, imex_value *first_result = nullptr) const {
+        const auto read = [&](const imex_value *array) {
             return array == known.array ? known.value : array ? array[i] : 0;
         };
         if (stored_g)
@@ -99,7 +99,7 @@ struct Updates {
     }
 
     // The base of the last update is x, which the others may start from too.
-    __host__ __device__ const double *common_base() const {
+    __host__ __device__ const imex_value *common_base() const {
         return count > 0 ? list[count - 1].base : nullptr;
     }
 

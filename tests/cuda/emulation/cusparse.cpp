@@ -15,7 +15,7 @@ namespace {
 using namespace emulation;
 using Diagonals = std::array<double *, 5>;
 
-// As reported for the real library.
+// The buffer's size, as users have reported it of the real library.
 size_t buffer_bytes(int m, int systems, bool five) {
     return five ? sizeof(double) * 2 * m * systems + 128 : 128;
 }

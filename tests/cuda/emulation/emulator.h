@@ -32,7 +32,7 @@ struct Watch : Range {
 };
 
 struct Control {
-    std::map<std::string, int64_t> calls; // of the runtime and the libraries, by name
+    std::map<std::string, int64_t> calls; // counts of the runtime's and libraries' calls
     int64_t fallible_calls = 0;
     int64_t fail_at = -1; // the fallible call, counted from 0, that is refused
     std::string refused;  // its name
