@@ -46,7 +46,7 @@ install: all
 package:
 	@scripts/install-dependencies build mpi fortran package
 	cmake -S . -B build-package -DIMEXRK_ALL_GPUS=ON -DIMEXRK_PYTHON=/usr/bin/python3 \
-	    -DCPACK_PACKAGE_DIRECTORY=$(CURDIR)/build $(CMAKE_FLAGS)
+	    -DCPACK_PACKAGE_DIRECTORY=$(CURDIR)/build/packages $(CMAKE_FLAGS)
 	cmake --build build-package -j $(JOBS) --target package package_source
 
 test-packages:

@@ -1,7 +1,7 @@
 # CPack: a Debian package and a source archive. The CUDA modules are a package of their own, so that
 # the first does not depend on NVIDIA's libraries.
 set(CPACK_GENERATOR DEB)
-set(CPACK_PACKAGE_DIRECTORY ${PROJECT_BINARY_DIR}/packages)
+set(CPACK_PACKAGE_DIRECTORY ${PROJECT_BINARY_DIR}/packages CACHE PATH "Where packages go")
 set(CPACK_PACKAGE_CONTACT "The imexrk authors")
 set(CPACK_DEBIAN_MAIN_DESCRIPTION
     "A C library and program that march stiff PDEs on very large grids, in one or two copies of the grid.")

@@ -1,5 +1,5 @@
-# imexrk-plot: the modules in bindings/python/ as a zip archive, behind a first line that names a Python with
-# their packages.
+# imexrk-plot: the modules in bindings/python/ as a zip archive, behind a first line that names
+# a Python with their packages.
 if(NOT IMEXRK_PYTHON)
   execute_process(COMMAND ${PROJECT_SOURCE_DIR}/scripts/find-python h5py matplotlib
                   OUTPUT_VARIABLE IMEXRK_PYTHON OUTPUT_STRIP_TRAILING_WHITESPACE)
