@@ -34,11 +34,13 @@ endif
 	    --output build/ks.h5 --output-every 0.5
 	build/imexrk-plot build/ks.h5
 
+# `make test SKIP=` adds the tests that repeat others on more ranks, more threads or a huge grid.
+SKIP ?= On[25]Ranks|test_(two|five)_ranks|WideLapack.OnRanks|portable_3_threads|HugeGrid
 test:
 	@scripts/install-dependencies build mpi fortran test
 	$(call configure,-DIMEXRK_TESTS=ON)
 	cmake --build build -j $(JOBS)
-	ctest --test-dir build -j $(JOBS) --output-on-failure --no-tests=error
+	ctest --test-dir build -j $(JOBS) --output-on-failure --no-tests=error $(if $(SKIP),-E '$(SKIP)')
 
 install: all
 	cmake --install build --prefix "$(PREFIX)"

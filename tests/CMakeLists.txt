@@ -107,9 +107,11 @@ add_executable(io_tests io/files_test.cpp)
 target_link_libraries(io_tests PRIVATE test_program imexrk_io)
 gtest_discover_tests(io_tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60 PROPERTIES LABELS cpu)
 
-# So that they keep compiling, and the linter sees them.
-get_directory_property(benchmarks DIRECTORY ../bench BUILDSYSTEM_TARGETS)
-add_custom_target(benchmarks ALL DEPENDS ${benchmarks})
+# A strict build compiles what no test runs, so that it keeps compiling. The linter sees it too.
+if(IMEXRK_STRICT)
+  get_directory_property(benchmarks DIRECTORY ../bench BUILDSYSTEM_TARGETS)
+  add_custom_target(benchmarks ALL DEPENDS ${benchmarks})
+endif()
 add_library(other_builds OBJECT ../io/without_hdf5.c ../io/without_zip.c
   ../parallel/world_without_mpi.c package/consumer/ks.c)
 set_target_properties(other_builds PROPERTIES UNITY_BUILD OFF)

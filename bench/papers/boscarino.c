@@ -16,13 +16,14 @@ void check_pareschi_russo(void) {
     } rows[] = {{"ars343", {3.00, 2.84, 3.23, 2.31, 2.12, 2.10, 2.10}},
                 {"ark3", {3.05, 2.95, 2.45, 2.12, 2.02, 2.01, 2.01}},
                 {"bhr553a", {2.98, 2.93, 2.78, 3.15, 3.53, 3.38, 3.37}}};
-    puts("\nBoscarino's table 2: the rate of z at t = 5 (published)\n\n| eps | ars343 | ark3 | "
-         "bhr553a |\n|---|---|---|---|");
+    puts(
+        "\nBoscarino's table 2: the algebraic variable's rate\n\n"
+        "| eps | ars343 | Paper | ark3 | Paper | bhr553a | Paper |\n|---|---|---|---|---|---|---|");
     for (int digits = 0; digits <= 6; digits++) {
         const double eps = pow(10, -digits);
         printf("| %g |", eps);
         for (int k = 0; k < 3; k++)
-            printf(" %.2f (%.2f) |",
+            printf(" %.2f | %.2f |",
                    log2(error_of_z(rows[k].scheme, eps, 0.05) /
                         error_of_z(rows[k].scheme, eps, 0.025)),
                    rows[k].published[digits]);
@@ -83,24 +84,23 @@ static double burgers_error(const char *scheme, int64_t intervals) {
 
 void check_burgers(void) {
     static const char *const schemes[] = {"ars343", "ark3", "bhr553b"};
-    static const char *const published[][3] = {{"1.6e-1", "1.6e-1", "1.1e-1"},
-                                               {"3.2e-2, 2.34", "3.2e-2, 2.36", "1.6e-2, 2.79"},
-                                               {"6.7e-3, 2.25", "6.7e-3, 2.58", "2.3e-3, 2.81"},
-                                               {"1.3e-3, 2.30", "1.3e-3, 2.30", "2.9e-4, 3.01"},
-                                               {"2.6e-4, 2.34", "2.6e-4, 2.34", "3.2e-5, 3.16"}};
-    double before[3] = {0};
-    puts("\nBoscarino's table 3: Burgers, L2 error and rate (published)\n\n| N | ars343 | ark3 | "
-         "bhr553b |\n|---|---|---|---|");
-    for (int row = 0; row < 5; row++) {
-        printf("| %d |", 48 << row);
-        for (int k = 0; k < 3; k++) {
+    static const char *const published[][3] = {{"1.6e-1 |", "1.6e-1 |", "1.1e-1 |"},
+                                               {"3.2e-2 | 2.34", "3.2e-2 | 2.36", "1.6e-2 | 2.79"},
+                                               {"6.7e-3 | 2.25", "6.7e-3 | 2.58", "2.3e-3 | 2.81"},
+                                               {"1.3e-3 | 2.30", "1.3e-3 | 2.30", "2.9e-4 | 3.01"},
+                                               {"2.6e-4 | 2.34", "2.6e-4 | 2.34", "3.2e-5 | 3.16"}};
+    puts("\nBoscarino's table 3: Burgers\n\n| Scheme | N | L2 error | Rate | Paper's error | "
+         "Paper's rate |\n"
+         "|---|---|---|---|---|---|");
+    for (int k = 0; k < 3; k++) {
+        double before = 0;
+        for (int row = 0; row < 5; row++) {
             const double error = burgers_error(schemes[k], 48 << row);
-            printf(" %.1e", error);
+            printf("| %s | %d | %.1e |", schemes[k], 48 << row, error);
             if (row > 0)
-                printf(", %.2f", log2(before[k] / error));
-            printf(" (%s) |", published[row][k]);
-            before[k] = error;
+                printf(" %.2f", log2(before / error));
+            printf(" | %s |\n", published[row][k]);
+            before = error;
         }
-        putchar('\n');
     }
 }

@@ -8,7 +8,8 @@
 #include <string.h>
 
 typedef struct {
-    const char *scheme, *published[4]; /* additive, then implicit alone: differential, algebraic */
+    const char *scheme;
+    int published[4][2]; /* n1, n2; additive, then implicit alone; differential, then algebraic */
 } claim;
 
 typedef struct {
@@ -35,20 +36,21 @@ static error_line fit_errors(stiff_case chosen) {
 }
 
 /* A term that changes sign, or is lost in round-off, has no rate. */
-static void print_rate(double coarse, double fine, double noise, const char *after) {
+static void print_rate(double coarse, double fine, double noise, int published) {
     if (coarse / fine > 0 && fabs(fine) > noise)
-        printf(" %.1f%s", log2(coarse / fine), after);
+        printf(" %.1f | %d |", log2(coarse / fine), published);
     else
-        printf(" ?%s", after);
+        printf(" ? | %d |", published);
 }
 
 static void print_rates(const stiff_problem *equation, const claim *claims) {
     const int algebraic = equation == &kaps_problem ? 0 : 1;
-    puts("\n| Scheme | Additive, differential | algebraic | Implicit alone, differential | "
-         "algebraic |\n|---|---|---|---|---|");
-    for (; claims->scheme; claims++) {
-        printf("| %s |", claims->scheme);
+    puts("\n| Scheme | Form | Differential n1 | Paper | n2 | Paper | Algebraic n1 | Paper | n2 | "
+         "Paper |\n"
+         "|---|---|---|---|---|---|---|---|---|---|");
+    for (; claims->scheme; claims++)
         for (int alone = 0; alone < 2; alone++) {
+            printf("| %s | %s |", claims->scheme, alone ? "implicit" : "additive");
             stiff_case chosen = {equation,
                                  0,
                                  equation->default_end,
@@ -59,36 +61,36 @@ static void print_rates(const stiff_problem *equation, const claim *claims) {
             chosen.dt /= 2;
             const error_line fine = fit_errors(chosen);
             for (int k = 0, i = 1 - algebraic; k < 2; k++, i = 1 - i) {
-                print_rate(coarse.intercept[i], fine.intercept[i], 1e-13, ",");
-                print_rate(coarse.slope[i], fine.slope[i], 1e-8, "");
-                printf(" (%s) |", claims->published[2 * alone + k]);
+                const int *published = claims->published[2 * alone + k];
+                print_rate(coarse.intercept[i], fine.intercept[i], 1e-13, published[0]);
+                print_rate(coarse.slope[i], fine.slope[i], 1e-8, published[1]);
             }
+            putchar('\n');
         }
-        putchar('\n');
-    }
 }
 
 void reduce_cavaglieri_bewley(void) {
     static const claim table[] = {
-        {"cnrkw3", {"2, 1", "2, 1", "2, 2", "2, 2"}}, {"cb2", {"2, 2", "2, 1", "2, 2", "2, 1"}},
-        {"cb3a", {"3, 2", "2, 1", "3, 2", "3, 1"}},   {"cb3b", {"3, 2", "2, 1", "3, 2", "3, 1"}},
-        {"cb3c", {"3, 2", "2, 1", "3, 2", "3, 1"}},   {"cb3d", {"3, 2", "2, 1", "3, 2", "3, 1"}},
-        {"cb3e", {"3, 2", "2, 1", "3, 2", "3, 1"}},   {"cb3f", {"3, 2", "2, 1", "3, 3", "3, 2"}},
-        {"cb4", {"4, 2", "3, 1", "4, 3", "4, 2"}},    {NULL}};
-    puts("Cavaglieri and Bewley's table 2: van der Pol, n1, n2 (published)");
+        {"cnrkw3", {{2, 1}, {2, 1}, {2, 2}, {2, 2}}}, {"cb2", {{2, 2}, {2, 1}, {2, 2}, {2, 1}}},
+        {"cb3a", {{3, 2}, {2, 1}, {3, 2}, {3, 1}}},   {"cb3b", {{3, 2}, {2, 1}, {3, 2}, {3, 1}}},
+        {"cb3c", {{3, 2}, {2, 1}, {3, 2}, {3, 1}}},   {"cb3d", {{3, 2}, {2, 1}, {3, 2}, {3, 1}}},
+        {"cb3e", {{3, 2}, {2, 1}, {3, 2}, {3, 1}}},   {"cb3f", {{3, 2}, {2, 1}, {3, 3}, {3, 2}}},
+        {"cb4", {{4, 2}, {3, 1}, {4, 3}, {4, 2}}},    {NULL}};
+    puts("Cavaglieri and Bewley's table 2: van der Pol");
     print_rates(&van_der_pol_problem, table);
 }
 
 void reduce_kennedy_carpenter(void) {
-    static const claim table[] = {{"ars233", {"3, 2", "2, 1", "3, 2", "2, 1"}},
-                                  {"lirk3", {"3, 2", "2, 1", "3, 2", "3, 1"}},
-                                  {"ark3", {"3, 2", "2, 1", "3, 3", "3, 2"}},
-                                  {"lirk4", {"4, 2", "2, 1", "4, 2", "4, 1"}},
-                                  {"ark4", {"4, 2", "3, 1", "4, 3", "4, 2"}},
-                                  {"ark5", {"4, 2", "3, 1", "4, 3", "4, 2"}},
+    static const claim table[] = {{"ars233", {{3, 2}, {2, 1}, {3, 2}, {2, 1}}},
+                                  {"lirk3", {{3, 2}, {2, 1}, {3, 2}, {3, 1}}},
+                                  {"ark3", {{3, 2}, {2, 1}, {3, 3}, {3, 2}}},
+                                  {"lirk4", {{4, 2}, {2, 1}, {4, 2}, {4, 1}}},
+                                  {"ark4", {{4, 2}, {3, 1}, {4, 3}, {4, 2}}},
+                                  {"ark5", {{4, 2}, {3, 1}, {4, 3}, {4, 2}}},
                                   {NULL}};
-    puts("\nKennedy and Carpenter's table 15: van der Pol, then Kaps");
+    puts("\nKennedy and Carpenter's table 15: van der Pol");
     print_rates(&van_der_pol_problem, table);
+    puts("\nKennedy and Carpenter's table 15: Kaps");
     print_rates(&kaps_problem, table);
 }
 
@@ -99,18 +101,17 @@ void compare_controllers(void) {
     stiff_case chosen = {&van_der_pol_problem, 1e-5, 1.5, "esdirk547", .tolerance = 1e-13};
     double exact[2], y[2];
     run_stiff(chosen, exact);
-    puts("\nControllers: van der Pol to t = 1.5, eps = 1e-5, tolerance 1e-5; steps, rejected, "
-         "error\n\n| Controller | ark3 | ark4 | ark5 |\n|---|---|---|---|");
-    for (int c = 0; c < 3; c++) {
-        printf("| %s |", controllers[c]);
-        for (int s = 0; s < 3; s++) {
+    puts("\nControllers: van der Pol to t = 1.5, eps = 1e-5, tolerance 1e-5\n\n"
+         "| Scheme | Controller | Steps kept | Steps rejected | Final error "
+         "|\n|---|---|---|---|---|");
+    for (int s = 0; s < 3; s++)
+        for (int c = 0; c < 3; c++) {
             const stiff_cost cost =
                 run_stiff((stiff_case){chosen.problem, chosen.eps, chosen.end, schemes[s],
                                        .tolerance = 1e-5, .controller = controllers[c]},
                           y);
-            printf(" %lld, %lld, %.0e |", (long long)cost.steps, (long long)cost.rejected,
+            printf("| %s | %s | %lld | %lld | %.0e |\n", schemes[s], controllers[c],
+                   (long long)cost.steps, (long long)cost.rejected,
                    fmax(fabs(y[0] - exact[0]), fabs(y[1] - exact[1])));
         }
-        putchar('\n');
-    }
 }

@@ -28,6 +28,11 @@ class Manual(unittest.TestCase):
                 self.assertTrue(target.exists(), f"{page.name}: {path}")
                 self.assertTrue(not anchor or anchor in anchors(target), f"{page.name}: {anchor}")
 
+    def test_fences_start_their_lines_and_are_closed(self):
+        for page in PAGES:
+            indents = re.findall(r"^(.*)```", page.read_text(), re.M)
+            self.assertEqual(indents, ["", ""] * (len(indents) // 2), page.name)
+
     def test_code_is_from_the_examples(self):
         examples = squeezed("".join(path.read_text() for path in SOURCE.glob("examples/*.c")))
         for page in PAGES:
