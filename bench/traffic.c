@@ -60,7 +60,8 @@ int MPI_Allgather(const void *sendbuf, int sendcount, MPI_Datatype sendtype, voi
     return PMPI_Allgather(sendbuf, sendcount, sendtype, recvbuf, recvcount, recvtype, comm);
 }
 
-int MPI_Finalize(void) {
+/* At exit, as a single task never starts MPI. */
+__attribute__((destructor)) static void write_counts(void) {
     const char *path = getenv("IMEXRK_TRAFFIC");
     FILE *file = path ? fopen(path, "a") : NULL;
     struct rusage usage;
@@ -69,5 +70,4 @@ int MPI_Finalize(void) {
         fprintf(file, "%lld %lld %lld %ld\n", messages, bytes, collectives, 1024 * usage.ru_maxrss);
         fclose(file);
     }
-    return PMPI_Finalize();
 }
