@@ -44,10 +44,12 @@ endif()
 
 if(TARGET imexrk::mpi)
   add_example(mpi.c mpi ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3)
-  set_tests_properties(Examples.mpi PROPERTIES ENVIRONMENT # for Open MPI, on few cores or as root
+  add_example(mpi_spectral.c mpi ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3)
+  set_tests_properties(Examples.mpi_spectral PROPERTIES SKIP_REGULAR_EXPRESSION "FFTW")
+  set_tests_properties(Examples.mpi Examples.mpi_spectral PROPERTIES ENVIRONMENT # for Open MPI, on few cores or as root
     "OMPI_MCA_rmaps_base_oversubscribe=1;OMPI_ALLOW_RUN_AS_ROOT=1;OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1")
 else()
-  message(STATUS "The MPI example is left out: it needs MPI, and imexrk built with it")
+  message(STATUS "The MPI examples are left out: they need MPI, and imexrk built with it")
 endif()
 
 if(TARGET imexrk::fortran AND CMAKE_Fortran_COMPILER)

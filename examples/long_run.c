@@ -37,7 +37,7 @@ static int march(imex_integrator *rk, imex_files *files, double *u, double t_end
         imex_files_open(files, "front.h5", "front.csv", "front", "front-checkpoint.h5", restart, u))
         return 1;
     for (long t = lround(imex_time(rk)); (double)t <= t_end; t++)
-        if (imex_advance(rk, (double)t) || imex_files_snapshot(files, u) ||
+        if (imex_advance(rk, (double)t) || imex_files_snapshot(files, u, N) ||
             imex_files_log(files, &(double){front_of(u)}) ||
             (t % 10 == 0 && imex_files_checkpoint(files, u)))
             return 1;

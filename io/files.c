@@ -37,8 +37,9 @@ struct imex_files {
     } while (0)
 
 #define REQUIRE_OPEN(files)                                                                        \
-    REQUIRE(files, (files)->phase == OPEN,                                                         \
-            "%s: the files are not open, or an earlier call failed", __func__)
+    REQUIRE(files, (files)->phase == OPEN, "%s: %s", __func__,                                     \
+            (files)->phase == BROKEN ? "an earlier call on these files failed"                     \
+                                     : "the files are not open")
 
 static void keep_notice(void *user, const char *text) {
     imex_files *files = user;
@@ -98,8 +99,9 @@ static void add_axis(imex_files *files, const char *name, int64_t points, double
 
 imex_status imex_files_add_axis(imex_files *files, const char *name, int64_t points, double first,
                                 double spacing) {
-    REQUIRE(files, files->phase == UNOPENED && files->kept.snapshots.field.rank < SOURCE_AXES,
-            "%s: there can be %d axes, which come before imex_files_open", __func__, SOURCE_AXES);
+    REQUIRE(files, files->phase == UNOPENED, "%s: axes come before imex_files_open", __func__);
+    REQUIRE(files, files->kept.snapshots.field.rank < SOURCE_AXES, "%s: there can be only %d axes",
+            __func__, SOURCE_AXES);
     const field_source *field = &files->kept.snapshots.field;
     REQUIRE(files, is_free_name(field, name),
             "%s: the name is '%.40s'; it must be a new one, not t or u, of up to %d letters, "
@@ -236,7 +238,8 @@ imex_status imex_files_open(imex_files *files, const char *series_path, const ch
                             const char *columns, const char *checkpoint_path, const char *restart,
                             double *u) {
     const char *const names[WRITTEN_FILES] = {series_path, log_path, checkpoint_path};
-    REQUIRE(files, files->phase == UNOPENED, "%s: it has been called before; create other files",
+    REQUIRE(files, files->phase == UNOPENED,
+            "%s: it has been called before; to try again, take a new handle from imex_files_create",
             __func__);
     imex_status status = take_grid(files);
     if (status == IMEX_OK)
@@ -246,36 +249,47 @@ imex_status imex_files_open(imex_files *files, const char *series_path, const ch
     if (status != IMEX_OK)
         return status;
     REQUIRE(files, !restart || u, "%s: u is NULL, but a restart needs it", __func__);
+    REQUIRE(files, !restart || !files->grid.state || u == files->grid.state,
+            "%s: a restart reads into the state, but u is not the array that imex_start was given",
+            __func__);
     files->phase = OPEN;
     return status_of(files, claim_files(files, names) && open_records(files, restart, u));
 }
 
-imex_status imex_files_snapshot(imex_files *files, const double *field) {
+imex_status imex_files_snapshot(imex_files *files, const double *field, int64_t values) {
     REQUIRE_OPEN(files);
-    REQUIRE(files, field && files->series[0], "%s: the field is NULL, or no series was named",
-            __func__);
-    const double t = imex_time(files->rk);
-    files->kept.snapshots.field.values = field;
-    return status_of(files, t <= files->kept.snapshots.extent.last_time ||
-                                records_add_snapshot(&files->kept, t, &files->error));
+    series *snapshots = &files->kept.snapshots;
+    const double t = imex_time(files->rk), last = snapshots->extent.last_time;
+    const int64_t expected = source_values(&snapshots->field) / snapshots->field.axes[0].count *
+                             snapshots->field.own.count;
+    REQUIRE(files, files->series[0], "%s: no series was named in imex_files_open", __func__);
+    REQUIRE(files, field, "%s: the field is NULL", __func__);
+    REQUIRE(files, values == expected, "%s: the field has %lld values, but its axes make %lld",
+            __func__, (long long)values, (long long)expected);
+    REQUIRE(files, !(t < last), "%s: t is %.15g, but the series has reached %.15g", __func__, t,
+            last);
+    snapshots->field.values = field;
+    return status_of(files, t == last || records_add_snapshot(&files->kept, t, &files->error));
 }
 
 imex_status imex_files_log(imex_files *files, const double *values) {
     REQUIRE_OPEN(files);
-    REQUIRE(files, (values || files->own_columns == 0) && files->log[0],
-            "%s: the values are NULL, or no log was named", __func__);
+    const double t = imex_time(files->rk), last = files->kept.log.last_time;
+    REQUIRE(files, files->log[0], "%s: no log was named in imex_files_open", __func__);
+    REQUIRE(files, values || files->own_columns == 0, "%s: the values are NULL", __func__);
+    REQUIRE(files, !(t < last), "%s: t is %.15g, but the log has reached %.15g", __func__, t, last);
     double row[LOG_COLUMNS];
     log_begin_row(files->rk, row);
     for (int k = 0; values && k < files->own_columns; k++)
         row[LOG_COMMON_COLUMNS + k] = values[k];
-    return status_of(files, row[LOG_TIME] <= files->kept.log.last_time ||
-                                records_add_row(&files->kept, row, &files->error));
+    return status_of(files, t == last || records_add_row(&files->kept, row, &files->error));
 }
 
 imex_status imex_files_checkpoint(imex_files *files, const double *u) {
     REQUIRE_OPEN(files);
-    REQUIRE(files, u && files->checkpoint[0], "%s: u is NULL, or no checkpoint was named",
+    REQUIRE(files, files->checkpoint[0], "%s: no checkpoint was named in imex_files_open",
             __func__);
+    REQUIRE(files, u, "%s: u is NULL", __func__);
     const union {
         const double *given;
         double *only_read;

@@ -15,6 +15,7 @@ typedef struct {
     imex_ranks ranks;
     imex_range own; /* this rank's slices */
     int64_t slices, width;
+    const double *state; /* NULL if it is on a GPU */
 } imex_grid_view;
 IMEX_API imex_status imex_private_view(imex_integrator *rk, const char *version,
                                        imex_grid_view *view);

@@ -4,7 +4,8 @@ imex_status imex_fft_check(imex_fft *fft, const char *function, bool of_planes, 
     if (!fft)
         return IMEX_BAD_ARGUMENT;
     if (!fft->axes || fft->box.of_planes != of_planes)
-        return imex_fail(&fft->report, IMEX_BAD_ARGUMENT, "%s: call imex_fft_plan%s first",
+        return imex_fail(&fft->report, IMEX_BAD_ARGUMENT,
+                         "%s: call imex_fft_plan%s first, and again after changing the set-up",
                          function, of_planes ? "_planes" : "");
     if (!u || (uintptr_t)u % 16 != 0)
         return imex_fail(&fft->report, IMEX_BAD_ARGUMENT,

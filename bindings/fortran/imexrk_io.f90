@@ -47,10 +47,11 @@ module imexrk_io
             real(c_double), intent(inout), optional :: u(*)
         end function
 
-        integer(c_int) function imex_files_snapshot(files, field) bind(c)
+        integer(c_int) function imex_files_snapshot(files, field, values) bind(c)
             import
             type(c_ptr), value :: files
             real(c_double), intent(in) :: field(*)
+            integer(c_int64_t), value :: values
         end function
 
         integer(c_int) function imex_files_log(files, values) bind(c)

@@ -40,9 +40,11 @@ def draw_diagram(
     rows, columns = (slice(0, size, math.ceil(size / MOST_PIXELS)) for size in file["u"].shape[:2])
     u = file["u"][(rows, columns, *pick)]
     limit = float(np.abs(u).max()) or 1.0
+    changes_sign = u.min() < 0 < u.max()
+    colours, least, most = ("RdBu_r", -limit, limit) if changes_sign else ("viridis", None, None)
     t, x = file["t"][rows], file["x"][columns]
     mesh = axes.pcolormesh(
-        t, x, u.T, shading="nearest", cmap="RdBu_r", vmin=-limit, vmax=limit, rasterized=True
+        t, x, u.T, shading="nearest", cmap=colours, vmin=least, vmax=most, rasterized=True
     )
     figure.colorbar(mesh, ax=axes, label=name, pad=0.02)
     axes.set(xlabel="t", ylabel="x")
@@ -50,6 +52,8 @@ def draw_diagram(
 
 def draw_series(path: Path, figure: Figure, last_only: bool, references: Sequence[Path]) -> None:
     with h5py.File(path, "r") as file:
+        if text_attribute(file, "format") == "imexrk checkpoint":
+            raise InputError("it is a checkpoint, and not a series")
         if text_attribute(file, "format") != "imexrk series":
             raise InputError("it is not a series from 'imexrk run --output'")
         if text_attribute(file, "problem") == "channel":

@@ -56,6 +56,7 @@ imex_status imex_private_view(imex_integrator *rk, const char *version, imex_gri
     *view = (imex_grid_view){imex_team_of(rk) ? rk->team.ranks : *imex_one_rank(),
                              {rk->stepper.part.origin, rk->stepper.part.slices},
                              rk->system.grid.slices,
-                             rk->system.grid.width};
+                             rk->system.grid.width,
+                             rk->stepper.backend->device ? NULL : imex_state(rk)};
     return IMEX_OK;
 }

@@ -38,8 +38,10 @@ imex_status imex_set_scheme(imex_integrator *rk, const char *name) {
     IMEX_REQUIRE(rk, name, "name is NULL");
     int index = 0;
     const imex_tableau *titled = imex_scheme_titled(name);
-    if (!titled)
-        IMEX_TRY(imex_look_up(&rk->report, "scheme", name, imex_scheme_name, &index));
+    if (!titled && imex_look_up(&rk->report, "scheme", name, imex_scheme_name, &index)) {
+        imex_append(&rk->report, "; or their papers' names, such as IMEXRKCB3c");
+        return IMEX_BAD_ARGUMENT;
+    }
     IMEX_TRY(imex_reconfigure(rk, __func__));
     choose(rk, titled ? titled : imex_builtin_scheme(index));
     return IMEX_OK;

@@ -132,7 +132,8 @@ typedef enum { IMEX_STIFF, IMEX_MASS } imex_matrix;
 IMEX_API imex_status imex_set_band(imex_integrator *rk, imex_matrix matrix, int half_width,
                                    const double *stencil);
 
-/* Replaces the stencil in a row within IMEX_BOUNDARY_ROWS of a wall. */
+/* Replaces the stencil in a row within IMEX_BOUNDARY_ROWS of a wall, until the band is set again.
+ */
 IMEX_API imex_status imex_set_band_row(imex_integrator *rk, imex_matrix matrix, int64_t row,
                                        const double *stencil);
 

@@ -35,13 +35,17 @@ IMEX_API imex_status imex_files_add_axis(imex_files *files, const char *name, in
 
 /* Claims the files; a NULL name is not written. `columns` names the log's own, between commas: up
  * to 61, after t, step and dt. With the name of a checkpoint as `restart`, it reads that state into
- * u, restores the integrator's progress, and continues that run's series and log. */
+ * u, restores the integrator's progress, and continues that run's series and log. On the CPU, u
+ * must be the integrator's state; on a GPU, copy it there afterwards. If a file fails, destroy the
+ * handle. */
 IMEX_API imex_status imex_files_open(imex_files *files, const char *series_path,
                                      const char *log_path, const char *columns,
                                      const char *checkpoint_path, const char *restart, double *u);
 
-/* At the integrator's time. A time that the file has already is skipped, as after a restart. */
-IMEX_API imex_status imex_files_snapshot(imex_files *files, const double *field);
+/* These write at the integrator's time. The file's latest time is skipped, as after a restart, and
+ * an earlier one is refused. The field need not be the state; it has so many `values` on this rank.
+ */
+IMEX_API imex_status imex_files_snapshot(imex_files *files, const double *field, int64_t values);
 IMEX_API imex_status imex_files_log(imex_files *files, const double *values);
 
 /* Saves the state u. Call it after any snapshot and row of the same time. */

@@ -44,7 +44,8 @@ IMEX_API int64_t imex_fft_bytes(const imex_fft *fft);
 IMEX_API imex_status imex_fft_forward(imex_fft *fft, double *u);
 IMEX_API imex_status imex_fft_backward(imex_fft *fft, double *u);
 
-/* The wavenumber of coefficient `index` along an axis; NaN if there is none. */
+/* The wavenumber of coefficient `index` along an axis, counted over all ranks; NaN if there is
+ * none. */
 IMEX_API double imex_fft_wavenumber(const imex_fft *fft, int axis, int64_t index);
 
 /* out = u without the modes that the 2/3 rule removes: 3 |m| >= n on any axis. out may be u. */

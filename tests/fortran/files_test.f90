@@ -23,7 +23,7 @@ program restart
             call check(imex_files_open(files, 'u.h5', 'u.csv', 'first', restart='c.h5', u=u))
         end if
         call check(imex_advance(rk, 0.5d0*part))
-        call check(imex_files_snapshot(files, u))
+        call check(imex_files_snapshot(files, u, 4_c_int64_t))
         call check(imex_files_log(files, u))
         if (part == 1) call check(imex_files_checkpoint(files, u))
         call check(imex_files_close(files, 1))

@@ -31,7 +31,7 @@ struct Decay {
         return imex_files_open(files, "u.h5", "u.csv", "first,second", "c.h5", restart, u.data());
     }
     bool record(double t) {
-        return !imex_advance(rk, t) && !imex_files_snapshot(files, u.data()) &&
+        return !imex_advance(rk, t) && !imex_files_snapshot(files, u.data(), std::ssize(u)) &&
                !imex_files_log(files, u.data());
     }
     testing::AssertionResult says(imex_status status, imex_status expected,
@@ -69,8 +69,8 @@ TEST_F(OwnFiles, ARunThatIsNotClosedPutsBackWhatItReplaced) {
         Decay run, other;
         ASSERT_TRUE(!run.open() && run.record(1));
         EXPECT_TRUE(other.says(other.open(), IMEX_FILE_FAILED, "another run is writing"));
-        EXPECT_TRUE(
-            other.says(imex_files_log(other.files, other.u.data()), IMEX_BAD_ARGUMENT, "not open"));
+        EXPECT_TRUE(other.says(imex_files_log(other.files, other.u.data()), IMEX_BAD_ARGUMENT,
+                               "earlier call"));
     }
     EXPECT_EQ(contents("u.h5"), "precious");
     EXPECT_EQ(files(), (std::vector<std::string>{"u.csv", "u.h5", "u.h5.failed"}));
@@ -112,7 +112,22 @@ TEST_F(OwnFiles, FourAxesAreWrittenAndBadArgumentsAreNamed) {
     ASSERT_EQ(imex_files_open(run.files, "u.h5", nullptr, nullptr, nullptr, nullptr, nullptr),
               IMEX_OK);
     EXPECT_TRUE(refused(imex_files_checkpoint(run.files, run.u.data()), "no checkpoint was named"));
-    EXPECT_FALSE(imex_files_snapshot(run.files, run.u.data()) || imex_files_close(run.files, 1))
+    EXPECT_FALSE(imex_files_snapshot(run.files, run.u.data(), 12) || imex_files_close(run.files, 1))
         << imex_files_message(run.files);
     EXPECT_TRUE(contents("u.h5").ends_with(bytes_of(run.u)));
+}
+
+TEST_F(OwnFiles, AWrongArrayOrAnEarlierTimeIsRefused) {
+    Decay run, other;
+    const auto refused = [&](imex_status status, const char *words) {
+        return run.says(status, IMEX_BAD_ARGUMENT, words);
+    };
+    EXPECT_TRUE(refused(
+        imex_files_open(run.files, nullptr, nullptr, nullptr, nullptr, "c.h5", other.u.data()),
+        "not the array"));
+    ASSERT_TRUE(!run.open() && run.record(1));
+    EXPECT_TRUE(refused(imex_files_snapshot(run.files, run.u.data(), 11), "its axes make 12"));
+    ASSERT_EQ(imex_start(run.rk, 0.5, run.u.data()), IMEX_OK);
+    EXPECT_TRUE(refused(imex_files_snapshot(run.files, run.u.data(), 12), "has reached 1"));
+    EXPECT_TRUE(refused(imex_files_log(run.files, run.u.data()), "has reached 1"));
 }

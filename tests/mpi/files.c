@@ -19,13 +19,14 @@ static int march(MPI_Comm comm, double t_end, const char *restart) {
     }
     imex_integrator *rk = imex_create();
     imex_files *files = imex_files_create(rk);
-    const int failed =
-        imex_set_grid(rk, SLICES, WIDTH, IMEX_WALLS) ||
-        imex_mpi_distribute(rk, comm, first, count) ||
-        imex_set_diagonal(rk, IMEX_STIFF, IMEX_REAL, rates) || imex_set_step(rk, 1e-3) ||
-        imex_start(rk, 0, u) || imex_files_open(files, "u.h5", "u.csv", NULL, "c.h5", restart, u) ||
-        imex_advance(rk, t_end) || imex_files_snapshot(files, u) || imex_files_log(files, NULL) ||
-        imex_files_checkpoint(files, u) || imex_files_close(files, 1);
+    const int failed = imex_set_grid(rk, SLICES, WIDTH, IMEX_WALLS) ||
+                       imex_mpi_distribute(rk, comm, first, count) ||
+                       imex_set_diagonal(rk, IMEX_STIFF, IMEX_REAL, rates) ||
+                       imex_set_step(rk, 1e-3) || imex_start(rk, 0, u) ||
+                       imex_files_open(files, "u.h5", "u.csv", NULL, "c.h5", restart, u) ||
+                       imex_advance(rk, t_end) || imex_files_snapshot(files, u, count * WIDTH) ||
+                       imex_files_log(files, NULL) || imex_files_checkpoint(files, u) ||
+                       imex_files_close(files, 1);
     fprintf(stderr, "%s%s", imex_message(rk), imex_files_message(files));
     imex_files_destroy(files);
     imex_destroy(rk);
