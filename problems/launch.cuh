@@ -4,7 +4,10 @@
 #include <cstdint>
 #include <cuda_runtime.h>
 
-constexpr int block_threads = 256, most_blocks = 4096;
+#ifndef IMEX_MOST_BLOCKS
+#define IMEX_MOST_BLOCKS 4096
+#endif
+constexpr int block_threads = 256, most_blocks = IMEX_MOST_BLOCKS;
 
 __device__ inline int64_t first_index() {
     return static_cast<int64_t>(blockIdx.x) * block_threads + threadIdx.x;

@@ -7,6 +7,7 @@
 #include "kernels/cuda/sparse.cuh"
 #include "kernels/cuda/survey.cuh"
 #include "kernels/cuda/tiles.cuh"
+#include "kernels/cuda/upload.cuh"
 
 #include <initializer_list>
 #include <new>
@@ -86,6 +87,7 @@ void *lay_out(const imex_layout *layout) {
     gpu.block_sums =
         static_cast<imex_error_sums *>(imex_arena_alloc(layout->grid, sums_bytes(gpu)));
     gpu.host_sums = static_cast<imex_error_sums *>(imex_arena_alloc(layout->host, sums_bytes(gpu)));
+    lay_out_staging(gpu, *layout);
     lay_out_tiles(gpu, *layout);
     if (layout->tile_registers > 0)
         lay_out_one_register(gpu, *layout);
@@ -118,7 +120,7 @@ imex_status open(void *context, const imex_value *state) {
     imex_status status = IMEX_OK;
     for_coefficients(gpu, [&](const double *host, const double *&copy, int64_t length) {
         if (status == IMEX_OK)
-            status = gpu.upload(const_cast<double *>(copy), host, length * sizeof *host);
+            status = upload(gpu, const_cast<double *>(copy), host, length * sizeof *host);
     });
     IMEX_TRY(status);
     if (gpu.tile_registers > 0)
@@ -157,7 +159,7 @@ imex_status poll(void *context, bool wait) {
     const Gpu &gpu = *static_cast<Gpu *>(context);
     if (!wait && static_cast<volatile imex_interval *>(gpu.alarm)->number == 0)
         return IMEX_OK;
-    IMEX_TRY(check(gpu.report, cudaStreamSynchronize(gpu.stream), "waiting for the steps"));
+    IMEX_TRY(wait_for_stream(gpu, "waiting for the steps"));
     return gpu.alarm->number == 0 ? IMEX_OK : imex_not_finite(gpu.report, *gpu.alarm);
 }
 
@@ -173,7 +175,7 @@ imex_status copy(void *context, imex_copy_task task) {
                                    : cudaMemcpy2DAsync(task.to, length, task.from, pitch, length,
                                                        task.rows, cudaMemcpyDefault, gpu.stream),
                    doing));
-    return check(gpu.report, cudaStreamSynchronize(gpu.stream), doing);
+    return wait_for_stream(gpu, doing);
 }
 
 bool fuses(const void *context, const imex_factors *factors) {
@@ -187,8 +189,8 @@ imex_status upload_walls(const Gpu &gpu, const imex_walls &walls) {
     const int64_t bytes = walls.depth * gpu.grid().width * sizeof(imex_value);
     if (bytes == 0)
         return IMEX_OK;
-    IMEX_TRY(gpu.upload(gpu.walls.below, walls.below, bytes));
-    return gpu.upload(gpu.walls.above, walls.above, bytes);
+    IMEX_TRY(upload(gpu, gpu.walls.below, walls.below, bytes));
+    return upload(gpu, gpu.walls.above, walls.above, bytes);
 }
 
 imex_status dispatch(const Gpu &gpu, const Pass &pass) {
@@ -216,7 +218,7 @@ template <class Queue> imex_status measured(const Gpu &gpu, imex_error_sums *sum
                    cudaMemcpyAsync(gpu.host_sums, gpu.block_sums, sums_bytes(gpu),
                                    cudaMemcpyDeviceToHost, gpu.stream),
                    doing));
-    IMEX_TRY(check(gpu.report, cudaStreamSynchronize(gpu.stream), doing));
+    IMEX_TRY(wait_for_stream(gpu, doing));
     *sums = {};
     for (int64_t block = 0; block < blocks_for(imex_values(&gpu.grid())); block++)
         *sums = merge(*sums, gpu.host_sums[block]);

@@ -52,6 +52,12 @@ struct Sparse {
     double *diagonals[IMEX_BAND], *first_solution, *correction, *buffer;
 };
 
+// Host memory that queued copies read. Its bytes are not reused until the stream has been idle.
+struct Staging {
+    char *memory;
+    int64_t used;
+};
+
 // A pass, with the arrays that its registers stand for.
 struct Pass : imex_pass {
     imex_value *const *registers;
@@ -73,6 +79,7 @@ struct Gpu {
     cudaStream_t stream;
     bool unfused, fused_solver, uses_slabs;
 
+    mutable Staging staging;
     imex_term mass, stiff; // copies whose coefficients are on the device
     imex_walls walls;
     imex_interval *alarm;
@@ -105,11 +112,6 @@ struct Gpu {
                     const Arguments &...arguments) const {
         return check(report, launch(kernel, blocks, shared_bytes, stream, arguments...),
                      "launching a kernel");
-    }
-    // The host's array can be reused at once, as CUDA stages pageable memory before it returns.
-    imex_status upload(void *to, const void *from, int64_t bytes) const {
-        return check(report, cudaMemcpyAsync(to, from, bytes, cudaMemcpyDefault, stream),
-                     "copying coefficients to the device");
     }
 };
 

@@ -1,5 +1,6 @@
 // Puts on the device what the fused solver keeps of a constant band's factors.
 #include "kernels/cuda/line_factors.cuh"
+#include "kernels/cuda/upload.cuh"
 
 namespace imex::detail {
 namespace {
@@ -34,12 +35,12 @@ imex_status upload_rows(const Gpu &gpu, const imex_stage_matrix &matrix, const S
         heads[i % piece] = {row.scale, row.u1};
         if (i % piece == piece - 1 || i == line.settled - 1)
             IMEX_TRY(
-                gpu.upload(slot.head + i / piece * piece, heads, (i % piece + 1) * sizeof *heads));
+                upload(gpu, slot.head + i / piece * piece, heads, (i % piece + 1) * sizeof *heads));
     }
     Elimination tail(matrix, line.limit);
     for (int64_t i = imex_max(line.settled, line.slices - IMEX_BOUNDARY_ROWS); i < line.slices; i++)
         ends[line.end_index(i)] = tail.next(i);
-    return gpu.upload(slot.ends, ends, sizeof ends);
+    return upload(gpu, slot.ends, ends, sizeof ends);
 }
 
 } // namespace

@@ -3,6 +3,7 @@
 #include "kernels/cuda/one_register.cuh"
 
 #include "kernels/cuda/tiles.cuh"
+#include "kernels/cuda/upload.cuh"
 
 namespace imex::detail {
 namespace {
@@ -61,8 +62,8 @@ imex_status upload_neighbours(const Gpu &gpu, const imex_walls &given, OneRegist
     step.walls = {gpu.neighbour_slices, gpu.neighbour_slices + depth, depth};
     if (depth == 0)
         return IMEX_OK;
-    IMEX_TRY(gpu.upload(step.walls.below, given.below, sizeof(imex_value) * depth));
-    return gpu.upload(step.walls.above, given.above, sizeof(imex_value) * depth);
+    IMEX_TRY(upload(gpu, step.walls.below, given.below, sizeof(imex_value) * depth));
+    return upload(gpu, step.walls.above, given.above, sizeof(imex_value) * depth);
 }
 
 } // namespace
@@ -99,7 +100,7 @@ void lay_out_one_register(Gpu &gpu, const imex_layout &layout) {
 imex_status open_one_register(Gpu &gpu) {
     const imex_band bands[] = {gpu.stiff.band, gpu.mass.band};
     gpu.tile_window = window_room(gpu.tile_registers);
-    return gpu.upload(gpu.step_bands, bands, sizeof bands);
+    return upload(gpu, gpu.step_bands, bands, sizeof bands);
 }
 
 // The passes' wall values lie one after another.
@@ -131,8 +132,8 @@ imex_status one_register_step(const Gpu &gpu, const imex_one_register_step &give
     cut_line(gpu, gpu.tile_window, step);
     IMEX_TRY(upload_neighbours(gpu, given.neighbours, step));
     if (const int depth = gpu.walls.depth; depth > 0)
-        IMEX_TRY(gpu.upload(gpu.pass_walls, given.passes[0].walls.below,
-                            sizeof(imex_value) * 2 * depth * given.count));
+        IMEX_TRY(upload(gpu, gpu.pass_walls, given.passes[0].walls.below,
+                        sizeof(imex_value) * 2 * depth * given.count));
     IMEX_TRY(save_edges(gpu, step));
     const imex_term &g = gpu.system->nonstiff;
     const int error = g.launch_stage ? g.launch_stage(static_cast<const Partition *>(&step), g.user)

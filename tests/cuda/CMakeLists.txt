@@ -16,11 +16,11 @@ set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/emulated)
 
 # The coroutines switch stacks behind the sanitizers' backs, so the emulation itself is plain.
 add_library(cuda_emulation SHARED emulation/accesses.cpp emulation/cufft.cpp emulation/cusparse.cpp
-  emulation/grid.cpp emulation/memory.cpp emulation/runtime.cpp)
+  emulation/grid.cpp emulation/memory.cpp emulation/runtime.cpp emulation/streams.cpp)
 target_include_directories(cuda_emulation PUBLIC emulation)
 target_compile_options(cuda_emulation PRIVATE -O2 -Wall -Wextra -fno-semantic-interposition
                        -fcf-protection=none INTERFACE -Wno-unknown-pragmas)
-target_link_libraries(cuda_emulation PRIVATE FFTW::FFTW)
+target_link_libraries(cuda_emulation PRIVATE FFTW::FFTW ${CMAKE_DL_LIBS})
 
 add_library(emulated_cublas MODULE emulation/cublas.cpp)
 target_link_libraries(emulated_cublas PRIVATE cuda_emulation)

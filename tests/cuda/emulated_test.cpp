@@ -237,6 +237,7 @@ TEST_F(Emulated, RemovingAnyBarrierBreaksTheResult) {
 
 TEST_F(Emulated, RemovingTheSavedEdgesBreaksTheResult) {
     ASSERT_TRUE(equals_reference(short_reach));
+    control().tolerates_races = true;
     control().on_launch = [](auto arguments) {
         static_cast<imex::detail::Stage *>(arguments.begin()->value)->edges = nullptr;
         return arguments.size() > 1; // the kernel that saves them has no other argument

@@ -119,7 +119,10 @@ cudaError_t launch(void (*kernel)(Arguments...), int64_t blocks, size_t shared_b
     return cudaLaunchKernelEx(&config, kernel, arguments...);
 }
 
-constexpr int64_t most_blocks = 4096;
+#ifndef IMEX_MOST_BLOCKS
+#define IMEX_MOST_BLOCKS 4096
+#endif
+constexpr int64_t most_blocks = IMEX_MOST_BLOCKS;
 
 // For kernels that loop from first_index() in steps of index_stride().
 inline int64_t blocks_for(int64_t count) {

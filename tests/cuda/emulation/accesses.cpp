@@ -7,8 +7,17 @@ namespace {
 using namespace emulation;
 
 [[gnu::noinline]] void access_global(const void *address, size_t bytes, bool writes) {
-    require(on_device(address, bytes) || is_pinned(address, bytes),
-            "a kernel touches only device, pinned and shared memory");
+    if (writes)
+        before_global_store();
+    uint64_t *writer = last_writer(address, bytes);
+    require(writer || is_pinned(address, bytes),
+            "a kernel touches only its own device's memory, and pinned and shared memory");
+    for (size_t word = 0; writer && word < (bytes + 7) / 8; word++) {
+        require(writer[word] < first_block_of_launch || writer[word] == running_block ||
+                    control().tolerates_races,
+                "no block touches what another block of the same kernel wrote, but by atomics");
+        writer[word] = writes ? running_block : writer[word];
+    }
     for (Watch &watch : control().watches)
         if (watch.holds(address, bytes))
             (writes ? watch.written : watch.read) += static_cast<int64_t>(bytes);

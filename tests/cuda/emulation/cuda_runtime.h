@@ -27,12 +27,23 @@ inline double __dadd_rn(double a, double b) {
 inline long long __double_as_longlong(double value) {
     return std::bit_cast<long long>(value);
 }
+inline double __longlong_as_double(long long value) {
+    return std::bit_cast<double>(value);
+}
+inline int __double2hiint(double value) {
+    return static_cast<int>(std::bit_cast<long long>(value) >> 32);
+}
+
+// The mask must name the whole warp. A shuffle orders no memory.
+double __shfl_sync(unsigned mask, double value, int lane);
 // NOLINTEND(bugprone-reserved-identifier)
 
-// Threads switch only at barriers.
-inline void atomicMax(unsigned long long *address, unsigned long long value) {
-    *address = value > *address ? value : *address;
-}
+void atomicMax(unsigned long long *address, unsigned long long value);
+
+// So that small grids make kernels stride, as large ones do on a GPU.
+#ifndef IMEX_MOST_BLOCKS
+#define IMEX_MOST_BLOCKS 5
+#endif
 
 #define CUDART_VERSION 13000
 #define threadIdx (emulation::indices.thread)
@@ -56,15 +67,29 @@ enum cudaMemcpyKind {
     cudaMemcpyDeviceToHost = 2,
     cudaMemcpyDefault = 4
 };
-enum cudaDeviceAttr { cudaDevAttrMaxSharedMemoryPerBlockOptin = 97 };
+enum cudaDeviceAttr {
+    cudaDevAttrMultiProcessorCount = 16,
+    cudaDevAttrMaxSharedMemoryPerMultiprocessor = 81,
+    cudaDevAttrMaxSharedMemoryPerBlockOptin = 97
+};
+enum cudaStreamCaptureMode { cudaStreamCaptureModeThreadLocal = 1 };
+enum cudaStreamCaptureStatus { cudaStreamCaptureStatusNone, cudaStreamCaptureStatusActive };
 enum cudaFuncAttribute { cudaFuncAttributeMaxDynamicSharedMemorySize = 8 };
 enum cudaMemoryType { cudaMemoryTypeUnregistered = 0, cudaMemoryTypeDevice = 2 };
-constexpr unsigned cudaHostAllocMapped = 2, cudaStreamNonBlocking = 1;
+constexpr unsigned cudaHostAllocMapped = 2, cudaStreamDefault = 0, cudaStreamNonBlocking = 1;
 
 using cudaStream_t = struct CUstream_st *;
+using cudaGraph_t = struct CUgraph_st *;
+using cudaGraphExec_t = struct CUgraphExec_st *;
+
+struct cudaDeviceProp {
+    char name[256];
+    int major, minor, multiProcessorCount;
+};
 
 struct cudaPointerAttributes {
     cudaMemoryType type;
+    int device;
 };
 
 struct cudaLaunchConfig_t {
@@ -92,6 +117,16 @@ cudaError_t cudaSetDevice(int device);
 cudaError_t cudaMemsetAsync(void *to, int value, size_t bytes, cudaStream_t stream);
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t *stream, unsigned flags);
 cudaError_t cudaStreamSynchronize(cudaStream_t stream);
+cudaError_t cudaStreamDestroy(cudaStream_t stream);
+cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int device);
+cudaError_t cudaStreamIsCapturing(cudaStream_t stream, cudaStreamCaptureStatus *status);
+cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode mode);
+cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t *graph);
+cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t *executable, cudaGraph_t graph,
+                                          unsigned long long flags);
+cudaError_t cudaGraphLaunch(cudaGraphExec_t executable, cudaStream_t stream);
+cudaError_t cudaGraphDestroy(cudaGraph_t graph);
+cudaError_t cudaGraphExecDestroy(cudaGraphExec_t executable);
 
 template <class Item> cudaError_t cudaMalloc(Item **memory, size_t bytes) {
     return cudaMalloc(reinterpret_cast<void **>(memory), bytes);

@@ -12,6 +12,7 @@ namespace {
 using namespace emulation;
 
 struct Plan {
+    int device = current_device();
     bool allocates = true;
     std::vector<int> points;
     cufftType type = CUFFT_D2Z;
@@ -56,18 +57,36 @@ void transform(const Plan &plan, void *array) {
     fftw_destroy_plan(once);
 }
 
+// cuFFT may combine the signals of a batch, so each gets the round-off of those beside it.
+void mix_signals(const Plan &plan, double *array) {
+    const size_t length = plan.bytes / plan.batch / sizeof *array, all = length * plan.batch;
+    const std::vector<double> exact(array, array + all);
+    for (size_t i = 0; i < all; i++)
+        array[i] += 0x1p-53 * ((i >= length ? exact[i - length] : 0) +
+                               (i + length < all ? exact[i + length] : 0));
+}
+
 cufftResult execute(cufftHandle handle, cufftType type, void *in, void *out) {
     const Plan plan = plans.at(handle);
+    require(plan.device == current_device(), "a plan is used on the device where it was made");
     require(plan.type == type && in == out, "a transform is in place, and of its plan's type");
     require(reinterpret_cast<uintptr_t>(in) % 16 == 0 && on_device(in, plan.bytes),
             "a transform's array is on the device, padded, and aligned to 16 bytes");
     require(on_device(plan.work_area, plan.bytes), "the work area is set, and large enough");
+    require(!Range{plan.work_area, plan.bytes - 1}.holds(in, 0) &&
+                !Range{in, plan.bytes - 1}.holds(plan.work_area, 0),
+            "the work area and the array do not overlap");
     if (outcome("cufftExec") != CUFFT_SUCCESS)
         return CUFFT_INTERNAL_ERROR;
     queue(plan.stream, [=] {
+        trace("call cufftExec");
+        if (is_dry_run())
+            return;
         std::memset(plan.work_area, 0xff, plan.bytes);
         for (size_t k = 0; k < plan.batch; k++)
             transform(plan, static_cast<char *>(in) + k * (plan.bytes / plan.batch));
+        if (plan.batch > 1)
+            mix_signals(plan, static_cast<double *>(in));
     });
     return CUFFT_SUCCESS;
 }

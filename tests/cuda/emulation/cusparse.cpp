@@ -62,6 +62,9 @@ cusparseStatus_t solve(cusparseHandle_t handle, int algo, int m, Diagonals diago
     for (const double *diagonal : diagonals)
         require(!diagonal || on_device(diagonal, bytes), "cuSPARSE's diagonals are on the device");
     queue(handle->stream, [=] {
+        trace("call cusparseSolve");
+        if (is_dry_run())
+            return;
         std::memset(buffer, 0xff, scratch);
         for (int system = 0; system < systems; system++)
             solve_system(diagonals, x, m, systems, system);

@@ -1,8 +1,10 @@
 // What tests can ask of the emulation, and what its parts share.
 //
-// Work is queued, and done only when the host waits for it. Blocks run in a shuffled order, and a
-// block's threads take turns, in a shuffled order, from barrier to barrier. Device memory starts as
-// NaN, lies between guard zones, and is unmapped while the host runs. A broken contract aborts.
+// It takes each freedom that CUDA has. Every stream is a queue, which runs only when the host waits
+// for it, and a copy reads its host buffer only then. Blocks and warps run in a shuffled order, and
+// a thread may be held up between a load and a store. Device memory belongs to one of two devices,
+// starts as NaN, lies between guard zones, and is unmapped while the host runs. A broken contract
+// aborts.
 #pragma once
 
 #include <cuda_runtime.h>
@@ -39,9 +41,11 @@ struct Control {
     std::set<cudaStream_t> streams_used;
 
     int64_t resources = 0; // live allocations and handles
+    int64_t streams = 0;
     int64_t device_bytes = 0;
     const char *latest_allocation_end = nullptr;
 
+    bool tolerates_races = false; // between the blocks of one kernel
     bool notes_barriers = false;
     std::set<std::string> barriers_met;
     std::string skipped_barrier;
@@ -57,11 +61,31 @@ void require(bool condition, const char *contract);
 // Counts a call, and says whether it is to fail.
 bool refuses(const char *name);
 
-void queue(cudaStream_t stream, std::function<void()> work);
-void drain();
+constexpr int device_count = 2;
+int current_device(); // of the calling thread
 
-bool on_device(const void *begin, size_t bytes);
+// Work for the current device, which must be the stream's. Waiting runs no more than it must.
+void queue(cudaStream_t stream, std::function<void()> work);
+void wait_for(cudaStream_t stream);
+void wait_for_device(int device);
+bool is_capturing();
+
+// The device whose memory holds these bytes, or -1.
+int device_of(const void *begin, size_t bytes);
+inline bool on_device(const void *begin, size_t bytes) {
+    return device_of(begin, bytes) == current_device();
+}
 bool is_pinned(const void *begin, size_t bytes);
+
+// For each 8 bytes of device memory, the serial number of the block that last wrote them. Null if
+// the bytes are not on the current device.
+uint64_t *last_writer(const void *begin, size_t bytes);
+
+// If IMEXRK_EMULATED_TRACE names a file, it gets a line for each kernel, library call and wait.
+// With IMEXRK_EMULATED_DRY as well, kernels and libraries are traced but not run.
+void trace(const std::string &line);
+bool is_tracing();
+bool is_dry_run();
 
 // Unmaps device memory after checking the guard zones, or maps it.
 void set_device_memory_mapped(bool mapped);
@@ -69,5 +93,11 @@ void set_device_memory_mapped(bool mapped);
 // Whether a kernel's thread is running; its stack and arguments; and its shared memory.
 extern bool in_kernel;
 extern Range thread_memory, block_memory;
+
+// Blocks are numbered through all launches.
+extern uint64_t running_block, first_block_of_launch;
+
+// Lets other threads run first, at some of the running thread's stores.
+void before_global_store();
 
 } // namespace emulation

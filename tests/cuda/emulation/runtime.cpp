@@ -1,4 +1,4 @@
-// The device, its queue of work, and copies.
+// The tests' controls, the trace, and copies.
 #include "emulator.h"
 
 #include <cstdio>
@@ -31,44 +31,41 @@ bool approve(std::initializer_list<Argument> arguments) {
     return !control().on_launch || control().on_launch(arguments);
 }
 
-namespace {
-
-std::vector<std::function<void()>> &pending() {
-    static auto *const work = new std::vector<std::function<void()>>;
-    return *work;
+bool is_tracing() {
+    static const bool is_asked = std::getenv("IMEXRK_EMULATED_TRACE") != nullptr;
+    return is_asked;
 }
 
-void copy(void *to, const void *from, size_t bytes, cudaMemcpyKind kind, cudaStream_t stream) {
-    const bool to_device = on_device(to, bytes), from_device = on_device(from, bytes);
+bool is_dry_run() {
+    static const bool is_asked = is_tracing() && std::getenv("IMEXRK_EMULATED_DRY") != nullptr;
+    return is_asked;
+}
+
+void trace(const std::string &line) {
+    static std::FILE *const file =
+        is_tracing() ? std::fopen(std::getenv("IMEXRK_EMULATED_TRACE"), "w") : nullptr;
+    if (file)
+        std::fprintf(file, "%s\n", line.c_str());
+}
+
+namespace {
+
+// Returns whether the copy ends on the host. Any device's memory can be copied.
+bool check_copy(void *to, const void *from, size_t bytes, cudaMemcpyKind kind) {
+    const bool to_device = device_of(to, bytes) >= 0, from_device = device_of(from, bytes) >= 0;
     require(kind == cudaMemcpyDefault ||
                 (to_device != from_device && to_device == (kind == cudaMemcpyHostToDevice)),
             "a copy goes the way that its kind says");
-    if (!from_device) { // pageable memory is staged at once
-        const auto *source = static_cast<const char *>(from);
-        queue(stream, [to, staged = std::string(source, bytes)] {
-            staged.copy(static_cast<char *>(to), staged.size());
-        });
-    } else {
-        queue(stream, [=] { std::memcpy(to, from, bytes); });
-    }
+    return !to_device;
+}
+
+void queue_copy(void *to, const void *from, size_t bytes, cudaMemcpyKind kind,
+                cudaStream_t stream) {
+    check_copy(to, from, bytes, kind);
+    queue(stream, [=] { std::memcpy(to, from, bytes); });
 }
 
 } // namespace
-
-void queue(cudaStream_t stream, std::function<void()> work) {
-    control().streams_used.insert(stream);
-    pending().push_back(std::move(work));
-}
-
-void drain() {
-    if (pending().empty())
-        return;
-    set_device_memory_mapped(true);
-    for (const auto &work : pending())
-        work();
-    pending().clear();
-    set_device_memory_mapped(false);
-}
 
 } // namespace emulation
 
@@ -82,20 +79,27 @@ const char *cudaGetErrorString(cudaError_t error) {
 cudaError_t cudaGetDeviceCount(int *count) {
     if (const char *error = std::getenv("IMEXRK_EMULATED_ERROR"))
         return static_cast<cudaError_t>(std::stoi(error));
-    *count = 1;
+    *count = device_count;
     return refuses(__func__) ? cudaErrorUnknown : cudaSuccess;
 }
 
-cudaError_t cudaSetDevice(int device) {
-    require(device == 0, "the device is one that cudaGetDeviceCount counted");
+cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int /*device*/) {
+    *properties = {"an emulation, whose speed means nothing", 8, 6, 1};
     return refuses(__func__) ? cudaErrorUnknown : cudaSuccess;
 }
 
+// It waits only for a copy that ends on the host. A host's source is staged, and may arrive later.
 cudaError_t cudaMemcpy(void *to, const void *from, size_t bytes, cudaMemcpyKind kind) {
     if (refuses(__func__))
         return cudaErrorUnknown;
-    copy(to, from, bytes, kind, nullptr);
-    drain();
+    if (device_of(from, bytes) < 0)
+        queue(nullptr, [to, staged = std::string(static_cast<const char *>(from), bytes)] {
+            staged.copy(static_cast<char *>(to), staged.size());
+        });
+    else
+        queue_copy(to, from, bytes, kind, nullptr);
+    if (check_copy(to, from, bytes, kind))
+        wait_for(nullptr);
     return cudaSuccess;
 }
 
@@ -103,7 +107,7 @@ cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, cudaMemcpy
                             cudaStream_t stream) {
     if (refuses(__func__))
         return cudaErrorUnknown;
-    copy(to, from, bytes, kind, stream);
+    queue_copy(to, from, bytes, kind, stream);
     return cudaSuccess;
 }
 
@@ -113,8 +117,8 @@ cudaError_t cudaMemcpy2DAsync(void *to, size_t to_pitch, const void *from, size_
         return cudaErrorUnknown;
     require(bytes <= to_pitch && bytes <= from_pitch, "a row fits in each pitch");
     for (size_t row = 0; row < rows; row++)
-        copy(static_cast<char *>(to) + row * to_pitch,
-             static_cast<const char *>(from) + row * from_pitch, bytes, kind, stream);
+        queue_copy(static_cast<char *>(to) + row * to_pitch,
+                   static_cast<const char *>(from) + row * from_pitch, bytes, kind, stream);
     return cudaSuccess;
 }
 
@@ -122,17 +126,9 @@ cudaError_t cudaMemsetAsync(void *to, int value, size_t bytes, cudaStream_t stre
     if (refuses(__func__))
         return cudaErrorUnknown;
     require(on_device(to, bytes), "cudaMemsetAsync sets device memory");
-    queue(stream, [=] { std::memset(to, value, bytes); });
+    queue(stream, [=] {
+        trace("call cudaMemsetAsync");
+        std::memset(to, value, bytes);
+    });
     return cudaSuccess;
-}
-
-cudaError_t cudaStreamCreateWithFlags(cudaStream_t *stream, unsigned /*flags*/) {
-    static char only_stream;
-    *stream = reinterpret_cast<cudaStream_t>(&only_stream);
-    return cudaSuccess;
-}
-
-cudaError_t cudaStreamSynchronize(cudaStream_t /*stream*/) {
-    drain();
-    return refuses(__func__) ? cudaErrorUnknown : cudaSuccess;
 }

@@ -1,0 +1,16 @@
+// Copies from the host that do not wait for the stream.
+#pragma once
+
+#include "kernels/cuda/gpu.cuh"
+
+namespace imex::detail {
+
+void lay_out_staging(Gpu &gpu, const imex_layout &layout);
+
+// The host's array can be reused at once.
+imex_status upload(const Gpu &gpu, void *to, const void *from, int64_t bytes);
+
+// Waits until all the queued work is done.
+imex_status wait_for_stream(const Gpu &gpu, const char *doing);
+
+} // namespace imex::detail
