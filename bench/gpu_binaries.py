@@ -29,17 +29,17 @@ def occupancy(registers: int, shared_bytes: int) -> float:
 
 def short_name(demangled: str) -> str:
     """Without namespaces, the result's type, or any parameters."""
-    name = re.sub(r"\(anonymous namespace\)::|imex::detail::|^void |&", "", demangled)
+    name = re.sub(r"\(anonymous namespace\)::|imex::detail::|_INTERNAL_\w+::|^void |&", "", demangled)
     name = re.sub(r"\w+_task, |\(\w+\)(?=\d)", "", name)
     name = re.sub(r"(?<=[\w>])\([^()]*(\([^()]*\)[^()]*)*\)", "", name)
     return re.sub(r"[()]|void | (?=>)", "", name)
 
 
 def loads_before_store(sass: str) -> int:
-    """The longest run of loads from global memory that a store to shared memory ends."""
+    """The most loads from global memory that come before a shared store, with no branch between."""
     runs = re.split(r"\bSTS\b", sass)[:-1]
-    since_barrier = (re.split(r"\b(?:BAR|STG?)\b", run)[-1] for run in runs)
-    return max((len(re.findall(r"\bLDG?\.E", run)) for run in since_barrier), default=0)
+    straight = (re.split(r"\b(?:BAR|BRA|STG?)\b", run)[-1] for run in runs)
+    return max((len(re.findall(r"\bLDG?\.E", run)) for run in straight), default=0)
 
 
 def kernels_of(source: Path, includes: list[str], cubin: Path) -> list[Kernel]:

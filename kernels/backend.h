@@ -13,6 +13,7 @@ typedef struct {
     void *stream;
     imex_device_solver solver;
     bool unfused;
+    imex_replay replay;
     int64_t slab_values, block_slices;
 } imex_placement;
 
@@ -43,10 +44,14 @@ typedef struct {
 
 /* A back end with its own memory, whose work is queued and done later. */
 typedef struct {
+    /* Finds the number of the GPU that holds the state. */
+    imex_status (*locate)(const imex_value *state, int *gpu, imex_report *report);
+    /* Makes a GPU the calling thread's current one. All that follows works on that. */
+    imex_status (*select)(int gpu, int *previous, imex_report *report);
     imex_status (*allocate)(int64_t bytes, void **memory, imex_report *report);
     void (*release)(void *memory);
     /* After the layout. `close` follows, whether or not `open` succeeded. */
-    imex_status (*open)(void *context, const imex_value *state);
+    imex_status (*open)(void *context);
     void (*close)(void *context);
     /* Takes in new factors. */
     imex_status (*adopt)(void *context, const imex_factors *factors);
@@ -54,6 +59,10 @@ typedef struct {
     imex_status (*poll)(void *context, bool wait);
     /* Between any two memories, after all queued work. It waits. */
     imex_status (*copy)(void *context, imex_copy_task task);
+    /* Before a step's list of passes. Unless the step `is_replayed`, the passes are then made, and
+     * their status goes through end_step. */
+    imex_status (*begin_step)(void *context, const imex_pass *passes, int count, bool *is_replayed);
+    imex_status (*end_step)(void *context, imex_status status);
 } imex_device;
 
 /* What a step is made of. A back end does these on its own grid, and parallel/exchange.h across

@@ -12,8 +12,10 @@ namespace {
 struct KsAdvection : model_stencil {
     static constexpr int halo = 2;
     __device__ double operator()(double, int64_t i, const double *u) const {
-        return ks_advection(inverse_dx, u) +
-               ks_ghost_advection(inverse_dx, *u, (i == 0) - (i == n - 1));
+        const double g = ks_advection(inverse_dx, u);
+        if (i != 0 && i != n - 1)
+            return g;
+        return g + ks_ghost_advection(inverse_dx, *u, (i == 0) - (i == n - 1));
     }
 };
 

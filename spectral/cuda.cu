@@ -3,7 +3,7 @@
 #include "spectral/device.h"
 
 #include <cufft.h>
-#include <imexrk/detail/updates.cuh>
+#include <imexrk/detail/warps.cuh>
 
 namespace imex::detail {
 namespace {
@@ -69,6 +69,17 @@ __global__ void pack_kernel(const imex_box box, const imex_complex *const whole,
         packed[i] = imex_packed_mode(&box, whole, i);
 }
 
+// Makes a call with the plan's GPU as the calling thread's current one.
+template <auto call, class Plan, class... Arguments>
+imex_status on_own_gpu(Plan *plan, Arguments... arguments) {
+    int callers_gpu = 0, own_gpu = 0;
+    IMEX_TRY(select_gpu(plan->gpu, &callers_gpu, plan->report));
+    const imex_status status = call(plan, arguments...);
+    imex_report ignored;
+    select_gpu(callers_gpu, &own_gpu, &ignored);
+    return status;
+}
+
 imex_status check_fft(const imex_device_plan *plan, cufftResult result, const char *call) {
     return check_library(plan->report, result, CUFFT_ALLOC_FAILED, call);
 }
@@ -104,6 +115,7 @@ imex_status make_handle(imex_device_plan *plan, cufftType type, size_t &work_byt
 
 imex_status make_plan(imex_device_plan *plan, int64_t *bytes) {
     size_t forward_bytes = 0, backward_bytes = 0;
+    IMEX_TRY(check(plan->report, cudaGetDevice(&plan->gpu), "looking for the current GPU"));
     IMEX_TRY(make_handle(plan, CUFFT_D2Z, forward_bytes));
     IMEX_TRY(make_handle(plan, CUFFT_Z2D, backward_bytes));
     *bytes = static_cast<int64_t>(forward_bytes > backward_bytes ? forward_bytes : backward_bytes);
@@ -115,11 +127,17 @@ imex_status make_plan(imex_device_plan *plan, int64_t *bytes) {
     return IMEX_OK;
 }
 
-void forget(imex_device_plan *plan) {
+imex_status free_plan(imex_device_plan *plan) {
     release(plan->work_area); // freeing waits for the transforms that use it
     plan->work_area = nullptr;
     while (plan->handle_count > 0)
         static_cast<void>(cufftDestroy(plan->handles[--plan->handle_count]));
+    return IMEX_OK;
+}
+
+void forget(imex_device_plan *plan) {
+    if (plan->handle_count > 0)
+        on_own_gpu<free_plan>(plan);
 }
 
 imex_status differentiate(const imex_device_plan *plan, imex_derivative task) {
@@ -174,5 +192,11 @@ imex_status to_modes(const imex_device_plan *plan, double *values, double *modes
 
 namespace gpu = imex::detail;
 extern "C" IMEX_API const imex_transforms imex_cuda_transforms = {
-    gpu::make_plan, gpu::forget,        gpu::forward,   gpu::backward,
-    gpu::dealias,   gpu::differentiate, gpu::to_values, gpu::to_modes};
+    gpu::make_plan,
+    gpu::forget,
+    gpu::on_own_gpu<gpu::forward>,
+    gpu::on_own_gpu<gpu::backward>,
+    gpu::on_own_gpu<gpu::dealias>,
+    gpu::on_own_gpu<gpu::differentiate>,
+    gpu::on_own_gpu<gpu::to_values>,
+    gpu::on_own_gpu<gpu::to_modes>};

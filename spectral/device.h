@@ -11,6 +11,7 @@ typedef struct {
     imex_report *report;
     int handles[2], handle_count; /* forward, then backward */
     void *work_area;
+    int gpu; /* the one that was current when it was planned */
 } imex_device_plan;
 
 typedef struct {

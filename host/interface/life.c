@@ -2,6 +2,7 @@
 #include "host/interface/arguments.h"
 #include "host/loop/agreement.h"
 #include "host/loop/doubts.h"
+#include "host/loop/own_gpu.h"
 #include "kernels/traps.h"
 #include "lowstorage/order.h"
 
@@ -17,6 +18,7 @@ imex_integrator *imex_create(void) {
     if (!rk)
         return NULL;
     rk->system.mass.band.stencil[IMEX_HALF_BAND] = 1;
+    rk->gpu = -1;
     rk->control = (imex_control){.rejects = true, .largest = INFINITY};
     imex_set_scheme(rk, "cb3c");
     imex_set_controller(rk, "PID2001");
@@ -52,21 +54,26 @@ imex_status imex_device_bytes(imex_integrator *rk, int64_t *bytes) {
     return status;
 }
 
-static imex_status check_start(imex_integrator *rk, double t, const double *u) {
+static imex_status check_start(imex_integrator *rk, double t, const double *u, int *gpu) {
+    const imex_device *device = rk->placement.backend->device;
     if (!u)
         return imex_fail(&rk->report, IMEX_BAD_ARGUMENT, "imex_start: u is NULL");
     if (!isfinite(t))
         return imex_fail(&rk->report, IMEX_BAD_ARGUMENT, "imex_start: t is %g; it must be finite",
                          t);
-    return IMEX_OK;
+    return device ? device->locate(u, gpu, &rk->report) : IMEX_OK;
 }
 
 /* A run that starts where the last stood at an event goes on from it. */
 static imex_status start(imex_integrator *rk, double t, double *u) {
+    int gpu = -1;
     if (rk->phase != IMEX_STEPPING)
-        IMEX_TRY(imex_agree(imex_team_of(rk), check_start(rk, t, u)));
+        IMEX_TRY(imex_agree(imex_team_of(rk), check_start(rk, t, u, &gpu)));
     IMEX_TRY(imex_reconfigure(rk, "imex_start"));
-    const imex_status status = imex_agree_on_set_up(rk, imex_take_storage(rk, u), t);
+    rk->gpu = gpu;
+    imex_status status;
+    IMEX_ON_OWN_GPU(rk, status = imex_take_storage(rk));
+    status = imex_agree_on_set_up(rk, status, t);
     if (status != IMEX_OK) {
         imex_end_run(rk);
         return status;

@@ -2,6 +2,7 @@
 #include "host/interface/arguments.h"
 #include "host/loop/agreement.h"
 #include "host/loop/dense.h"
+#include "host/loop/own_gpu.h"
 #include "kernels/traps.h"
 
 imex_status imex_set_events(imex_integrator *rk, int count, imex_event_fn *events, void *user) {
@@ -59,6 +60,6 @@ imex_status imex_interpolate(imex_integrator *rk, double t, double *out) {
     imex_status status;
     IMEX_WITHOUT_TRAPS(status = imex_agree_on_time(rk, __func__, check_request(rk, t, out), t));
     if (status == IMEX_OK)
-        IMEX_WITHOUT_TRAPS(status = imex_interpolate_step(rk, t, out));
+        IMEX_WITHOUT_TRAPS(IMEX_ON_OWN_GPU(rk, status = imex_interpolate_step(rk, t, out)));
     return status;
 }

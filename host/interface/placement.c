@@ -79,6 +79,16 @@ imex_status imex_set_device_fusion(imex_integrator *rk, int fused) {
     return IMEX_OK;
 }
 
+imex_status imex_set_device_replay(imex_integrator *rk, imex_replay replay) {
+    IMEX_REQUIRE(rk,
+                 replay == IMEX_REPLAY_AUTO || replay == IMEX_REPLAY_NEVER ||
+                     replay == IMEX_REPLAY_CALLBACKS,
+                 "replay is %d; it must be one of imex_replay", (int)replay);
+    IMEX_TRY(imex_reconfigure(rk, __func__));
+    rk->placement.replay = replay;
+    return IMEX_OK;
+}
+
 imex_status imex_set_device_slab(imex_integrator *rk, int64_t values) {
     /* cuSPARSE counts in int. */
     IMEX_REQUIRE(rk, values >= 256 && values <= 1 << 28,

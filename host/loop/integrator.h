@@ -83,6 +83,7 @@ struct imex_integrator {
     imex_placement placement;
     imex_team team; /* has no ranks, unless the grid was distributed */
     int requested_registers;
+    int gpu; /* the number of the GPU that holds the state, or -1 */
     bool has_outgrown_one_register;
     imex_control control;
     imex_components components;

@@ -1,6 +1,7 @@
 #include "host/loop/run_storage.h"
 
 #include "host/loop/components.h"
+#include "host/loop/own_gpu.h"
 #include "host/loop/validate.h"
 #include "host/registers/passes.h"
 #include "host/registers/storage.h"
@@ -13,8 +14,8 @@
 
 void imex_end_run(imex_integrator *rk) {
     if (rk->device_memory) {
-        rk->stepper.backend->device->close(rk->stepper.context);
-        rk->stepper.backend->device->release(rk->device_memory);
+        const imex_device *device = rk->stepper.backend->device;
+        IMEX_ON_OWN_GPU(rk, device->close(rk->stepper.context); device->release(rk->device_memory));
     }
     free(rk->memory);
     rk->memory = rk->device_memory = NULL;
@@ -113,7 +114,7 @@ static imex_status allocate(imex_integrator *rk) {
 }
 
 /* The ranks must treat a band alike, whichever of its rows they hold. */
-imex_status imex_take_storage(imex_integrator *rk, const imex_value *u) {
+imex_status imex_take_storage(imex_integrator *rk) {
     imex_system *system = &rk->stepper.system;
     const imex_device *device = rk->placement.backend->device;
     imex_status status = allocate(rk);
@@ -129,7 +130,7 @@ imex_status imex_take_storage(imex_integrator *rk, const imex_value *u) {
     system->stiff.band.goes_by_sums = survey[1] == 0;
     lay_out(rk, &rk->stepper, &(storage){{.memory = rk->memory}, {.memory = rk->device_memory}});
     if (device)
-        IMEX_TRY(device->open(rk->stepper.context, u));
+        IMEX_TRY(device->open(rk->stepper.context));
     return imex_send_components(rk);
 }
 
@@ -139,7 +140,7 @@ static imex_status outgrow_one_register(imex_integrator *rk) {
     void *old_memory = rk->memory;
     rk->memory = NULL;
     rk->has_outgrown_one_register = true;
-    const imex_status status = imex_agree(old.team, imex_take_storage(rk, old.registers[IMEX_X]));
+    const imex_status status = imex_agree(old.team, imex_take_storage(rk));
     free(status == IMEX_OK ? old_memory : rk->memory);
     if (status != IMEX_OK) {
         rk->stepper = old;

@@ -9,7 +9,7 @@
 imex_status imex_count_bytes(imex_integrator *rk, int64_t *total, int64_t *on_device);
 
 /* Collective. Makes the stepper, for the state u. If that fails, imex_end_run must follow. */
-imex_status imex_take_storage(imex_integrator *rk, const imex_value *u);
+imex_status imex_take_storage(imex_integrator *rk);
 void imex_end_run(imex_integrator *rk);
 
 /* Gets the route ready for dt, after moving a run out of one register if it took that by default

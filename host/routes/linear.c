@@ -3,6 +3,7 @@
 #include "host/routes/linear.h"
 
 #include "host/registers/factor_sets.h"
+#include "host/registers/passes.h"
 #include "host/routes/linear_passes.h"
 
 static bool applies(const imex_stepper *stepper, const imex_request *request) {
@@ -38,8 +39,19 @@ static void lay_out(imex_stepper *stepper, const imex_request *request, imex_are
 
 static imex_status take_step(imex_stepper *stepper, const imex_recipe *recipe, imex_interval step,
                              imex_error_sums *sums) {
-    imex_list_linear_step(stepper, recipe, step, sums, stepper->route_state);
-    return imex_run_pass_list(stepper, stepper->route_state, stepper->registers);
+    const imex_device *device = stepper->backend->device;
+    imex_pass_list *list = stepper->route_state;
+    imex_list_linear_step(stepper, recipe, step, sums, list);
+    if (!device || stepper->team)
+        return imex_run_pass_list(stepper, list, stepper->registers);
+    bool is_replayed = false;
+    IMEX_TRY(device->begin_step(stepper->context, list->passes, list->count, &is_replayed));
+    if (!is_replayed)
+        return device->end_step(stepper->context,
+                                imex_run_pass_list(stepper, list, stepper->registers));
+    for (int k = 0; k < list->count; k++)
+        imex_count_work(stepper, &list->passes[k]);
+    return IMEX_OK;
 }
 
 const imex_route imex_linear_route = {applies, plan, lay_out, imex_prepare_factors, take_step};

@@ -30,6 +30,8 @@ template <class G> int evaluate(const imex_block *block, void *g) {
 }
 
 template <class G> int launch_fused(const void *stage, void *g) {
+    if (!stage)
+        return static_cast<int>(sizeof(G));
     return detail::launch_either(*static_cast<const Partition *>(stage),
                                  *static_cast<const G *>(g));
 }

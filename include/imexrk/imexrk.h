@@ -244,8 +244,9 @@ IMEX_API imex_status imex_set_threads(imex_integrator *rk, int threads);
 IMEX_API imex_status imex_set_instruction_set(imex_integrator *rk, const char *name);
 IMEX_API const char *imex_instruction_set(const imex_integrator *rk);
 
-/* "cpu", the default, or "cuda" for the calling thread's current GPU. There the state, and every
- * array that a callback gets but the walls, is device memory, and all work is queued on `stream`, a
+/* "cpu", the default, or "cuda" for the GPU that holds the state. That GPU is current during our
+ * calls and your callbacks, from whichever thread they come. There the state, and every array that
+ * a callback gets but the walls, is device memory, and all work is queued on `stream`, a
  * cudaStream_t. Coefficients are still given in host memory. imex_step then returns before the
  * step is done; imex_advance waits, even if it has no step to take. */
 IMEX_API imex_status imex_set_device(imex_integrator *rk, const char *name, void *stream);
@@ -257,6 +258,14 @@ IMEX_API imex_status imex_set_device_solver(imex_integrator *rk, imex_device_sol
 
 /* With `fused` 0, a GPU makes each operation apart, the updates through cuBLAS: a baseline. */
 IMEX_API imex_status imex_set_device_fusion(imex_integrator *rk, int fused);
+
+/* Whether a GPU replays a fixed step as a CUDA graph, which spares its launches. By default it does
+ * on a small grid, if the step has no host callback. With IMEX_REPLAY_CALLBACKS you promise that
+ * yours only queue work on the stream, which must not be NULL, and that the work is the same in
+ * every step of one size: it depends neither on t nor on host data that change. They are then not
+ * called for a replayed step. */
+typedef enum { IMEX_REPLAY_AUTO, IMEX_REPLAY_NEVER, IMEX_REPLAY_CALLBACKS } imex_replay;
+IMEX_API imex_status imex_set_device_replay(imex_integrator *rk, imex_replay replay);
 
 /* The most values that a GPU hands to cuSPARSE or a block callback at once; 2^20 by default. */
 IMEX_API imex_status imex_set_device_slab(imex_integrator *rk, int64_t values);

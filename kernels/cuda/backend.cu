@@ -2,6 +2,7 @@
 #include "kernels/cuda/blas.cuh"
 #include "kernels/cuda/line_factors.cuh"
 #include "kernels/cuda/one_register.cuh"
+#include "kernels/cuda/replay.cuh"
 #include "kernels/cuda/runtime.cuh"
 #include "kernels/cuda/slabs.cuh"
 #include "kernels/cuda/sparse.cuh"
@@ -97,22 +98,13 @@ void *lay_out(const imex_layout *layout) {
         lay_out_sparse(gpu, *layout);
     if (gpu.unfused)
         lay_out_blas(gpu, *layout);
+    lay_out_replay(gpu, *layout);
     void *context = imex_arena_alloc(layout->host, sizeof gpu);
     return context ? new (context) Gpu(gpu) : nullptr;
 }
 
-imex_status check_state(const Gpu &gpu, const imex_value *state) {
-    cudaPointerAttributes where = {};
-    IMEX_TRY(check(gpu.report, cudaPointerGetAttributes(&where, state), "looking at the state"));
-    if (where.type == cudaMemoryTypeUnregistered)
-        return imex_fail(gpu.report, IMEX_BAD_ARGUMENT,
-                         "imex_start: u is host memory; on a GPU it must come from cudaMalloc");
-    return IMEX_OK;
-}
-
-imex_status open(void *context, const imex_value *state) {
+imex_status open(void *context) {
     Gpu &gpu = *static_cast<Gpu *>(context);
-    IMEX_TRY(check_state(gpu, state));
     void *alarm = nullptr;
     IMEX_TRY(check(gpu.report, cudaHostAlloc(&alarm, sizeof *gpu.alarm, cudaHostAllocMapped),
                    "allocating pinned memory"));
@@ -134,6 +126,7 @@ imex_status open(void *context, const imex_value *state) {
 void close(void *context) {
     Gpu &gpu = *static_cast<Gpu *>(context);
     static_cast<void>(cudaStreamSynchronize(gpu.stream));
+    close_replay(gpu);
     close_blas(gpu);
     close_sparse(gpu);
     static_cast<void>(cudaFreeHost(gpu.alarm));
@@ -141,6 +134,7 @@ void close(void *context) {
 
 imex_status adopt(void *context, const imex_factors *given) {
     Gpu &gpu = *static_cast<Gpu *>(context);
+    forget_graph(gpu);
     if (!imex_solves_band(gpu.system))
         return IMEX_OK;
     imex_factors factors = *given;
@@ -227,7 +221,9 @@ template <class Queue> imex_status measured(const Gpu &gpu, imex_error_sums *sum
 
 imex_status pass(void *context, const imex_pass *given, imex_value *const *registers) {
     const Gpu &gpu = *static_cast<Gpu *>(context);
-    return measured(gpu, imex_pass_sums(given), [&] { return dispatch(gpu, {*given, registers}); });
+    return measured(gpu, imex_pass_sums(given), [&] {
+        return dispatch(gpu, {*given, registers, replayed_time(gpu, given)});
+    });
 }
 
 imex_status run_in_one_register(void *context, const imex_one_register_step *step) {
@@ -261,7 +257,7 @@ imex_status solve(void *context, const imex_factors *factors, const imex_walls *
     if (!gpu.fused_solver)
         return sparse_solve(gpu, *factors, u);
     imex_value *const registers[] = {nullptr, u};
-    Pass in_place = {{}, registers};
+    Pass in_place = {{}, registers, nullptr};
     in_place.value = {IMEX_Y_BY_FUSED_SOLVE, IMEX_X, IMEX_X, {factors}};
     return tile_pass(gpu, in_place);
 }
@@ -270,7 +266,8 @@ int host_threads(const void *) {
     return 1;
 }
 
-const imex_device device = {allocate, release, open, close, adopt, poll, copy};
+const imex_device device = {locate, select_gpu, allocate, release,    open,    close,
+                            adopt,  poll,       copy,     begin_step, end_step};
 
 } // namespace
 } // namespace imex::detail

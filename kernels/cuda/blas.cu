@@ -93,7 +93,7 @@ imex_status blas_updates(const Gpu &gpu, const Pass &pass, Points points) {
     if (pass.ending.kind != IMEX_THEN_CHECK_FINITE && pass.ending.kind != IMEX_THEN_MEASURE_ERROR)
         return IMEX_OK;
     // cuBLAS promises nothing about NaN, so the checks stay ours.
-    Pass checks = {{}, pass.registers};
+    Pass checks = {{}, pass.registers, nullptr};
     checks.ending = pass.ending;
     checks.step = pass.step;
     return pointwise_pass(gpu, checks, points);

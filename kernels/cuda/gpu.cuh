@@ -5,7 +5,8 @@
 //   slabs.cu      anything: gathers a slab with its halo, and calls back or launches on that
 //
 // A band is solved by the stage kernel (line_factors.cu, long_reach.cu) or by cuSPARSE (sparse.cu).
-// In one register, one_register.cu makes all of a step's passes in one kernel.
+// In one register, one_register.cu makes all of a step's passes in one kernel. Otherwise replay.cu
+// may turn a whole step into a graph.
 #pragma once
 
 extern "C" {
@@ -21,18 +22,27 @@ namespace imex::detail {
 constexpr int longest_margin = 512; // beyond it, tiles get exact carries instead
 constexpr int64_t longest_head = 1 << 17;
 
+// What the fused solver keeps on the device of one set of factors, besides their first rows.
+struct LineTables {
+    Line line;
+    imex_lu_row ends[2 * IMEX_BOUNDARY_ROWS];
+    Matrix across_lanes[2][lanes];
+};
+
+// What a tile does to the carries that enter it, for long_reach.cu.
+struct TileMatrices {
+    Matrix forward, backward;
+    Matrix coupling; // how the backward carry that leaves depends on the forward one that enters
+};
+
 // One set of factors.
 struct Slot {
     int64_t reach;
     Line line; // the factors as the fused solver reads them
-    imex_lu_row *ends;
+    LineTables *tables;
     Line::Head *head;
-};
-
-// What a tile does to the carries that enter it, for long_reach.cu.
-struct TileMaps {
-    Map forward, backward;
-    Carry per_value, per_slope; // how the backward offset depends on the forward carry
+    TileMatrices *tile_matrices;
+    mutable bool has_tile_matrices;
 };
 
 // Slices [first, first + count) of lines [first_line, first_line + lines), in natural order.
@@ -58,9 +68,26 @@ struct Staging {
     int64_t used;
 };
 
+// All that differs between two fixed steps of one size.
+struct StepTimes {
+    static constexpr int most_passes = 4 * IMEX_MAX_STAGES + 8;
+    imex_interval step;
+    double of_g[most_passes];
+};
+
+struct Replay {
+    bool is_allowed, is_capturing;
+    const imex_pass *passes; // the list that is being captured
+    uint64_t latest_step;    // a hash of all of it but its times
+    StepTimes *times;        // in device memory
+    cudaStream_t own_stream, users_stream;
+    cudaGraphExec_t graph; // of the latest step, or null
+};
+
 // A pass, with the arrays that its registers stand for.
 struct Pass : imex_pass {
     imex_value *const *registers;
+    const double *replayed_t;
 
     const imex_value *source() const { return registers[value.source]; }
     const imex_factors *factors() const { return imex_pass_factors(this); }
@@ -88,10 +115,10 @@ struct Gpu {
 
     imex_value *edges;
     int64_t edge_capacity;
-    TileMaps *tile_maps;
     TileCarries *tile_carries;
 
-    int tile_registers, tile_window;
+    int tile_registers;
+    int widest_window, paired_window; // for one block on a multiprocessor, and for two
     imex_band *step_bands;
     imex_value *pass_walls, *neighbour_slices;
 
@@ -99,6 +126,7 @@ struct Gpu {
     Window slab;
     imex_value *slab_f, *slab_g;
 
+    Replay replay;
     Sparse sparse;
     struct Blas *blas;
 

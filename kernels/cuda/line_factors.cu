@@ -2,6 +2,8 @@
 #include "kernels/cuda/line_factors.cuh"
 #include "kernels/cuda/upload.cuh"
 
+#include <initializer_list>
+
 namespace imex::detail {
 namespace {
 
@@ -22,10 +24,56 @@ class Elimination {
     imex_lu_row one_up_, two_up_;
 };
 
-imex_status upload_rows(const Gpu &gpu, const imex_stage_matrix &matrix, const Slot &slot) {
+// A carry, in the precision in which the tables are made.
+struct WideCarry {
+    long double value, slope;
+
+    void advance(const Recurrence &along, long double input) {
+        slope = input + along.far * slope - along.damping * value;
+        value += along.scale * slope;
+    }
+    // Long doubles have traps of their own, which are not masked; so nothing may underflow.
+    void drop_tiny() {
+        value = fabsl(value) < 1e-100L || fabsl(value) > 1e100L ? 0 : value;
+        slope = fabsl(slope) < 1e-200L || fabsl(slope) > 1e200L ? 0 : slope;
+    }
+    Carry rounded() const { return {static_cast<double>(value), static_cast<double>(slope)}; }
+};
+
+// The powers are found row by row, since squaring would lose the digits of a long reach.
+Recurrence recurrence_of(double scale, double near, double far, Matrix (&across_lanes)[lanes]) {
+    Recurrence along = {scale, ((1 + near) + far) / scale, far, scan_levels, {}, {}, nullptr};
+    WideCarry response = {0, 0}, of_value = {1, 0}, of_slope = {0, 1};
+    for (int turn = rows_per_thread - 1; turn >= 0; turn--) {
+        response.advance(along, turn == rows_per_thread - 1 ? 1 : 0);
+        response.drop_tiny();
+        along.weights[turn] = response.rounded();
+    }
+    for (int thread = 0, level = 0; level < scan_levels; thread++) {
+        const Matrix power = {of_value.rounded(), of_slope.rounded()};
+        const double size = fabs(power.per_value.value) + fabs(power.per_value.slope * scale) +
+                            fabs(power.per_slope.value / scale) + fabs(power.per_slope.slope);
+        if (thread < lanes)
+            across_lanes[thread] = power;
+        if (thread == 1 << level) {
+            along.levels = size < 0x1p-55 && level < along.levels ? level : along.levels;
+            along.doublings[level++] = power;
+        }
+        if (thread >= lanes && along.levels <= lane_levels)
+            break;
+        for (int turn = 0; turn < rows_per_thread; turn++)
+            for (WideCarry *unit : {&of_value, &of_slope}) {
+                unit->advance(along, 0);
+                unit->drop_tiny();
+            }
+    }
+    return along;
+}
+
+imex_status upload_rows(const Gpu &gpu, const imex_stage_matrix &matrix, const Slot &slot,
+                        imex_lu_row *ends) {
     constexpr int64_t piece = 1024;
     const Line &line = slot.line;
-    imex_lu_row ends[2 * IMEX_BOUNDARY_ROWS] = {};
     Line::Head heads[piece];
     Elimination head(matrix, imex_wall_row());
     for (int64_t i = 0; i < line.settled; i++) {
@@ -40,7 +88,7 @@ imex_status upload_rows(const Gpu &gpu, const imex_stage_matrix &matrix, const S
     Elimination tail(matrix, line.limit);
     for (int64_t i = imex_max(line.settled, line.slices - IMEX_BOUNDARY_ROWS); i < line.slices; i++)
         ends[line.end_index(i)] = tail.next(i);
-    return upload(gpu, slot.ends, ends, sizeof ends);
+    return IMEX_OK;
 }
 
 } // namespace
@@ -57,10 +105,25 @@ imex_status upload_line(Gpu &gpu, const imex_factors &factors) {
                          factors.gamma, static_cast<long long>(longest_head));
     const imex_stage_matrix matrix = imex_stage_matrix_of(gpu.system, factors.gamma);
     Slot &slot = gpu.slots[factors.slot];
-    slot.line = {grid.slices, settled, grid.periodic, factors.limit, {}, slot.ends, slot.head};
+    LineTables tables = {};
+    Line &line = tables.line;
+    line.slices = grid.slices, line.settled = settled, line.ring = grid.periodic;
+    line.ends = slot.tables->ends, line.head = slot.head;
     for (int j = 0; j < IMEX_BAND; j++)
-        slot.line.stencil[j] = matrix.mass->stencil[j] - factors.gamma * matrix.stiff->stencil[j];
-    return grid.periodic ? IMEX_OK : upload_rows(gpu, matrix, slot);
+        line.stencil[j] = matrix.mass->stencil[j] - factors.gamma * matrix.stiff->stencil[j];
+    if (factors.settled != IMEX_UNBOUNDED) {
+        const imex_lu_row limit = line.limit = factors.limit;
+        line.per_scale = 1 / limit.scale;
+        line.forward = recurrence_of(limit.scale, limit.l1, limit.l2, tables.across_lanes[0]);
+        line.backward = recurrence_of(1, limit.u1, limit.u2, tables.across_lanes[1]);
+        line.forward.across_lanes = slot.tables->across_lanes[0];
+        line.backward.across_lanes = slot.tables->across_lanes[1];
+    }
+    slot.line = line;
+    slot.has_tile_matrices = false;
+    if (!grid.periodic)
+        IMEX_TRY(upload_rows(gpu, matrix, slot, tables.ends));
+    return upload(gpu, slot.tables, &tables, sizeof tables);
 }
 
 } // namespace imex::detail

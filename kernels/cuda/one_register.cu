@@ -15,16 +15,18 @@ bool is_one_tile(const imex_grid &grid) {
     return !grid.periodic && !grid.is_shared && grid.slices <= one_tile;
 }
 
-// The most values that each register can have in shared memory; 0 if the GPU does not say.
-int window_room(int registers) {
+// The most values that each register can have in shared memory, with so many blocks on a
+// multiprocessor; 0 if the GPU does not say.
+int window_room(int registers, int blocks) {
+    constexpr int reserved_bytes = 1024; // CUDA's own, for each block
+    const cudaDeviceAttr limit = blocks == 1 ? cudaDevAttrMaxSharedMemoryPerBlockOptin
+                                             : cudaDevAttrMaxSharedMemoryPerMultiprocessor;
     int device = 0, bytes = 0;
     if (cudaGetDevice(&device) != cudaSuccess ||
-        cudaDeviceGetAttribute(&bytes, cudaDevAttrMaxSharedMemoryPerBlockOptin, device) !=
-            cudaSuccess)
+        cudaDeviceGetAttribute(&bytes, limit, device) != cudaSuccess)
         return 0;
-    return static_cast<int>(
-        imex_min(window_size, (bytes - static_cast<int64_t>(sizeof(Shared))) /
-                                  (registers * static_cast<int64_t>(sizeof(imex_value)))));
+    const int room = (blocks == 1 ? bytes : bytes / blocks - reserved_bytes) - int{sizeof(Shared)};
+    return static_cast<int>(imex_min(window_size, room / (registers * int{sizeof(imex_value)})));
 }
 
 // The kernel counts registers from 0 for x.
@@ -85,7 +87,7 @@ imex_one_register_fit one_register_fit(const imex_system *system, imex_one_regis
                            size.passes * margin_for_halo(imex_widest_halo(system));
     const bool fits = size.passes <= most_tile_passes && size.factors <= most_factor_sets &&
                       margin <= longest_margin &&
-                      2 * margin + imex_max(margin, one_tile) <= window_room(size.registers);
+                      2 * margin + imex_max(margin, one_tile) <= window_room(size.registers, 1);
     return fits ? IMEX_MARGIN_FITS : IMEX_MARGIN_TOO_WIDE;
 }
 
@@ -99,7 +101,8 @@ void lay_out_one_register(Gpu &gpu, const imex_layout &layout) {
 
 imex_status open_one_register(Gpu &gpu) {
     const imex_band bands[] = {gpu.stiff.band, gpu.mass.band};
-    gpu.tile_window = window_room(gpu.tile_registers);
+    gpu.widest_window = window_room(gpu.tile_registers, 1);
+    gpu.paired_window = window_room(gpu.tile_registers, 2);
     return upload(gpu, gpu.step_bands, bands, sizeof bands);
 }
 
@@ -117,7 +120,7 @@ imex_status one_register_step(const Gpu &gpu, const imex_one_register_step &give
         step.passes[k].kept = step.margin;
         step.margin += step.passes[k].margin_used;
         if (factors)
-            step.lines[factors->slot] = gpu.slots[factors->slot].line;
+            step.lines[factors->slot] = &gpu.slots[factors->slot].tables->line;
     }
     step.bands = gpu.step_bands;
     step.pass_walls = gpu.pass_walls;
@@ -128,8 +131,11 @@ imex_status one_register_step(const Gpu &gpu, const imex_one_register_step &give
         step.error = tile_update_of(last.ending.check.error);
         step.tolerance = last.ending.check.tolerance;
     }
-    step.final_check = {gpu.block_sums, last.step, gpu.alarm};
-    cut_line(gpu, gpu.tile_window, step);
+    step.final_check = {gpu.block_sums, last.step, gpu.alarm, nullptr};
+    // Two blocks hide each other's barriers, which is worth it unless their tiles are mostly
+    // margin.
+    const bool pairs = gpu.paired_window >= imex_max(6 * step.margin, 4 * one_tile);
+    cut_line(gpu, pairs ? gpu.paired_window : gpu.widest_window, step);
     IMEX_TRY(upload_neighbours(gpu, given.neighbours, step));
     if (const int depth = gpu.walls.depth; depth > 0)
         IMEX_TRY(upload(gpu, gpu.pass_walls, given.passes[0].walls.below,

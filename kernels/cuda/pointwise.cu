@@ -81,7 +81,8 @@ Updates updates_of(const Gpu &gpu, const Pass &pass) {
         updates.error_norm = {imex_update_of(pass.ending.check.error, pass.registers), x,
                               pass.ending.check.tolerance};
     updates.must_be_finite = pass.ending.kind == IMEX_THEN_CHECK_FINITE ? x : nullptr;
-    updates.final_check = {gpu.block_sums, pass.step, gpu.alarm};
+    updates.final_check = {gpu.block_sums, pass.step, gpu.alarm,
+                           gpu.replay.is_capturing ? &gpu.replay.times->step : nullptr};
     return updates;
 }
 
@@ -99,7 +100,7 @@ imex_status pointwise_pass(const Gpu &gpu, const Pass &pass, Points points) {
                    : kind == IMEX_COMPLEX ? pointwise_kernel<IMEX_COMPLEX>
                                           : pointwise_kernel<IMEX_REAL_ON_COMPLEX>,
                    blocks_for(imex_diagonal_length(kind, points.count)),
-                   imex_pass_sums(&pass) ? threads * sizeof(imex_error_sums) : 0, job);
+                   imex_pass_sums(&pass) ? FinalCheck::shared_bytes : 0, job);
 }
 
 imex_status multiply_diagonal(const Gpu &gpu, const imex_term &matrix, const imex_block &block) {

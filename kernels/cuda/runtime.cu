@@ -7,6 +7,23 @@ extern "C" {
 
 namespace imex::detail {
 
+imex_status locate(const imex_value *state, int *gpu, imex_report *report) {
+    cudaPointerAttributes where = {};
+    IMEX_TRY(check(report, cudaPointerGetAttributes(&where, state), "looking at the state"));
+    if (where.type == cudaMemoryTypeUnregistered)
+        return imex_fail(report, IMEX_BAD_ARGUMENT,
+                         "imex_start: u is host memory; on a GPU it must come from cudaMalloc");
+    *gpu = where.device;
+    return IMEX_OK;
+}
+
+imex_status select_gpu(int gpu, int *previous, imex_report *report) {
+    const char *doing = "choosing the GPU";
+    *previous = gpu;
+    IMEX_TRY(check(report, cudaGetDevice(previous), doing));
+    return *previous == gpu ? IMEX_OK : check(report, cudaSetDevice(gpu), doing);
+}
+
 imex_status allocate(int64_t bytes, void **memory, imex_report *report) {
     const cudaError_t error = cudaMalloc(memory, bytes);
     if (error == cudaSuccess)

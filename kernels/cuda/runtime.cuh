@@ -1,9 +1,15 @@
-// Device memory.
+// Which GPU is current, and its memory.
 #pragma once
 
 #include "kernels/cuda/status.cuh"
 
+#include <imexrk/detail/formulas.h>
+
 namespace imex::detail {
+
+// As in imex_device.
+imex_status locate(const imex_value *state, int *gpu, imex_report *report);
+imex_status select_gpu(int gpu, int *previous, imex_report *report);
 
 imex_status allocate(int64_t bytes, void **memory, imex_report *report);
 

@@ -28,14 +28,14 @@ __global__ void __launch_bounds__(threads, 1)
 
 imex_status queue_fingerprint(const Gpu &gpu, const imex_value *u) {
     const int64_t count = imex_values(&gpu.part);
-    return gpu.run(fingerprint_kernel, blocks_for(count), threads * sizeof(imex_error_sums), u,
-                   count, FinalCheck{gpu.block_sums, {}, gpu.alarm});
+    return gpu.run(fingerprint_kernel, blocks_for(count), FinalCheck::shared_bytes, u, count,
+                   FinalCheck{gpu.block_sums, {}, gpu.alarm, nullptr});
 }
 
 imex_status queue_clip(const Gpu &gpu, const imex_tolerance &tolerance, imex_value *u) {
     const int64_t count = imex_values(&gpu.part);
-    return gpu.run(clip_kernel, blocks_for(count), threads * sizeof(imex_error_sums), tolerance, u,
-                   count, FinalCheck{gpu.block_sums, {}, gpu.alarm});
+    return gpu.run(clip_kernel, blocks_for(count), FinalCheck::shared_bytes, tolerance, u, count,
+                   FinalCheck{gpu.block_sums, {}, gpu.alarm, nullptr});
 }
 
 } // namespace imex::detail

@@ -14,13 +14,20 @@ __global__ void save_edges_kernel(const __grid_constant__ Partition cut) {
     }
 }
 
+// So that a warp's loads and stores fill whole sectors of 32 bytes.
+int aligned(int margin) {
+    return static_cast<int>(imex_round_up(margin, 32 / sizeof(imex_value)));
+}
+
 // The margin that makes a tile's solve right by itself; 0 if it is too long to be worth it.
 int margin_for_solve(const Gpu &gpu, const imex_factors &factors, int halo) {
-    const int stencil = margin_for_halo(halo);
+    const int stencil = aligned(margin_for_halo(halo));
     if (!gpu.grid().periodic && gpu.grid().slices + 2 * stencil <= window_size)
         return stencil;
     const int64_t reach = gpu.slots[factors.slot].reach;
-    return reach <= longest_margin - stencil ? static_cast<int>(reach) + stencil : 0;
+    return reach <= longest_margin - stencil
+               ? aligned(static_cast<int>(reach) + margin_for_halo(halo))
+               : 0;
 }
 
 } // namespace
@@ -50,15 +57,10 @@ void lay_out_tiles(Gpu &gpu, const imex_layout &layout) {
     gpu.edges = imex_arena_values(layout.grid, gpu.edge_capacity);
     if (!gpu.fused_solver)
         return;
-    const int64_t tiles = imex_divide_up(gpu.part.slices, window_size);
-    gpu.tile_maps =
-        static_cast<TileMaps *>(imex_arena_alloc(layout.grid, tiles * sizeof(TileMaps)));
-    gpu.tile_carries =
-        static_cast<TileCarries *>(imex_arena_alloc(layout.grid, tiles * sizeof(TileCarries)));
     const int64_t head_rows = gpu.grid().periodic ? 0 : imex_min(slices, longest_head);
+    lay_out_long_reach(gpu, layout, head_rows);
     for (Slot *slot = gpu.slots; slot < gpu.slots + layout.factor_slots; slot++) {
-        slot->ends = static_cast<imex_lu_row *>(
-            imex_arena_alloc(layout.grid, 2 * IMEX_BOUNDARY_ROWS * sizeof(imex_lu_row)));
+        slot->tables = static_cast<LineTables *>(imex_arena_alloc(layout.grid, sizeof(LineTables)));
         slot->head = static_cast<Line::Head *>(
             imex_arena_alloc(layout.grid, head_rows * sizeof(Line::Head)));
     }
@@ -73,8 +75,8 @@ imex_status tile_pass(const Gpu &gpu, const Pass &pass) {
     Stage stage = {};
     stage.source = pass.source();
     stage.solves = pass.factors() != nullptr;
-    stage.margin =
-        stage.solves ? margin_for_solve(gpu, *pass.factors(), halo) : margin_for_halo(halo);
+    stage.margin = stage.solves ? margin_for_solve(gpu, *pass.factors(), halo)
+                                : aligned(margin_for_halo(halo));
     cut_line(gpu, window_size, stage);
     if (stage.solves)
         stage.line = gpu.slots[pass.factors()->slot].line;
@@ -83,12 +85,13 @@ imex_status tile_pass(const Gpu &gpu, const Pass &pass) {
     if (pass.matrix())
         stage.band = gpu.on_device(pass.matrix()).band;
     stage.t = pass.g.t;
+    stage.replayed_t = pass.replayed_t;
     stage.updates = updates_of(gpu, pass);
     if (stage.updates.common_base() != pass.source())
         stage.early_base = stage.updates.common_base();
 
     if (stage.margin == 0) {
-        IMEX_TRY(find_carries(gpu, stage));
+        IMEX_TRY(find_carries(gpu, gpu.slots[pass.factors()->slot], stage));
         stage.carries = gpu.tile_carries;
     } else if (imex_pass_overwrites_source(&pass, pass.registers)) {
         IMEX_TRY(save_edges(gpu, stage));

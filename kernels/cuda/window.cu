@@ -11,36 +11,45 @@ struct Gather {
     imex_walls walls;
     const imex_value *source;
     Patch patch;
-    const imex_value *near_edge,
-        *far_edge; // if set: what precedes `near_end`, and what follows the grid
-    int64_t near_end;
-    imex_value *out;
+    int64_t margin;
+    Window window;
+
+    __device__ bool is_first() const { return patch.first == 0; }
+    __device__ bool is_last() const { return patch.first + patch.count == grid.slices; }
+
+    __device__ imex_value on_grid(int64_t slice, int64_t line) const {
+        const imex_value *values = imex_find_slice(&grid, &walls, source, slice);
+        return values ? values[patch.first_line + line] : 0;
+    }
+
+    // Value k of the window, as it was before the pass.
+    __device__ imex_value old(int64_t k) const {
+        const int64_t slice = patch.first - margin + k / patch.lines, line = k % patch.lines;
+        if (!is_first() && slice < patch.first)
+            return window.near_edge[k];
+        if (!is_first() && slice >= grid.slices)
+            return window.far_edge[(slice - grid.slices) * patch.lines + line];
+        return on_grid(slice, line);
+    }
 };
 
-__global__ void gather_kernel(const Gather job) {
-    const Patch &patch = job.patch;
-    for (int64_t k = first_index(); k < patch.count * patch.lines; k += index_stride()) {
-        const int64_t slice = patch.first + k / patch.lines, line = k % patch.lines;
-        if (job.near_edge && slice < job.near_end) {
-            job.out[k] = job.near_edge[k];
-        } else if (job.far_edge && slice >= job.grid.slices) {
-            job.out[k] = job.far_edge[(slice - job.grid.slices) * patch.lines + line];
-        } else {
-            const imex_value *values = imex_find_slice(&job.grid, &job.walls, job.source, slice);
-            job.out[k] = values ? values[patch.first_line + line] : 0;
+// The thread that reads a value of the near edge replaces it for the next slab. If the margin is
+// wider than the slab, its new value comes from the edge itself, so one thread takes them in turn.
+__global__ void gather_kernel(const __grid_constant__ Gather job) {
+    const Window &window = job.window;
+    const int64_t lines = job.patch.lines, slab = job.patch.count * lines,
+                  edge = job.margin * lines;
+    for (int64_t k = first_index(); k < slab + 2 * edge; k += index_stride()) {
+        if (k >= edge)
+            window.values[k] = job.old(k);
+        for (int64_t j = k; k < slab && j < edge; j += slab) {
+            window.values[j] = job.old(j);
+            if (!job.is_last())
+                window.near_edge[j] = job.old(j + slab);
         }
+        if (k < edge && job.is_first() && !job.is_last())
+            window.far_edge[k] = job.on_grid(job.grid.slices + k / lines, k % lines);
     }
-}
-
-__global__ void copy_kernel(imex_value *const to, const imex_value *const from,
-                            const int64_t count) {
-    for (int64_t k = first_index(); k < count; k += index_stride())
-        to[k] = from[k];
-}
-
-imex_status gather(const Gpu &gpu, const Gather &job) {
-    const int64_t values = job.patch.count * job.patch.lines;
-    return values == 0 ? IMEX_OK : gpu.run(gather_kernel, blocks_for(values), 0, job);
 }
 
 } // namespace
@@ -53,23 +62,8 @@ Window lay_out_window(imex_arena *arena, int64_t values, int64_t margin_values) 
 // `patch` is the first slab of its lines if it starts at slice 0.
 imex_status open_window(const Gpu &gpu, const Window &window, const imex_value *source, Patch patch,
                         int64_t margin) {
-    const int64_t slices = gpu.grid().slices;
-    const bool first = patch.first == 0, last = patch.first + patch.count == slices;
-    const auto slices_of = [&](int64_t begin, int64_t count) {
-        return Patch{begin, count, patch.first_line, patch.lines};
-    };
-    if (first && !last)
-        IMEX_TRY(gather(gpu, {gpu.grid(), gpu.walls, source, slices_of(slices, margin), nullptr,
-                              nullptr, 0, window.far_edge}));
-    IMEX_TRY(gather(gpu, {gpu.grid(), gpu.walls, source,
-                          slices_of(patch.first - margin, patch.count + 2 * margin),
-                          first ? nullptr : window.near_edge, first ? nullptr : window.far_edge,
-                          patch.first, window.values}));
-    if (last || margin == 0)
-        return IMEX_OK;
-    const imex_value *next_margin = window.values + patch.count * patch.lines;
-    return gpu.run(copy_kernel, blocks_for(margin * patch.lines), 0, window.near_edge, next_margin,
-                   margin * patch.lines);
+    return gpu.run(gather_kernel, blocks_for((patch.count + 2 * margin) * patch.lines), 0,
+                   Gather{gpu.grid(), gpu.walls, source, patch, margin, window});
 }
 
 } // namespace imex::detail

@@ -27,7 +27,7 @@ class Cuda : public Target {
     std::shared_ptr<double> allocate(int64_t count) const override;
     void copy(double *to, const double *from, int64_t count) const override;
     bool is_on_device(const void *address) const override;
-    std::vector<int64_t> edges() const override { return {240, 1024, 3836, 3840}; }
+    std::vector<int64_t> edges() const override { return {288, 1024, 2296, 2304}; }
     int random_cases() const override { return 60; }
 
   private:

@@ -9,10 +9,11 @@ extern "C" {
 #endif
 
 /* Raise it with any change to the structs in this folder. */
-enum { IMEX_KERNEL_VERSION = 2 };
+enum { IMEX_KERNEL_VERSION = 3 };
 
 /* imex_set_explicit_blocks, with a kernel that fuses g. If that is of another version it is left
- * out, so a program that was compiled earlier still runs, but unfused. */
+ * out, so a program that was compiled earlier still runs, but unfused. With a NULL stage, `launch`
+ * returns the bytes of the functor that `user` points to. */
 typedef int imex_launch_fn(const void *stage, void *user);
 IMEX_API imex_status imex_private_set_kernel(imex_integrator *rk, int version, int halo,
                                              imex_block_fn *g, imex_launch_fn *launch, void *user);

@@ -1,134 +1,133 @@
 // A block's solve of a window of a constant band, in shared memory. Not part of the interface.
 //
-// Each of the two substitutions is a recurrence that carries two values along the line. Every
-// thread runs it over its own few rows to find what they do to any carry, an affine map. A scan of
-// the maps gives each thread its true carry, and it runs its rows again.
+// Each thread owns a few neighbouring rows, and first finds what they do to any carry. A scan, by
+// shuffles within a warp and through shared memory between warps, gives it its true carry. Then it
+// runs the recurrence over its rows. So a substitution takes one barrier.
 #pragma once
 
-#include <imexrk/detail/grid.h>
-
-#include <cuda_runtime.h>
-
-extern __shared__ double imex_shared_memory[];
+#include <imexrk/detail/line.cuh>
 
 namespace imex::detail {
 
-constexpr int threads = 256, group_size = 16, groups = threads / group_size;
-constexpr int rows_per_thread = 15; // odd, so that neighbouring threads use different banks
-constexpr int window_size = threads * rows_per_thread;
-
-__device__ inline int thread_index() {
-    return static_cast<int>(threadIdx.x);
-}
-
-// The last result, and its difference from the one before. On a fine grid neighbours nearly cancel,
-// and in this form round-off in the value does not leak into the slope.
-struct Carry {
-    double value, slope;
-};
-
-struct Map {
-    Carry per_value, per_slope, offset;
-};
-
+// The two substitutions have their own room for the scan, so that no barrier lies between them.
 struct Shared {
-    imex_value padded_window[window_size + 2 * IMEX_HALF_BAND];
-    Map maps[threads + groups]; // a gap after each group avoids bank conflicts
-    Map group_maps[groups + 1];
+    Map warp_maps[2][warps];
+    Carry warp_carries[2][warps + 1]; // what enters the window, then what leaves each warp
+    imex_value padded_solution[window_size + 2 * IMEX_HALF_BAND];
 
-    __device__ imex_value *window() { return padded_window + IMEX_HALF_BAND; }
+    __device__ imex_value *solution() { return padded_solution + IMEX_HALF_BAND; }
+    // A kernel's own arrays follow.
+    __device__ imex_value *beyond() { return reinterpret_cast<imex_value *>(this + 1); }
 };
 
 __device__ inline Shared &shared() {
     return *reinterpret_cast<Shared *>(imex_shared_memory);
 }
 
-// The factors of M - gamma A along a line.
-struct Line {
-    struct Head {
-        double scale, u1;
-    };
-    int64_t slices, settled;
-    bool ring; // a periodic line, whose every row has the limit factors
-    imex_lu_row limit;
-    double stencil[IMEX_BAND];
-    const imex_lu_row *ends; // the first and the last IMEX_BOUNDARY_ROWS rows
-    const Head *head; // the factors of the rows before `settled` that the stencil does not give
+// This thread's place in the order of a substitution.
+template <bool forward> struct Place {
+    const int thread = forward ? thread_index() : threads - 1 - thread_index();
+    const int lane = thread % lanes, warp = thread / lanes;
 
-    __device__ bool uniform(int64_t first, int count) const {
-        return ring || (first >= settled && first + count <= slices - IMEX_BOUNDARY_ROWS);
+    __device__ static Carry from(Carry carry, int lane) {
+        const int actual = forward ? lane : lanes - 1 - lane;
+        return {from_lane(carry.value, actual), from_lane(carry.slope, actual)};
     }
-
-    // Rows beyond the walls are the identity's, so the wall values pass through unchanged.
-    __device__ imex_lu_row row(int64_t i) const {
-        if (uniform(i, 1))
-            return limit;
-        if (i < 0 || i >= slices)
-            return imex_wall_row();
-        if (is_end(i))
-            return ends[end_index(i)];
-        const double scale = head[i].scale, lower = stencil[1] - stencil[0] * head[i - 2].u1;
-        return {scale, scale * lower, scale * stencil[0], head[i].u1, scale * stencil[4], 0};
+    __device__ static Map from(const Map &map, int lane) {
+        return {{from(map.linear.per_value, lane), from(map.linear.per_slope, lane)},
+                from(map.offset, lane)};
     }
-
-    __host__ __device__ bool is_end(int64_t i) const {
-        return i < IMEX_BOUNDARY_ROWS || i >= slices - IMEX_BOUNDARY_ROWS;
-    }
-    __host__ __device__ int64_t end_index(int64_t i) const {
-        return i < IMEX_BOUNDARY_ROWS ? i : i - slices + 2 * IMEX_BOUNDARY_ROWS;
+    __device__ static constexpr int row(int turn) {
+        return forward ? turn : rows_per_thread - 1 - turn;
     }
 };
 
-__device__ inline Map identity() {
-    return {{1, 0}, {0, 1}, {0, 0}};
-}
-
-__device__ inline Carry linear_part(const Map &map, Carry in) {
-    return {map.per_value.value * in.value + map.per_slope.value * in.slope,
-            map.per_value.slope * in.value + map.per_slope.slope * in.slope};
-}
-
-__device__ inline Carry apply(const Map &map, Carry in) {
-    const Carry out = linear_part(map, in);
-    return {out.value + map.offset.value, out.slope + map.offset.slope};
-}
-
-__device__ inline Map compose(const Map &first, const Map &then) {
-    return {linear_part(then, first.per_value), linear_part(then, first.per_slope),
-            apply(then, first.offset)};
-}
-
-// Replaces each map by the composition of those before it, and returns that of all.
-__device__ inline Map exclusive_prefix(Map *maps, int count) {
-    Map so_far = identity();
-#pragma unroll 1
-    for (int k = 0; k < count; k++) {
-        const Map next = maps[k];
-        maps[k] = so_far;
-        so_far = compose(so_far, next);
+// Where the factors have settled, all threads' maps have the same linear part, whose powers were
+// made on the host. Only the offsets are scanned, and only as far as they matter.
+template <bool forward>
+__device__ Carry scan_offsets(const Recurrence &along, Carry sum, Carry incoming) {
+    const Place<forward> place;
+    Carry *const of_warps = shared().warp_carries[forward];
+#pragma unroll
+    for (int level = 0; level < lane_levels; level++)
+        if (level < along.levels) {
+            const Carry before = place.from(sum, place.lane - (1 << level));
+            if (place.lane >= 1 << level)
+                sum = apply(along.doublings[level], before, sum);
+        }
+    if (place.thread == 0)
+        of_warps[0] = incoming;
+    if (place.lane == lanes - 1)
+        of_warps[place.warp + 1] = sum;
+    const Carry within_warp = place.from(sum, place.lane - 1);
+    __syncthreads();
+    Carry entering = of_warps[place.warp];
+    if (along.levels > lane_levels) {
+        const int warp = place.lane % warps;
+        sum = of_warps[warp];
+#pragma unroll
+        for (int level = 0; level < scan_levels - lane_levels; level++) {
+            const Carry before = place.from(sum, place.lane - (1 << level));
+            if (warp >= 1 << level)
+                sum = apply(along.doublings[lane_levels + level], before, sum);
+        }
+        entering = place.from(sum, place.warp);
     }
-    return so_far;
+    return apply(along.across_lanes[place.lane], entering, place.lane > 0 ? within_warp : Carry{});
 }
 
-// The composition of all earlier threads' maps. That of the whole block is left in whole_map().
-// A barrier must come between one scan and the next.
-__device__ inline Map scan(const Map &own) {
-    const int thread = thread_index(), group = thread / group_size;
-    shared().maps[thread + group] = own;
-    __syncthreads();
-    if (thread < groups)
-        shared().group_maps[thread] =
-            exclusive_prefix(shared().maps + thread * (group_size + 1), group_size);
-    __syncthreads();
-    if (thread == 0)
-        shared().group_maps[groups] = exclusive_prefix(shared().group_maps, groups);
-    __syncthreads();
-    return compose(shared().group_maps[group], shared().maps[thread + group]);
+// Returns the carry that leaves this thread's rows.
+template <bool forward>
+__device__ Carry substitute_settled(const Recurrence &along, double (&rows)[rows_per_thread],
+                                    Carry incoming) {
+    const double first = rows[Place<forward>::row(0)];
+    Carry sum = {along.weights[0].value * first, along.weights[0].slope * first};
+#pragma unroll
+    for (int turn = 1; turn < rows_per_thread; turn++) {
+        sum.value += along.weights[turn].value * rows[Place<forward>::row(turn)];
+        sum.slope += along.weights[turn].slope * rows[Place<forward>::row(turn)];
+    }
+    Carry carry = scan_offsets<forward>(along, sum, incoming);
+#pragma unroll
+    for (int turn = 0; turn < rows_per_thread; turn++) {
+        double &row = rows[Place<forward>::row(turn)];
+        carry.slope = row + along.far * carry.slope - along.damping * carry.value;
+        row = carry.value += along.scale * carry.slope;
+    }
+    return carry;
 }
 
-__device__ inline const Map &whole_map() {
-    return shared().group_maps[groups];
+// Returns the map of the earlier lanes of this warp. Those of whole warps are left in warp_maps.
+template <bool forward> __device__ Map scan_maps(Map own) {
+    const Place<forward> place;
+#pragma unroll 1
+    for (int distance = 1; distance < lanes; distance *= 2) {
+        const Map before = place.from(own, place.lane - distance);
+        if (place.lane >= distance)
+            own = compose(before, own);
+    }
+    if (place.lane == lanes - 1)
+        shared().warp_maps[forward][place.warp] = own;
+    const Map earlier = place.from(own, place.lane - 1);
+    __syncthreads();
+    return place.lane > 0 ? earlier : identity();
 }
+
+// After scan_maps, the carry that enters this thread's rows.
+template <bool forward> __device__ Carry own_carry(const Map &earlier_lanes, Carry carry) {
+#pragma unroll 1
+    for (int warp = 0; warp < Place<forward>().warp; warp++)
+        carry = apply(shared().warp_maps[forward][warp], carry);
+    return apply(earlier_lanes, carry);
+}
+
+// Rows [first, first + size) of a line. `in` and `out` may be the same.
+struct Rows {
+    int64_t first;
+    int size;
+    const imex_value *in;
+    imex_value *out;
+};
 
 // next = input - near last - far (the one before), as in imex_eliminate and imex_substitute.
 __device__ inline Carry advance(Carry carry, double input, double near, double far) {
@@ -136,46 +135,66 @@ __device__ inline Carry advance(Carry carry, double input, double near, double f
     return {carry.value + slope, slope};
 }
 
-// Calls step(k, input, near, far) for this thread's rows of the window, in the sweep's order.
-template <bool forward, bool uniform, class Step>
-__device__ void for_own_rows(const Line &line, int64_t first, int size, Step step) {
-#pragma unroll(uniform ? 3 : 1)
+// Calls step(k, input, near, far) for this thread's rows, in the substitution's order.
+template <bool forward, class Step>
+__device__ void for_own_rows(const Line &line, const Rows &rows, Step step) {
+#pragma unroll 1
     for (int turn = 0; turn < rows_per_thread; turn++) {
-        const int place = thread_index() * rows_per_thread + turn;
-        const int k = forward ? place : window_size - 1 - place;
-        if (k >= size)
+        const int k = thread_index() * rows_per_thread + Place<forward>::row(turn);
+        if (k >= rows.size)
             continue;
-        const imex_lu_row row = uniform ? line.limit : line.row(first + k);
+        const imex_lu_row row = line.row(rows.first + k);
         if (forward)
-            step(k, row.scale * shared().window()[k], row.l1, row.l2);
+            step(k, row.scale * rows.in[k], row.l1, row.l2);
         else
-            step(k, shared().window()[k], row.u1, row.u2);
+            step(k, rows.out[k], row.u1, row.u2);
     }
 }
 
-template <bool forward, bool uniform>
-__device__ void sweep(const Line &line, int64_t first, int size, Carry incoming) {
+// Near a wall, where the factors vary. Returns the carry that leaves this thread's rows.
+template <bool forward>
+__device__ Carry substitute_varying(const Line &line, const Rows &rows, Carry incoming) {
     Map own = identity();
-    for_own_rows<forward, uniform>(line, first, size, [&](int, double in, double near, double far) {
-        own = {advance(own.per_value, 0, near, far), advance(own.per_slope, 0, near, far),
+    for_own_rows<forward>(line, rows, [&](int, double in, double near, double far) {
+        own = {{advance(own.linear.per_value, 0, near, far),
+                advance(own.linear.per_slope, 0, near, far)},
                advance(own.offset, in, near, far)};
     });
-    Carry carry = apply(scan(own), incoming);
-    for_own_rows<forward, uniform>(line, first, size,
-                                   [&](int k, double in, double near, double far) {
-                                       carry = advance(carry, in, near, far);
-                                       shared().window()[k] = carry.value;
-                                   });
-    __syncthreads();
+    Carry carry = own_carry<forward>(scan_maps<forward>(own), incoming);
+    for_own_rows<forward>(line, rows, [&](int k, double in, double near, double far) {
+        carry = advance(carry, in, near, far);
+        rows.out[k] = carry.value;
+    });
+    return carry;
 }
 
-// One substitution over the window, which holds rows [first, first + size).
-template <bool forward>
-__device__ void substitute(const Line &line, int64_t first, int size, Carry incoming) {
-    if (line.uniform(first, size))
-        sweep<forward, true>(line, first, size, incoming);
-    else
-        sweep<forward, false>(line, first, size, incoming);
+// Both substitutions. Without `incoming` carries the result is right but for a reach from each end.
+// Returns those that leave this thread's rows. Other threads may read `out` after a barrier.
+__device__ inline TileCarries solve_rows(const Line &line, const Rows &rows,
+                                         const TileCarries *incoming) {
+    TileCarries carries = {};
+    if (!line.uniform(rows.first, rows.size) || (incoming && rows.size < window_size)) {
+        carries.forward =
+            substitute_varying<true>(line, rows, incoming ? incoming->forward : Carry{});
+        carries.backward =
+            substitute_varying<false>(line, rows, incoming ? incoming->backward : Carry{});
+        return carries;
+    }
+    const int first = thread_index() * rows_per_thread;
+    double own[rows_per_thread];
+#pragma unroll
+    for (int j = 0; j < rows_per_thread; j++)
+        own[j] = first + j < rows.size ? rows.in[first + j] : 0;
+    if (incoming)
+        carries.forward = {incoming->forward.value, incoming->forward.slope * line.per_scale};
+    carries.forward = substitute_settled<true>(line.forward, own, carries.forward);
+    carries.forward.slope *= line.forward.scale;
+    carries.backward =
+        substitute_settled<false>(line.backward, own, incoming ? incoming->backward : Carry{});
+#pragma unroll
+    for (int j = 0; j < rows_per_thread; j++)
+        rows.out[first + j] = own[j];
+    return carries;
 }
 
 } // namespace imex::detail

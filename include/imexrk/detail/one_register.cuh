@@ -33,8 +33,8 @@ struct OneRegisterStep : Partition {
     imex_value *state;
     int registers, count, wall_depth;
     TilePass passes[most_tile_passes];
-    Line lines[most_factor_sets];
-    const imex_band *bands;       // this array and those below are in device memory
+    const Line *lines[most_factor_sets]; // these and the arrays below are in device memory
+    const imex_band *bands;
     const imex_value *pass_walls; // each pass's values below the line and above it
 
     // Of the last pass.
@@ -47,9 +47,7 @@ struct OneRegisterStep : Partition {
     size_t shared_bytes() const {
         return sizeof(Shared) + sizeof(imex_value) * registers * window();
     }
-    __device__ imex_value *local(int number) const {
-        return reinterpret_cast<imex_value *>(&shared() + 1) + number * window();
-    }
+    __device__ imex_value *local(int number) const { return shared().beyond() + number * window(); }
     __device__ bool holds(int64_t i) const {
         return whole.periodic || (i >= 0 && i < whole.slices);
     }
@@ -65,7 +63,7 @@ __device__ inline void open_pass(const OneRegisterStep &step, int index, int64_t
         const int64_t i = origin + first + k;
         const imex_value *value = step.holds(i) ? step.local(step.passes[index].source) + first + k
                                                 : imex_find_slice(&step.whole, &walls, nullptr, i);
-        shared().window()[k] = value ? *value : 0;
+        shared().solution()[k] = value ? *value : 0;
     }
     __syncthreads();
 }
@@ -84,8 +82,9 @@ __device__ void make_pass(const OneRegisterStep &step, int index, int64_t origin
               size = count + 2 * (pass.kept + pass.margin_used);
     open_pass(step, index, origin, first, size);
     if (pass.line != no_register) {
-        substitute<true>(step.lines[pass.line], origin + first, size, {});
-        substitute<false>(step.lines[pass.line], origin + first, size, {});
+        solve_rows(*step.lines[pass.line],
+                   {origin + first, size, shared().solution(), shared().solution()}, nullptr);
+        __syncthreads();
     }
 #pragma unroll 1
     for (int k = pass.margin_used + thread_index(); k < size - pass.margin_used; k += threads) {
@@ -93,7 +92,7 @@ __device__ void make_pass(const OneRegisterStep &step, int index, int64_t origin
         if (!step.holds(origin + place))
             continue;
         const int64_t i = imex_wrap(origin + place, step.whole.slices);
-        const imex_value *y = shared().window() + k;
+        const imex_value *y = shared().solution() + k;
         const double f = pass.recovers_f ? *y - step.local(pass.source)[place]
                          : pass.band != no_register
                              ? band_product(step.bands[pass.band], step.whole, i, y)
@@ -120,16 +119,22 @@ __device__ void make_pass(const OneRegisterStep &step, int index, int64_t origin
 }
 
 template <class G>
-__global__ void __launch_bounds__(threads, 1)
+__global__ void __launch_bounds__(threads, 2)
     one_register_kernel(const __grid_constant__ OneRegisterStep step, const __grid_constant__ G g) {
     Findings findings;
     imex_value *x = step.local(0);
     for (int64_t begin = step.range_begin(); begin < step.range_end(); begin += step.tile) {
         const int count = step.tile_count(begin);
-        for (int k = thread_index(); k < count; k += threads)
-            x[step.margin + k] = step.state[begin + k];
-        for (int k = thread_index(); k < 2 * step.margin; k += threads)
-            x[k < step.margin ? k : count + k] = step.margin_value(k, begin, count);
+        OwnValues own;
+#pragma unroll
+        for (int j = 0; j < rows_per_thread; j++) {
+            const int k = j * threads + thread_index();
+            own.of[j] = k < count + 2 * step.margin ? *step.in_window(begin, k) : 0;
+        }
+#pragma unroll
+        for (int j = 0; j < rows_per_thread; j++)
+            if (const int k = j * threads + thread_index(); k < step.window())
+                x[k] = own.of[j];
         __syncthreads();
         for (int k = thread_index(); k < step.margin; k += threads) // keeps the next tile's margin
             step.near_edge()[k] = x[count + k];

@@ -5,14 +5,10 @@
 // outside a block's range were saved beforehand, in `edges`.
 #pragma once
 
+#include <imexrk/detail/line_solve.cuh>
 #include <imexrk/detail/updates.cuh>
 
 namespace imex::detail {
-
-// What enters a tile's two substitutions from outside it.
-struct TileCarries {
-    Carry forward, backward;
-};
 
 // How a line is cut into ranges and tiles.
 struct Partition {
@@ -41,12 +37,13 @@ struct Partition {
     __device__ imex_value *near_edge() const { return edges + int64_t{2} * margin * blockIdx.x; }
     __device__ imex_value *far_edge() const { return near_edge() + margin; }
 
-    // Value k of a tile's two margins, as it was before the pass.
-    __device__ imex_value margin_value(int k, int64_t begin, int count) const {
-        if (k < margin)
-            return edges ? near_edge()[k] : on_line(begin - margin + k);
-        const int64_t i = begin + count + (k - margin);
-        return edges && i >= range_end() ? far_edge()[i - range_end()] : on_line(i);
+    // Where value k of a tile's window lies, as it was before the pass. The tile starts at `begin`.
+    // Unless the edges were saved, the window must lie within the grid.
+    __device__ const imex_value *in_window(int64_t begin, int k) const {
+        const int64_t i = begin - margin + k;
+        return edges && k < margin         ? near_edge() + k
+               : edges && i >= range_end() ? far_edge() + (i - range_end())
+                                           : source + i;
     }
 };
 
@@ -58,30 +55,33 @@ struct Stage : Partition {
     bool recovers_f, multiplies;
     imex_band band;
     double t;
+    const double *replayed_t; // if set, it is read in place of `t`
     const imex_value
         *early_base; // the register that most updates start from, unless it is the source
     Updates updates;
+
+    // The source's window lies beyond the solution's.
+    static constexpr size_t shared_bytes = sizeof(Shared) + window_size * sizeof(imex_value);
 };
 
 // With exact carries, Y is also known for two points beyond each end of the tile.
-__device__ inline void extend_window(const Stage &stage, TileCarries in, int64_t first, int size) {
-    imex_value *y = shared().window();
-    if (thread_index() == 0) {
-        y[size] = in.backward.value;
-        y[size + 1] = in.backward.value - in.backward.slope;
-        y[-1] = imex_substitute(stage.line.row(first - 1), in.forward.value, y[0], y[1]);
-        y[-2] = imex_substitute(stage.line.row(first - 2), in.forward.value - in.forward.slope,
-                                y[-1], y[0]);
-    }
-    __syncthreads();
+__device__ inline void extend_solution(const Line &line, const Rows &rows, TileCarries in) {
+    imex_value *y = rows.out;
+    y[rows.size] = in.backward.value;
+    y[rows.size + 1] = in.backward.value - in.backward.slope;
+    y[-1] = imex_substitute(line.row(rows.first - 1), in.forward.value, y[0], y[1]);
+    y[-2] =
+        imex_substitute(line.row(rows.first - 2), in.forward.value - in.forward.slope, y[-1], y[0]);
 }
 
-__device__ inline void solve_window(const Stage &stage, int64_t first, int size) {
-    const TileCarries in = stage.carries ? stage.carries[first / stage.tile] : TileCarries{};
-    substitute<true>(stage.line, first, size, in.forward);
-    substitute<false>(stage.line, first, size, in.backward);
-    if (stage.carries)
-        extend_window(stage, in, first, size);
+__device__ inline void solve_tile(const Stage &stage, int64_t begin, int count) {
+    const Rows rows = {begin - stage.margin, count + 2 * stage.margin, shared().beyond(),
+                       shared().solution()};
+    const TileCarries *incoming = stage.carries ? stage.carries + begin / window_size : nullptr;
+    solve_rows(stage.line, rows, incoming);
+    if (incoming && thread_index() == 0)
+        extend_solution(stage.line, rows, *incoming);
+    __syncthreads();
 }
 
 __device__ inline double band_product(const imex_band &band, const imex_grid &grid, int64_t i,
@@ -91,77 +91,104 @@ __device__ inline double band_product(const imex_band &band, const imex_grid &gr
     return imex_row_times(row, IMEX_HALF_BAND, band.goes_by_sums, y, 1);
 }
 
-// Values t, t + threads, ... of a tile belong to thread t, so that all global accesses coalesce. It
-// fetches its source and its x together, early, so that many loads are in flight.
+// Values t, t + threads, ... of a window belong to thread t, so that all global accesses coalesce.
 struct OwnValues {
-    imex_value source[rows_per_thread], base[rows_per_thread];
+    imex_value of[rows_per_thread];
 
     // Indices stay constant, and so the values in registers, if a loop shifts them down as it goes.
     template <int by> __device__ void shift() {
 #pragma unroll
-        for (int j = by; j < rows_per_thread; j++) {
-            source[j - by] = source[j];
-            base[j - by] = base[j];
-        }
+        for (int j = by; j < rows_per_thread; j++)
+            of[j - by] = of[j];
     }
 };
 
+// Puts the source's window in shared memory, and returns the early base. All the loads are in
+// flight before the first store, so that a tile waits for the memory once.
 __device__ inline OwnValues load_tile(const Stage &stage, int64_t begin, int count) {
-    OwnValues own = {};
-    imex_value *tile = shared().window() + stage.margin;
+    const int size = count + 2 * stage.margin;
+    const int64_t first = begin - stage.margin;
+    // What lies beyond the grid is rare and costly, so at its ends the margins are read apart.
+    const bool overhangs = !stage.edges && (first < 0 || first + size > stage.grid.slices);
+    const int least = overhangs ? stage.margin : 0,
+              most = (overhangs ? stage.margin + count : size) - 1;
+    OwnValues source, base;
+#pragma unroll
+    for (int j = 0; j < rows_per_thread; j++) {
+        const int k = j * threads + thread_index();
+        const bool is_own = k >= stage.margin && k < stage.margin + count;
+        source.of[j] = k >= least && k <= most ? *stage.in_window(begin, k) : 0;
+        base.of[j] = is_own && stage.early_base ? stage.early_base[first + k] : 0;
+    }
 #pragma unroll
     for (int j = 0; j < rows_per_thread; j++)
-        if (const int k = j * threads + thread_index(); k < count) {
-            tile[k] = own.source[j] = stage.source[begin + k];
-            if (stage.early_base)
-                own.base[j] = stage.early_base[begin + k];
-        }
-    for (int k = thread_index(); k < 2 * stage.margin; k += threads)
-        shared().window()[k < stage.margin ? k : count + k] = stage.margin_value(k, begin, count);
+        shared().beyond()[j * threads + thread_index()] = source.of[j];
+#pragma unroll 1
+    for (int k = thread_index(); overhangs && k < size; k += threads)
+        if (k < least || k > most)
+            shared().beyond()[k] = stage.on_line(first + k);
     __syncthreads();
-    return own;
+    return base;
 }
 
 template <class G>
-__global__ void __launch_bounds__(threads)
-    stage_kernel(const __grid_constant__ Stage stage, const __grid_constant__ G g) {
+__device__ void update_tile(const Stage &stage, const G &g, double t, int64_t begin, int count,
+                            OwnValues base, Findings &findings) {
     constexpr int unrolled = 3;
+    const imex_value *source = shared().beyond(), *y = stage.solves ? shared().solution() : source;
+#pragma unroll 1
+    for (int first = thread_index(); first < stage.margin + count; first += unrolled * threads) {
+#pragma unroll
+        for (int j = 0; j < unrolled; j++) {
+            const int k = first + j * threads;
+            const int64_t i = begin - stage.margin + k;
+            if (k < stage.margin || k >= stage.margin + count)
+                continue;
+            const double f = stage.recovers_f   ? y[k] - source[k]
+                             : stage.multiplies ? band_product(stage.band, stage.grid, i, y + k)
+                                                : 0;
+            const Fetched known = stage.early_base ? Fetched{stage.early_base, base.of[j]}
+                                                   : Fetched{stage.source, source[k]};
+            stage.updates.make(findings, i, y[k], f, g(t, stage.grid.origin + i, y + k), known);
+        }
+        base.shift<unrolled>();
+    }
+}
+
+// Four blocks fit the shared memory of these GPUs, and then a thread can have 64 registers.
+#if defined(__CUDA_ARCH__) &&                                                                      \
+    (__CUDA_ARCH__ == 800 || __CUDA_ARCH__ / 100 == 9 || __CUDA_ARCH__ / 100 == 10)
+constexpr int resident_stage_blocks = 4;
+#else
+constexpr int resident_stage_blocks = 2;
+#endif
+
+// No barrier ends a tile that solves: a thread overwrites only its own values of the source's
+// window, and the solution is not written again until three barriers later.
+template <class G>
+__global__ void __launch_bounds__(threads, resident_stage_blocks)
+    stage_kernel(const __grid_constant__ Stage stage, const __grid_constant__ G g) {
     Findings findings;
     for (int64_t begin = stage.range_begin(); begin < stage.range_end(); begin += stage.tile) {
-        const int64_t left = stage.range_end() - begin;
         const int count = stage.tile_count(begin);
-        OwnValues own = load_tile(stage, begin, count);
+        const OwnValues base = load_tile(stage, begin, count);
+        // Keeps the next tile's margin. The thread that writes a value is the one that reads it.
+        if (stage.edges && begin + count < stage.range_end())
+            for (int k = thread_index(); k < stage.margin; k += threads)
+                stage.near_edge()[k] = shared().beyond()[count + k];
         if (stage.solves)
-            solve_window(stage, begin - stage.margin, count + 2 * stage.margin);
-#pragma unroll 1
-        for (int first = thread_index(); first < count; first += unrolled * threads) {
-#pragma unroll
-            for (int j = 0; j < unrolled; j++) {
-                const int k = first + j * threads;
-                if (k >= count)
-                    break;
-                if (stage.edges && count < left &&
-                    k >= count - stage.margin) // keeps the next tile's margin
-                    stage.near_edge()[k - (count - stage.margin)] = own.source[j];
-                const imex_value *y = shared().window() + stage.margin + k;
-                const double f = stage.recovers_f ? *y - own.source[j]
-                                 : stage.multiplies
-                                     ? band_product(stage.band, stage.grid, begin + k, y)
-                                     : 0;
-                const Fetched known = stage.early_base ? Fetched{stage.early_base, own.base[j]}
-                                                       : Fetched{stage.source, own.source[j]};
-                stage.updates.make(findings, begin + k, *y, f,
-                                   g(stage.t, stage.grid.origin + begin + k, y), known);
-            }
-            own.shift<unrolled>();
-        }
-        __syncthreads();
+            solve_tile(stage, begin, count);
+        update_tile(stage, g, stage.replayed_t ? *stage.replayed_t : stage.t, begin, count, base,
+                    findings);
+        if (!stage.solves)
+            __syncthreads();
     }
     stage.updates.finish(findings);
 }
 
 template <class G> cudaError_t launch_stage(const Stage &stage, const G &g) {
-    return detail::launch(stage_kernel<G>, stage.blocks(), sizeof(Shared), stage.stream, stage, g);
+    return detail::launch(stage_kernel<G>, stage.blocks(), Stage::shared_bytes, stage.stream, stage,
+                          g);
 }
 
 } // namespace imex::detail

@@ -1,7 +1,8 @@
 // What a pass does at each point once it has Y, f and g. Not part of the interface.
 #pragma once
 
-#include <imexrk/detail/line_solve.cuh>
+#include <imexrk/detail/formulas.h>
+#include <imexrk/detail/warps.cuh>
 
 #include <cmath>
 
@@ -36,23 +37,27 @@ struct FinalCheck {
     imex_error_sums *block_sums; // each block adds to its own, so the total repeats to the last bit
     imex_interval step;
     imex_interval *alarm; // host memory, written only by the first step that is not finite
+    const imex_interval *replayed_step; // if set, it is read in place of `step`
 
-    // Every thread calls this at the end. With errors, it needs a sum's room in shared memory for
-    // each.
+    static constexpr size_t shared_bytes = warps * sizeof(imex_error_sums);
+
+    // Every thread calls this at the end. With errors, it writes the start of the shared memory.
     __device__ void give(const Findings &findings, bool has_errors) const {
         if (!findings.finite && alarm->number == 0)
-            *alarm = step;
+            *alarm = replayed_step ? *replayed_step : step;
         if (!has_errors)
             return;
-        auto *sums = reinterpret_cast<imex_error_sums *>(imex_shared_memory);
-        sums[threadIdx.x] = findings.sums;
-        for (unsigned half = threads / 2; half > 0; half /= 2) {
-            __syncthreads();
-            if (threadIdx.x < half)
-                sums[threadIdx.x] = merge(sums[threadIdx.x], sums[threadIdx.x + half]);
+        auto *of_warps = reinterpret_cast<imex_error_sums *>(imex_shared_memory);
+        imex_error_sums sums = findings.sums;
+        for (int distance = lanes / 2; distance > 0; distance /= 2) {
+            const int other = thread_index() ^ distance;
+            sums = merge(sums, {from_lane(sums.squares, other), from_lane(sums.largest, other)});
         }
-        if (threadIdx.x == 0)
-            block_sums[blockIdx.x] = merge(block_sums[blockIdx.x], sums[0]);
+        if (thread_index() % lanes == 0)
+            of_warps[thread_index() / lanes] = sums;
+        __syncthreads();
+        for (int warp = 0; thread_index() == 0 && warp < warps; warp++)
+            block_sums[blockIdx.x] = merge(block_sums[blockIdx.x], of_warps[warp]);
     }
 };
 
@@ -107,35 +112,5 @@ struct Updates {
         final_check.give(findings, error_norm.state != nullptr);
     }
 };
-
-template <class... Arguments>
-cudaError_t launch(void (*kernel)(Arguments...), int64_t blocks, size_t shared_bytes,
-                   cudaStream_t stream, const Arguments &...arguments) {
-    cudaLaunchConfig_t config = {};
-    config.gridDim = dim3(static_cast<unsigned>(blocks));
-    config.blockDim = dim3(threads);
-    config.dynamicSmemBytes = shared_bytes;
-    config.stream = stream;
-    return cudaLaunchKernelEx(&config, kernel, arguments...);
-}
-
-#ifndef IMEX_MOST_BLOCKS
-#define IMEX_MOST_BLOCKS 4096
-#endif
-constexpr int64_t most_blocks = IMEX_MOST_BLOCKS;
-
-// For kernels that loop from first_index() in steps of index_stride().
-inline int64_t blocks_for(int64_t count) {
-    const int64_t blocks = (count + threads - 1) / threads;
-    return blocks < 1 ? 1 : blocks < most_blocks ? blocks : most_blocks;
-}
-
-__device__ inline int64_t first_index() {
-    return static_cast<int64_t>(blockIdx.x) * threads + threadIdx.x;
-}
-
-__device__ inline int64_t index_stride() {
-    return static_cast<int64_t>(gridDim.x) * threads;
-}
 
 } // namespace imex::detail

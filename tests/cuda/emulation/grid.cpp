@@ -11,8 +11,12 @@
 #include <ucontext.h>
 #include <utility>
 
-constexpr size_t default_shared_bytes = 48 << 10, most_shared_bytes = 99 << 10; // as on sm_86
-alignas(16) double imex_shared_memory[most_shared_bytes / sizeof(double)];
+constexpr size_t default_shared_bytes = 48 << 10, sm_80_shared_bytes = 163 << 10,
+                 sm_86_shared_bytes = 99 << 10;
+// Tests have the smaller GPU, on which more limits are met. Counts are for an A100.
+static const size_t most_shared_bytes =
+    emulation::is_tracing() ? sm_80_shared_bytes : sm_86_shared_bytes;
+alignas(16) double imex_shared_memory[sm_80_shared_bytes / sizeof(double)];
 dim3 gridDim;
 
 // bench/gpu_counts.py builds kernels that add one to this at each of their operations on doubles.
