@@ -3,11 +3,11 @@
  * mpirun. */
 #include "cli/timing.h"
 #include "parallel/world.h"
+#include "problems/channel/kernels.h"
 #include "problems/channel/pipeline.h"
 #include "problems/channel/start.h"
 #include "problems/channel/storage.h"
 #include "problems/channel/system.h"
-#include "problems/channel/worker.h"
 
 #include <mpi.h>
 #include <stdio.h>
@@ -26,7 +26,7 @@ static double time_transposes(const channel *flow, double *other) {
 
 /* Times as much work as this rank's range of whole lines would be, on its own planes. */
 static double time_own_solve(const channel *flow, solve_task task, double *scratch) {
-    const int64_t lines = 2 * flow->grid.modes, at_once = flow->kernels->lines_at_once(&flow->grid);
+    const int64_t lines = 2 * flow->grid.modes, at_once = flow->kernels->lines_at_once(flow);
     const double start = MPI_Wtime();
     task.scratch = scratch;
     for (task.first = 0; task.first < lines; task.first += at_once) {

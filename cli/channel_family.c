@@ -75,9 +75,6 @@ static int check_flow(const options *given) {
                         "--init is '%s'; a channel starts laminar or turbulent, or from a "
                         "checkpoint with --restart",
                         given->init);
-    if (given->solver)
-        return complain(EXIT_WRONG_CALL,
-                        "--solver does not apply to channel, whose solves on a GPU are cuSPARSE's");
     CHECK(check_range("re", given->re, 1e-6, 1e15));
     CHECK(check_range("re-tau", given->re_tau, 1e-3, 1e7));
     return check_range("noise", given->noise, 0, 1e6);
@@ -100,6 +97,10 @@ static int choose(run *job) {
     fill_in_defaults(given);
     CHECK(check_flow(given));
     CHECK(check_grid(given));
+    if (given->solver && strcmp(given->solver, "cusparse") == 0 && job->ranks->count > 1)
+        return complain(
+            EXIT_WRONG_CALL,
+            "--solver cusparse cannot go on from another rank's elimination; leave it out");
     CHECK(given->refine ? check_refinement(job) : 0);
     const bool in_wall_units = given->re_tau != UNSET;
     channel *flow = &channel_of(job)->flow;
@@ -107,6 +108,7 @@ static int choose(run *job) {
                       .nu = 1 / (in_wall_units ? given->re_tau : given->re),
                       .centreline = in_wall_units ? given->re_tau / 2 : 1,
                       .holds_flow_rate = strcmp(given->drive, "flow-rate") == 0,
+                      .uses_cusparse = given->solver && strcmp(given->solver, "cusparse") == 0,
                       .threads = given->threads == UNSET ? 0 : (int)given->threads};
     job->state = &flow->state;
     job->state->given_ranks = job->ranks;

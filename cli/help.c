@@ -28,6 +28,7 @@ void print_help(void) {
          "  imexrk run --restart FILE | --config FILE [options]\n"
          "  imexrk schemes [--json]\n"
          "  imexrk bench [--n N] [--threads K] [--device cpu|cuda] [--json]\n"
+         "  imexrk check [--n N] [--device cpu|cuda]\n"
          "  imexrk --help | --version\n\n"
          "Problems:");
     for (int k = 0; listed_problem(k).name; k++)

@@ -1,5 +1,6 @@
 /* The imexrk program: starts the ranks, and finds the command. */
 #include "cli/bench.h"
+#include "cli/check.h"
 #include "cli/help.h"
 #include "cli/messages.h"
 #include "cli/run.h"
@@ -29,12 +30,15 @@ static int dispatch(const imex_ranks *ranks, int count, char **arguments) {
         return command_schemes(count - 1, arguments + 1);
     if (strcmp(arguments[0], "bench") == 0)
         return command_bench(count - 1, arguments + 1);
+    if (strcmp(arguments[0], "check") == 0)
+        return command_check(count - 1, arguments + 1);
     if (strcmp(arguments[0], "--version") == 0) {
         printf("imexrk %s\n", imex_version());
         return 0;
     }
     return complain(EXIT_WRONG_CALL,
-                    "unknown command '%s'; the commands are run, schemes and bench", arguments[0]);
+                    "unknown command '%s'; the commands are run, schemes, bench and check",
+                    arguments[0]);
 }
 
 int main(int argc, char **argv) {

@@ -95,6 +95,8 @@ const option option_table[] = {
     {CHOICE, "device", AT(device), "cpu|cuda", "the processor, or an NVIDIA GPU [cpu]"},
     {CHOICE, "solver", AT(solver), "auto|fused|cusparse", "banded solver on a GPU [auto]"},
     {FLAG, "no-fuse", AT(no_fuse), "", "on a GPU, make the updates apart, through cuBLAS"},
+    {FLAG, "no-replay", AT(no_replay), "", "on a GPU, launch each kernel, and no graph",
+     .lasts = THIS_CALL_ONLY},
 
     {.name = "Results"},
     {TEXT, "output", AT(output), "FILE", ".npy or .csv: the final field; .h5: a time series"},

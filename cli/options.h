@@ -37,7 +37,7 @@ typedef struct { /* NOLINT(clang-analyzer-optin.performance.Padding): in the ord
 
     int64_t threads;
     const char *isa, *device, *solver;
-    bool no_fuse;
+    bool no_fuse, no_replay;
 
     const char *output, *log, *checkpoint, *restart, *config;
     double output_every;

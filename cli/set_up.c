@@ -63,10 +63,13 @@ static int fill_in_defaults(run *job) {
 static int choose_device(run *job) {
     const options *given = &job->given;
     if (strcmp(given->device, "cpu") == 0)
-        return given->solver || given->no_fuse
+        return given->solver || given->no_fuse || given->no_replay
                    ? complain(EXIT_WRONG_CALL, "--%s applies only with --device cuda",
-                              given->solver ? "solver" : "no-fuse")
+                              given->solver    ? "solver"
+                              : given->no_fuse ? "no-fuse"
+                                               : "no-replay")
                    : 0;
+    job->state->never_replays = given->no_replay;
     CHECK(check_model(state_use_gpu(job->state, job->rk)));
     imex_device_solver solver = IMEX_SOLVER_AUTO;
     if (given->solver && strcmp(given->solver, "auto") != 0)

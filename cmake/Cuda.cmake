@@ -5,7 +5,8 @@ set(cuda_backend_sources
   kernels/cuda/long_reach.cu kernels/cuda/pointwise.cu kernels/cuda/runtime.cu kernels/cuda/slabs.cu
   kernels/cuda/sparse.cu kernels/cuda/survey.cu kernels/cuda/tiles.cu kernels/cuda/upload.cu
   kernels/cuda/replay.cu kernels/cuda/window.cu spectral/cuda.cu)
-set(cuda_problem_sources problems/channel/device.cu problems/device.cu)
+set(cuda_problem_sources problems/channel/device.cu problems/channel/device_advection.cu
+  problems/channel/device_solve.cu problems/channel/device_sparse.cu problems/device.cu)
 
 # A module's tables are private, so it is loaded by a name that has the whole version.
 function(name_module target name)

@@ -11,7 +11,7 @@ endif()
 sources_in(problem_sources problems
   burgers fields fourier ks line reacting small state step_size stiff)
 sources_in(channel_sources problems/channel
-  advection cpu cpu_solve edges grid pipeline refine start statistics storage system values)
+  advection cpu cpu_loops cpu_solve edges grid pipeline refine start statistics storage system values)
 add_library(imexrk_problems STATIC ${problem_sources} ${channel_sources})
 target_link_libraries(imexrk_problems PUBLIC imexrk_world
                       PRIVATE imexrk_settings OpenMP::OpenMP_C ${CMAKE_DL_LIBS})
@@ -40,8 +40,8 @@ add_library(imexrk_timing STATIC cli/timing.c)
 target_link_libraries(imexrk_timing PUBLIC imexrk_problems imexrk_settings OpenMP::OpenMP_C)
 
 sources_in(command_sources cli
-  bench channel_family channel_records check_files config help json line_family memory messages
-  option_table options progress records restart run schemes set_up species step_size
+  bench channel_family channel_records check check_cases check_files config help json line_family
+  memory messages option_table options progress records restart run schemes set_up species step_size
   stiff_family summary)
 add_library(imexrk_commands STATIC ${command_sources})
 target_link_libraries(imexrk_commands PUBLIC imexrk_timing imexrk_problems imexrk_readers imexrk)
@@ -51,7 +51,7 @@ target_link_libraries(imexrk_program PRIVATE imexrk_commands)
 
 if(TARGET imexrk_cuda)
   add_library(imexrk_problems_cuda MODULE ${cuda_problem_sources})
-  target_link_libraries(imexrk_problems_cuda PRIVATE imexrk imexrk_settings CUDA::cusparse)
+  target_link_libraries(imexrk_problems_cuda PRIVATE imexrk imexrk_settings CUDA::cusparse CUDA::cufft)
   name_module(imexrk_problems_cuda imexrk_problems_cuda)
   add_dependencies(imexrk_program imexrk_problems_cuda)
 endif()

@@ -4,6 +4,7 @@
 #include "problems/launch.cuh"
 #include "problems/weno.h"
 
+#include <cstdio>
 #include <imexrk/cuda.cuh>
 #include <new>
 
@@ -51,10 +52,28 @@ const char *failure(cudaError_t error) {
     return error == cudaSuccess ? nullptr : cudaGetErrorString(error);
 }
 
-const char *choose_gpu(int rank_on_node) {
+const char *choose_gpu(int rank_on_node, void **stream) {
     int count = 0;
-    const cudaError_t error = cudaGetDeviceCount(&count);
-    return failure(error != cudaSuccess ? error : cudaSetDevice(rank_on_node % count));
+    cudaError_t error = cudaGetDeviceCount(&count);
+    if (error == cudaSuccess)
+        error = cudaSetDevice(rank_on_node % count);
+    if (error == cudaSuccess && !problem_stream)
+        error = cudaStreamCreateWithFlags(&problem_stream, cudaStreamNonBlocking);
+    *stream = problem_stream;
+    return failure(error);
+}
+
+const char *describe(gpu_facts *facts) {
+    int device = 0;
+    cudaDeviceProp properties = {};
+    cudaError_t error = cudaGetDevice(&device);
+    if (error == cudaSuccess)
+        error = cudaGetDeviceProperties(&properties, device);
+    facts->multiprocessors = properties.multiProcessorCount;
+    std::snprintf(facts->name, sizeof facts->name, "%.200s (sm_%d%d; built with CUDA %d.%d)",
+                  properties.name, properties.major, properties.minor, CUDART_VERSION / 1000,
+                  CUDART_VERSION % 1000 / 10);
+    return failure(error);
 }
 
 const char *memory_free(int64_t *bytes) {
@@ -73,11 +92,13 @@ void release(double *array) {
 }
 
 const char *copy(double *to, const double *from, int64_t values) {
-    return failure(copy_and_wait(to, from, values));
+    const cudaError_t error =
+        cudaMemcpyAsync(to, from, values * sizeof *to, cudaMemcpyDefault, problem_stream);
+    return failure(error != cudaSuccess ? error : cudaStreamSynchronize(problem_stream));
 }
 
 const char *clear(double *array, int64_t values) {
-    return failure(cudaMemsetAsync(array, 0, values * sizeof *array, nullptr));
+    return failure(cudaMemsetAsync(array, 0, values * sizeof *array, problem_stream));
 }
 
 __global__ void square_kernel(double *u, int64_t n) {
@@ -95,12 +116,15 @@ struct Entry {
 };
 
 const char *largest_magnitude(const double *u, int64_t n, double *slot, double *largest) {
-    return failure(find_largest(Entry{u}, n, slot, largest));
+    const char *fault = clear(slot, 1);
+    fault = fault ? fault : failure(raise_to_largest(Entry{u}, n, slot));
+    return fault ? fault : copy(largest, slot, 1);
 }
 
 } // namespace
 
 extern "C" IMEX_API const problem_kernels imexrk_problem_kernels = {choose_gpu,
+                                                                    describe,
                                                                     memory_free,
                                                                     allocate,
                                                                     release,

@@ -4,9 +4,16 @@
 
 #include "problems/model.h"
 
-/* Functions that can fail return NULL, or why they did. All work is on the default stream. */
+typedef struct {
+    char name[256];
+    int multiprocessors;
+} gpu_facts;
+
+/* Functions that can fail return NULL, or why they did. All work is on the stream that choose_gpu
+ * gives. */
 typedef struct problem_kernels {
-    const char *(*choose_gpu)(int rank_on_node);
+    const char *(*choose_gpu)(int rank_on_node, void **stream);
+    const char *(*describe)(gpu_facts *facts);
     const char *(*memory_free)(int64_t *bytes);
     const char *(*allocate)(double **array, int64_t values);
     void (*release)(double *array);

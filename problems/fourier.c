@@ -15,8 +15,9 @@ static bool transforms_on_gpu(const model *m) {
 }
 
 const char *fourier_plan(const model *m) {
-    const bool failed = imex_fft_set_device(m->fft, transforms_on_gpu(m) ? "cuda" : "cpu", NULL) ||
-                        imex_fft_plan(m->fft, 1, &m->n, &m->length, m->threads);
+    const bool failed =
+        imex_fft_set_device(m->fft, transforms_on_gpu(m) ? "cuda" : "cpu", m->state.stream) ||
+        imex_fft_plan(m->fft, 1, &m->n, &m->length, m->threads);
     return failed ? imex_fft_message(m->fft) : NULL;
 }
 

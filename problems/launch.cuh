@@ -1,4 +1,4 @@
-// How the problems' kernels are launched: on the default stream, each thread striding over indices.
+// How the problems' kernels are launched: on one stream, each thread striding over indices.
 #pragma once
 
 #include <cstdint>
@@ -7,7 +7,10 @@
 #ifndef IMEX_MOST_BLOCKS
 #define IMEX_MOST_BLOCKS 4096
 #endif
-constexpr int block_threads = 256, most_blocks = IMEX_MOST_BLOCKS;
+constexpr int block_threads = 256, warp_lanes = 32, most_blocks = IMEX_MOST_BLOCKS;
+
+// It is made when the GPU is chosen, and lasts as long as the process.
+inline cudaStream_t problem_stream = nullptr;
 
 __device__ inline int64_t first_index() {
     return static_cast<int64_t>(blockIdx.x) * block_threads + threadIdx.x;
@@ -19,36 +22,52 @@ __device__ inline int64_t index_stride() {
 
 template <class... Parameters, class... Arguments>
 cudaError_t launch(void (*kernel)(Parameters...), int64_t indices, const Arguments &...arguments) {
-    const int64_t blocks = indices / block_threads + 1;
+    const int64_t blocks = indices > 0 ? (indices + block_threads - 1) / block_threads : 1;
     cudaLaunchConfig_t config = {};
     config.gridDim = dim3(blocks < most_blocks ? static_cast<unsigned>(blocks) : most_blocks);
     config.blockDim = dim3(block_threads);
+    config.stream = problem_stream;
     return cudaLaunchKernelEx(&config, kernel, arguments...);
 }
 
-inline cudaError_t copy_and_wait(double *to, const double *from, int64_t values) {
-    const cudaError_t error = cudaMemcpy(to, from, values * sizeof *to, cudaMemcpyDefault);
-    return error != cudaSuccess ? error : cudaStreamSynchronize(nullptr);
+template <class Task, void (*formula)(const Task *, int64_t, int64_t)>
+__global__ void planes_kernel(const __grid_constant__ Task task, int64_t planes, int64_t entries) {
+    for (int64_t k = first_index(); k < planes * entries; k += index_stride())
+        formula(&task, k / entries, k % entries);
+}
+
+// Runs formula(task, p, i) for each entry i of each plane p.
+template <class Task, void (*formula)(const Task *, int64_t, int64_t)>
+int over_planes(const Task *task, int64_t planes, int64_t entries) {
+    return launch(planes_kernel<Task, formula>, planes * entries, *task, planes, entries);
+}
+
+// Gives every lane of a warp what `merge` makes of all their values.
+template <class Merge> __device__ double across_warp(double value, Merge merge) {
+    for (unsigned distance = warp_lanes / 2; distance > 0; distance /= 2)
+        value = merge(value, __shfl_sync(~0U, value,
+                                         static_cast<int>((threadIdx.x ^ distance) % warp_lanes)));
+    return value;
 }
 
 // Doubles that are not negative are ordered as their bits are, with NaN last.
 template <class Value>
 __global__ void largest_kernel(const __grid_constant__ Value value, int64_t count,
                                unsigned long long *largest) {
-    unsigned long long own = 0;
-    for (int64_t i = first_index(); i < count; i += index_stride()) {
-        const auto bits = static_cast<unsigned long long>(__double_as_longlong(fabs(value(i))));
-        own = bits > own ? bits : own;
-    }
-    atomicMax(largest, own);
+    const auto larger = [](double a, double b) {
+        return __double_as_longlong(a) > __double_as_longlong(b) ? a : b;
+    };
+    double own = 0;
+    for (int64_t i = first_index(); i < count; i += index_stride())
+        own = larger(own, __longlong_as_double(__double_as_longlong(value(i)) & INT64_MAX));
+    own = across_warp(own, larger);
+    if (threadIdx.x % warp_lanes == 0)
+        atomicMax(largest, static_cast<unsigned long long>(__double_as_longlong(own)));
 }
 
-// The largest |value(i)|, by way of `slot` on the device. Each thread takes many, to spare atomics.
+// Raises `slot`, on the device, to the largest |value(i)|. Each thread takes several.
 template <class Value>
-cudaError_t find_largest(const Value &value, int64_t count, double *slot, double *largest) {
-    cudaError_t error = cudaMemsetAsync(slot, 0, sizeof *slot, nullptr);
-    if (error == cudaSuccess)
-        error = launch(largest_kernel<Value>, count / 16, value, count,
-                       reinterpret_cast<unsigned long long *>(slot));
-    return error != cudaSuccess ? error : copy_and_wait(largest, slot, 1);
+cudaError_t raise_to_largest(const Value &value, int64_t count, double *slot) {
+    return launch(largest_kernel<Value>, count / 8, value, count,
+                  reinterpret_cast<unsigned long long *>(slot));
 }

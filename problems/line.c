@@ -57,7 +57,8 @@ static imex_status describe_modes(model *m, imex_integrator *rk) {
     m->marched_values = (int64_t)imex_ranks_wrapping_sum(state_ranks(&m->state), (uint64_t)values);
     const bool refused = imex_set_grid(rk, m->marched_values, 1, IMEX_WALLS) ||
                          state_distribute(&m->state, rk, own) || set_symbol(m, rk) ||
-                         imex_set_explicit_array(rk, fourier_advection, m);
+                         imex_set_explicit_array(rk, fourier_advection, m) ||
+                         state_allow_replay(&m->state, rk);
     return refused ? IMEX_BAD_ARGUMENT : IMEX_OK;
 }
 

@@ -7,11 +7,21 @@
 #include <string.h>
 
 const char *state_use_gpu(problem_state *state, imex_integrator *rk) {
-    if (imex_set_device(rk, "cuda", NULL) != IMEX_OK)
+    if (imex_set_device(rk, "cuda", NULL) ||
+        imex_set_device_replay(rk, state->never_replays ? IMEX_REPLAY_NEVER : IMEX_REPLAY_AUTO))
         return imex_message(rk);
     void *module = dlopen("libimexrk_problems_cuda.so." IMEX_VERSION, RTLD_NOW | RTLD_LOCAL);
     state->gpu = module ? dlsym(module, "imexrk_problem_kernels") : NULL;
-    return state->gpu ? state->gpu->choose_gpu(state_ranks(state)->own_on_node) : dlerror();
+    const char *failure =
+        state->gpu ? state->gpu->choose_gpu(state_ranks(state)->own_on_node, &state->stream)
+                   : dlerror();
+    return failure || imex_set_device(rk, "cuda", state->stream) == IMEX_OK ? failure
+                                                                            : imex_message(rk);
+}
+
+imex_status state_allow_replay(const problem_state *state, imex_integrator *rk) {
+    return state->gpu && !state->never_replays ? imex_set_device_replay(rk, IMEX_REPLAY_CALLBACKS)
+                                               : IMEX_OK;
 }
 
 imex_status state_distribute(const problem_state *state, imex_integrator *rk, imex_range slices) {

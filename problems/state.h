@@ -12,6 +12,8 @@ extern "C" {
 typedef struct {
     const imex_ranks *given_ranks;     /* NULL on one rank */
     const struct problem_kernels *gpu; /* NULL on the CPU */
+    void *stream;                      /* on which all the GPU's work is queued */
+    bool never_replays;                /* no step becomes a graph; set before state_use_gpu */
     int64_t values;                    /* how many values this rank marches */
     int64_t ghosts;                    /* more are allocated on each side */
     imex_range stored; /* its first so many, within the whole state as a checkpoint holds it */
@@ -28,6 +30,9 @@ static inline const imex_ranks *state_ranks(const problem_state *state) {
 
 /* Moves the state, not yet allocated, and the integrator to this rank's GPU. */
 const char *state_use_gpu(problem_state *state, imex_integrator *rk);
+
+/* For a problem whose callbacks queue the same work in every step. */
+imex_status state_allow_replay(const problem_state *state, imex_integrator *rk);
 
 /* Sets the sizes above, and the integrator's grid, for even ranges of these slices. */
 imex_status state_divide(problem_state *state, imex_integrator *rk, int64_t slices, int64_t width);

@@ -46,6 +46,9 @@ module imexrk_c
         enumerator :: IMEX_SOLVER_AUTO, IMEX_SOLVER_FUSED, IMEX_SOLVER_CUSPARSE
     end enum
     enum, bind(c)
+        enumerator :: IMEX_REPLAY_AUTO, IMEX_REPLAY_NEVER, IMEX_REPLAY_CALLBACKS
+    end enum
+    enum, bind(c)
         enumerator :: IMEX_RMS_NORM, IMEX_MAXIMUM_NORM
     end enum
     enum, bind(c)
@@ -320,6 +323,12 @@ module imexrk_c
             import
             type(c_ptr), value :: rk
             integer(c_int), value :: fused
+        end function
+
+        integer(c_int) function imex_set_device_replay(rk, replay) bind(c)
+            import
+            type(c_ptr), value :: rk
+            integer(c_int), value :: replay
         end function
 
         integer(c_int) function imex_set_device_slab(rk, values) bind(c)

@@ -69,6 +69,9 @@ imex_status imex_check_placement(const imex_system *system, const imex_placement
     REFUSE_UNLESS(placement->solver != IMEX_SOLVER_FUSED || !imex_solves_band(system) ||
                       imex_is_constant_line(system),
                   "the fused solver takes a single line of constant coefficients; use cuSPARSE");
+    REFUSE_UNLESS(placement->replay != IMEX_REPLAY_CALLBACKS || placement->stream,
+                  "IMEX_REPLAY_CALLBACKS needs a stream of your own in imex_set_device, as CUDA "
+                  "cannot capture the default one");
     return IMEX_OK;
 }
 

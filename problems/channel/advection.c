@@ -2,6 +2,7 @@
  * So the planes pass through a pipeline, a batch at a time, which runs one cell ahead of the output
  * and is begun anew only for a block that does not follow the last. */
 #include "problems/channel/advection.h"
+#include "problems/channel/cpu_loops.h"
 
 int channel_find_values(const channel *flow, const channel_worker *worker, channel_batch batch,
                         double *const values[COMPONENTS]) {
@@ -14,9 +15,8 @@ int channel_find_values(const channel *flow, const channel_worker *worker, chann
                                 worker->modes[ALONG_X] + skipped,
                                 worker->modes[ALONG_Y] + skipped,
                                 worker->modes[ALONG_Z] + skipped};
-    int failure = flow->kernels->velocities(&task, planes);
-    if (!failure && batch.as_divergence)
-        failure = flow->kernels->divergence(&task, planes);
+    int failure = 0;
+    channel_cpu_velocities(&task, planes, batch.as_divergence);
     for (int k = 0; k < COMPONENTS && !failure; k++)
         failure = (int)imex_fft_to_values(worker->fft, worker->modes[k], values[k]);
     return failure;
@@ -25,15 +25,13 @@ int channel_find_values(const channel *flow, const channel_worker *worker, chann
 /* The fluxes' modes, for planes [begin, end) of the latest batch. */
 static int find_fluxes(const channel *flow, const channel_worker *worker, int64_t begin,
                        int64_t end) {
-    const channel_kernels *kernels = flow->kernels;
-    const struct {
-        int (*kernel)(const flux_task *task, int64_t planes);
+    static const struct {
         int a, b;
-    } fluxes[FLUXES] = {[FLUX_UU] = {kernels->normal_flux, ALONG_X, ALONG_Y},
-                        [FLUX_WW] = {kernels->normal_flux, ALONG_Z, ALONG_Y},
-                        [FLUX_UW] = {kernels->shear_flux, ALONG_X, ALONG_Z},
-                        [FLUX_UV] = {kernels->face_flux, ALONG_X, ALONG_Y},
-                        [FLUX_WV] = {kernels->face_flux, ALONG_Z, ALONG_Y}};
+    } fluxes[FLUXES] = {[FLUX_UU] = {ALONG_X, ALONG_Y},
+                        [FLUX_WW] = {ALONG_Z, ALONG_Y},
+                        [FLUX_UW] = {ALONG_X, ALONG_Z},
+                        [FLUX_UV] = {ALONG_X, ALONG_Y},
+                        [FLUX_WV] = {ALONG_Z, ALONG_Y}};
     const int64_t plane = channel_plane_values(&flow->working);
     const int64_t place = worker->batches * flow->batch % channel_ring_planes(flow);
     stacked fields[COMPONENTS];
@@ -46,9 +44,9 @@ static int find_fluxes(const channel *flow, const channel_worker *worker, int64_
     for (int k = 0; k < FLUXES && !failure; k++) {
         const flux_task task = {flow->working, worker->next_cell + begin, fields[fluxes[k].a],
                                 fields[fluxes[k].b], worker->flux + begin * plane};
-        failure = fluxes[k].kernel(&task, end - begin) ||
-                  imex_fft_to_modes(worker->fft, worker->flux,
-                                    worker->ring[k] + 2 * place * flow->working.modes);
+        channel_cpu_flux(k, &task, end - begin);
+        failure = (int)imex_fft_to_modes(worker->fft, worker->flux,
+                                         worker->ring[k] + 2 * place * flow->working.modes);
     }
     return failure;
 }
@@ -86,11 +84,13 @@ int channel_advection(const imex_block *block, void *user) {
             return 1;
     tendency_task task = {.grid = flow->working,
                           .first = block->first,
+                          .ring_modes = flow->working.modes,
                           .ring_planes = ring_planes,
                           .ring_first = ((worker->batches - 1) * batch - 2) % ring_planes,
-                          .forcing = flow->holds_flow_rate ? 0 : 2 * flow->nu * flow->centreline,
+                          .forcing = channel_forcing(flow),
                           .out = block->out};
     for (int k = 0; k < FLUXES; k++)
         task.ring[k] = worker->ring[k];
-    return flow->kernels->tendency(&task, block->count) != 0;
+    channel_cpu_tendency(&task, block->count);
+    return 0;
 }

@@ -12,6 +12,7 @@ typedef struct {
     double centreline;    /* the laminar speed; it sets the flow rate or the pressure gradient */
     bool holds_flow_rate; /* if not, the pressure gradient is held */
     double cfl;           /* the CFL number that channel_limit_step aims at */
+    bool uses_cusparse;   /* on a GPU, instead of a thread for each line */
     int threads;          /* the most threads to use; 0 asks OpenMP */
 
     problem_state state;
@@ -25,8 +26,9 @@ typedef struct {
     double *pipeline,
         *messages; /* buffers of the solve across ranks; the messages are in host memory */
     int64_t strips_in_group;
-    void *solver;
-    double last_rate; /* the advection rate that channel_limit_step last found */
+    void *libraries;          /* a GPU's plans and handles */
+    int64_t scratch_of_plans; /* the values that those plans need, with their work areas */
+    double last_rate;         /* the advection rate that channel_limit_step last found */
 } channel;
 
 static inline const imex_ranks *channel_ranks(const channel *flow) {
@@ -36,6 +38,11 @@ static inline const imex_ranks *channel_ranks(const channel *flow) {
 /* The laminar flow's bulk velocity, which a fixed flow rate keeps. */
 static inline double channel_bulk_velocity(const channel *flow) {
     return 2 * flow->centreline / 3;
+}
+
+/* Minus the pressure gradient. A held flow rate finds its own, in each solve. */
+static inline double channel_forcing(const channel *flow) {
+    return flow->holds_flow_rate ? 0 : 2 * flow->nu * flow->centreline;
 }
 
 /* Slice j of the host's state, which may be a neighbour's once the edges are swapped. */

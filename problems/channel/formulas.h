@@ -78,15 +78,18 @@ FORMULA void mean_velocity_at(const velocity_task *task, int64_t p) {
     task->w[2 * p * task->grid.modes] = mean[1];
 }
 
-/* After both, replaces v by the divergence. */
+FORMULA pair divergence_of(const channel_grid *grid, int64_t i, pair u, pair dv_dy, pair w) {
+    return combine(1, times_i(combine(grid->kx[i], u, grid->kz[i], w)), 1, dv_dy);
+}
+
+/* After velocity_at and mean_velocity_at, replaces v by the divergence. */
 FORMULA void divergence_at(const velocity_task *task, int64_t p, int64_t i) {
     const channel_grid *grid = &task->grid;
     const int64_t at = p * grid->modes + i;
     const pair dv_dy =
         velocity_of(grid, task->slices + p * channel_width(grid), task->first + p, 0, i).dv_dy;
-    const pair along =
-        combine(grid->kx[i], load_pair(task->u, at), grid->kz[i], load_pair(task->w, at));
-    store_pair(task->v, at, combine(1, times_i(along), 1, dv_dy));
+    store_pair(task->v, at,
+               divergence_of(grid, i, load_pair(task->u, at), dv_dy, load_pair(task->w, at)));
 }
 
 /* Values in a batch of cells, and in the cell below the batch. v is on each cell's upper face. */
@@ -129,10 +132,15 @@ FORMULA void shear_flux_at(const flux_task *task, int64_t p, int64_t i) {
         here(task, task->a, p, i) * here(task, task->b, p, i);
 }
 
+/* a v on the face between two centres */
+FORMULA double face_flux(double a_below, double a_above, double v) {
+    return 0.5 * (a_below + a_above) * v;
+}
+
 /* a v on the lower face, where b is v */
 FORMULA void face_flux_at(const flux_task *task, int64_t p, int64_t i) {
-    task->out[p * channel_plane_values(&task->grid) + i] =
-        0.5 * (below(task, task->a, p, i) + here(task, task->a, p, i)) * below(task, task->b, p, i);
+    task->out[p * channel_plane_values(&task->grid) + i] = face_flux(
+        below(task, task->a, p, i), here(task, task->a, p, i), below(task, task->b, p, i));
 }
 
 enum { FLUX_UU, FLUX_WW, FLUX_UW, FLUX_UV, FLUX_WV, FLUXES };
@@ -142,6 +150,7 @@ typedef struct {
     channel_grid grid;
     int64_t first;
     const double *ring[FLUXES];
+    int64_t ring_modes;              /* in each of its planes */
     int64_t ring_planes, ring_first; /* ring_first is the place of cell first - 1 */
     double forcing;
     double *out;
@@ -151,7 +160,7 @@ FORMULA pair flux_mode(const tendency_task *task, int flux, int64_t p, int64_t i
     const int64_t place = task->ring_first + p + 1;
     return load_pair(
         task->ring[flux],
-        (place < task->ring_planes ? place : place - task->ring_planes) * task->grid.modes + i);
+        (place < task->ring_planes ? place : place - task->ring_planes) * task->ring_modes + i);
 }
 
 /* a uv + b wv */
@@ -167,24 +176,27 @@ FORMULA pair centre_fluxes(const tendency_task *task, double a, double b, double
 }
 
 /*   g_omega = kx kz (uu - ww) + (kz^2 - kx^2) uw - i D (kz uv - kx wv)
- *   g_v     = -G (kx^2 uu + kz^2 ww + 2 kx kz uw) + i (G D + k^2) (kx uv + kz wv) */
-FORMULA void tendency_at(const tendency_task *task, int64_t p, int64_t i) {
+ *   g_v     = -G (kx^2 uu + kz^2 ww + 2 kx kz uw) + i (G D + k^2) (kx uv + kz wv)
+ *
+ * Mode i lies at `in_ring` within a plane of the ring. */
+FORMULA void tendency_at(const tendency_task *task, int64_t p, int64_t i, int64_t in_ring) {
     const channel_grid *grid = &task->grid;
     const channel_row *row = &grid->rows[task->first + p];
     const double kx = grid->kx[i], kz = grid->kz[i], xx = kx * kx, zz = kz * kz, xz = kx * kz;
     const double inside = task->first + p > 0 ? 1 : 0;
-    const pair curl = combine(row->per_height, face_fluxes(task, kz, -kx, p + 1, i),
-                              -row->per_height, face_fluxes(task, kz, -kx, p, i));
-    const pair gradient = combine(row->per_gap, centre_fluxes(task, xx, zz, 2 * xz, p, i),
-                                  -row->per_gap, centre_fluxes(task, xx, zz, 2 * xz, p - 1, i));
-    const pair neighbours = combine(row->d2_faces[0], face_fluxes(task, kx, kz, p - 1, i),
-                                    row->d2_faces[2], face_fluxes(task, kx, kz, p + 1, i));
+    const pair curl = combine(row->per_height, face_fluxes(task, kz, -kx, p + 1, in_ring),
+                              -row->per_height, face_fluxes(task, kz, -kx, p, in_ring));
+    const pair gradient =
+        combine(row->per_gap, centre_fluxes(task, xx, zz, 2 * xz, p, in_ring), -row->per_gap,
+                centre_fluxes(task, xx, zz, 2 * xz, p - 1, in_ring));
+    const pair neighbours = combine(row->d2_faces[0], face_fluxes(task, kx, kz, p - 1, in_ring),
+                                    row->d2_faces[2], face_fluxes(task, kx, kz, p + 1, in_ring));
     const pair shear =
-        combine(1, neighbours, row->d2_faces[1] + xx + zz, face_fluxes(task, kx, kz, p, i));
+        combine(1, neighbours, row->d2_faces[1] + xx + zz, face_fluxes(task, kx, kz, p, in_ring));
     double *out = task->out + p * channel_width(grid);
     store_pair(out, i, combine(-inside, gradient, inside, times_i(shear)));
     store_pair(out, grid->modes + i,
-               combine(1, centre_fluxes(task, xz, -xz, zz - xx, p, i), -1, times_i(curl)));
+               combine(1, centre_fluxes(task, xz, -xz, zz - xx, p, in_ring), -1, times_i(curl)));
 }
 
 /* After tendency_at, for mode 0: U' = forcing - D uv, and W' = -D wv. */
@@ -283,22 +295,28 @@ FORMULA double size_at(const size_task *task, int64_t p, int64_t i) {
            across * fabs(task->v[at]);
 }
 
-/* Adds to U the response of the matrix to the uniform force that brings the bulk velocity to
- * `bulk`. The force is a Lagrange multiplier of each stage, so the scheme keeps its order; and as
- * each solve finds it anew, neither A nor g needs it. U lies `stride` apart, and `scratch` has room
- * for 2 ny values. */
-FORMULA void hold_flow_rate(const channel_grid *grid, channel_matrix matrix, double bulk,
-                            double *mean, int64_t stride, double *scratch) {
-    double *response = scratch, *upper = scratch + grid->ny, flow = 0, flow_of_response = 0;
+/* The mean flow that the matrix gives for a uniform force, in the first half of 2 ny values. */
+FORMULA void flow_rate_response(const channel_grid *grid, channel_matrix matrix, double *response) {
+    double *upper = response + grid->ny;
+    eliminated_row row = {0, 0, 0};
     for (int64_t j = 0; j < grid->ny; j++) {
-        const band_row band = centre_band(matrix, &grid->rows[j], 0);
-        const double scale =
-            1 / (j > 0 ? band.diagonal - band.below * upper[j - 1] : band.diagonal);
-        upper[j] = scale * band.above;
-        response[j] = scale * (j > 0 ? 1 - band.below * response[j - 1] : 1);
+        row = eliminate_three(centre_band(matrix, &grid->rows[j], 0), 1, row);
+        upper[j] = row.near;
+        response[j] = row.r;
     }
+    for (int64_t j = grid->ny - 2; j >= 0; j--)
+        response[j] = row.r = response[j] - upper[j] * row.r;
+}
+
+/* Adds to U the response to the uniform force that brings the bulk velocity to `bulk`. The force is
+ * a Lagrange multiplier of each stage, so the scheme keeps its order; and as each solve finds it
+ * anew, neither A nor g needs it. U lies `stride` apart, and `response` has room for 2 ny values.
+ */
+FORMULA void hold_flow_rate(const channel_grid *grid, channel_matrix matrix, double bulk,
+                            double *mean, int64_t stride, double *response) {
+    double flow = 0, flow_of_response = 0;
+    flow_rate_response(grid, matrix, response);
     for (int64_t j = grid->ny - 1; j >= 0; j--) {
-        response[j] -= j + 1 < grid->ny ? upper[j] * response[j + 1] : 0;
         flow += grid->rows[j].height * mean[j * stride];
         flow_of_response += grid->rows[j].height * response[j];
     }

@@ -2,7 +2,7 @@
 #ifndef IMEXRK_PROBLEMS_CHANNEL_PIPELINE_H
 #define IMEXRK_PROBLEMS_CHANNEL_PIPELINE_H
 
-#include "problems/channel/worker.h"
+#include "problems/channel/kernels.h"
 
 /* The room that the solve across ranks needs where the state is marched, and on the host. */
 int64_t channel_pipeline_values(const channel *flow);

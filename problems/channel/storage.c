@@ -1,7 +1,7 @@
 #include "problems/channel/storage.h"
 
+#include "problems/channel/kernels.h"
 #include "problems/channel/pipeline.h"
-#include "problems/channel/worker.h"
 #include "problems/device.h"
 
 #include <stdlib.h>
@@ -21,7 +21,11 @@ static double *arena_alloc(pool *from, int64_t values) {
     return start;
 }
 
-static void lay_out_worker(const channel *flow, pool *from, channel_worker *worker) {
+static int64_t solve_scratch(const channel *flow) {
+    return channel_ranks(flow)->count > 1 ? 1 : flow->kernels->solve_scratch(flow);
+}
+
+static void lay_out_cpu_worker(const channel *flow, pool *from, channel_worker *worker) {
     const int64_t modes = 2 * flow->grid.modes,
                   values = flow->batch * channel_plane_values(&flow->grid);
     for (int k = 0; k < COMPONENTS; k++) {
@@ -32,8 +36,18 @@ static void lay_out_worker(const channel *flow, pool *from, channel_worker *work
     worker->flux = arena_alloc(from, values);
     for (int k = 0; k < FLUXES; k++)
         worker->ring[k] = arena_alloc(from, channel_ring_planes(flow) * modes);
-    worker->solve_scratch = arena_alloc(
-        from, channel_ranks(flow)->count > 1 ? 1 : flow->kernels->solve_scratch(&flow->grid));
+    worker->solve_scratch = arena_alloc(from, solve_scratch(flow));
+}
+
+/* A solve and the transforms never run at once, so they take turns in one array. */
+static void lay_out_gpu_worker(const channel *flow, pool *from, channel_worker *worker) {
+    const int64_t transforms = flow->kernels->transform_scratch(flow), solves = solve_scratch(flow);
+    from->used += from->used % 32; /* cuFFT's work areas are aligned as cudaMalloc's are */
+    double *shared = arena_alloc(from, transforms > solves ? transforms : solves);
+    worker->solve_scratch = shared;
+    for (int k = 0; shared && k < COMPONENTS; k++)
+        worker->values[0][k] =
+            shared + k * channel_gpu_planes(flow) * channel_plane_values(&flow->grid);
 }
 
 /* The tables come first, if they need a copy on a GPU. */
@@ -41,8 +55,12 @@ static int64_t lay_out(const channel *flow, double *memory, double **pipeline) {
     pool from = {memory, 0};
     channel_worker measured;
     arena_alloc(&from, flow->state.gpu ? channel_table_values(&flow->grid) : 0);
-    for (int k = 0; k < flow->threads; k++)
-        lay_out_worker(flow, &from, memory ? &flow->workers[k] : &measured);
+    for (int k = 0; k < flow->threads; k++) {
+        channel_worker *worker = memory ? &flow->workers[k] : &measured;
+        (flow->state.gpu ? lay_out_gpu_worker : lay_out_cpu_worker)(flow, &from, worker);
+        worker->response = arena_alloc(&from, 2 * flow->shape.ny);
+        worker->largest = arena_alloc(&from, 1);
+    }
     *pipeline =
         arena_alloc(&from, channel_ranks(flow)->count > 1 ? channel_pipeline_values(flow) : 0);
     return from.used;
@@ -59,12 +77,12 @@ static int64_t host_values(const channel *flow) {
            (channel_ranks(flow)->count > 1 ? channel_pipeline_host_values(flow) : 0);
 }
 
-/* Until the plans are made, each is taken to hold a batch of values. */
+/* Until the CPU's plans are made, each is taken to hold a batch of values. */
 static int64_t working_bytes(const channel *flow) {
     const int64_t batch = flow->batch * channel_plane_values(&flow->grid);
     int64_t bytes = (working_values(flow) + (flow->state.gpu ? 2 * flow->state.ghosts : 0)) *
                     (int64_t)sizeof(double);
-    for (int k = 0; k < flow->threads; k++)
+    for (int k = 0; !flow->state.gpu && k < flow->threads; k++)
         bytes +=
             flow->workers ? imex_fft_bytes(flow->workers[k].fft) : batch * (int64_t)sizeof(double);
     return bytes;
@@ -80,23 +98,20 @@ int64_t channel_device_bytes(const channel *flow) {
     return flow->state.gpu ? working_bytes(flow) : 0;
 }
 
-/* The scratch starts as zeros, as the unused planes of a batch are transformed with the rest. */
+/* The CPU's scratch starts as zeros, as the unused planes of a batch are transformed with the rest.
+ */
 static const char *allocate_storage(channel *flow) {
     const problem_kernels *gpu = flow->state.gpu;
-    const int64_t values = working_values(flow);
     if (!gpu) {
-        flow->storage = imex_allocate(values);
+        flow->storage = imex_allocate(working_values(flow));
         if (flow->storage)
-            memset(flow->storage, 0, (size_t)values * sizeof(double));
+            memset(flow->storage, 0, (size_t)working_values(flow) * sizeof(double));
         return flow->storage ? NULL : "out of memory for the channel's scratch";
     }
-    const char *failure = gpu->allocate(&flow->storage, values);
-    failure = failure ? failure : gpu->clear(flow->storage, values);
-    failure = failure ? failure
-                      : gpu->copy(flow->storage, flow->tables, channel_table_values(&flow->grid));
-    return failure || channel_ranks(flow)->count > 1
-               ? failure
-               : flow->kernels->open(&flow->grid, flow->storage, &flow->solver);
+    const char *failure = flow->kernels->open(flow);
+    failure = failure ? failure : gpu->allocate(&flow->storage, working_values(flow));
+    return failure ? failure
+                   : gpu->copy(flow->storage, flow->tables, channel_table_values(&flow->grid));
 }
 
 const char *channel_prepare(channel *flow) {
@@ -113,10 +128,11 @@ const char *channel_prepare(channel *flow) {
     lay_out(flow, flow->storage, &flow->pipeline);
     flow->workers[0].plane = flow->tables + channel_table_values(&flow->grid);
     flow->messages = flow->workers[0].plane + (COMPONENTS + 1) * channel_plane_values(&flow->grid);
+    if (flow->state.gpu)
+        return flow->kernels->bind(flow);
     for (int k = 0; k < flow->threads; k++) {
         imex_fft *fft = flow->workers[k].fft = imex_fft_create();
-        if (imex_fft_set_device(fft, flow->state.gpu ? "cuda" : "cpu", NULL) ||
-            imex_fft_plan_planes(fft, flow->batch, flow->shape.nz, flow->shape.nx))
+        if (imex_fft_plan_planes(fft, flow->batch, flow->shape.nz, flow->shape.nx))
             return imex_fft_message(fft);
     }
     return NULL;
@@ -125,8 +141,8 @@ const char *channel_prepare(channel *flow) {
 void channel_release(channel *flow) {
     for (int k = 0; flow->workers && k < flow->threads; k++)
         imex_fft_destroy(flow->workers[k].fft);
-    if (flow->solver)
-        flow->kernels->close(flow->solver);
+    if (flow->libraries)
+        flow->kernels->close(flow);
     if (flow->state.gpu)
         flow->state.gpu->release(flow->storage);
     else
@@ -136,5 +152,5 @@ void channel_release(channel *flow) {
     free(flow->workers);
     flow->tables = flow->storage = NULL;
     flow->workers = NULL;
-    flow->solver = NULL;
+    flow->libraries = NULL;
 }

@@ -1,18 +1,15 @@
 #include "problems/channel/system.h"
 
-#include "problems/channel/advection.h"
+#include "problems/channel/kernels.h"
 #include "problems/channel/pipeline.h"
 #include "problems/channel/values.h"
-#include "problems/channel/worker.h"
 #include "problems/device.h"
 
 #include <omp.h>
 
 enum {
-    CPU_BATCH_POINTS = 1024,    /* smaller planes are transformed several at once */
-    GPU_BATCH_POINTS = 1 << 19, /* enough to fill a GPU */
-    THREAD_VALUES = 16384,      /* fewer do not repay a thread, */
-    THREAD_PLANES = 8           /* a thread needs this many, as it repeats three of a neighbour's */
+    THREAD_VALUES = 16384, /* fewer do not repay a thread */
+    THREAD_PLANES = 8      /* a thread needs this many, as it repeats three of a neighbour's */
 };
 
 static int multiply(const channel *flow, channel_matrix matrix, const imex_block *block) {
@@ -32,13 +29,14 @@ static int viscosity(const imex_block *block, void *user) {
 static int solve(double t, double gamma, double *u, void *user) {
     (void)t;
     const channel *flow = user;
-    const int64_t lines = 2 * flow->grid.modes, at_once = flow->kernels->lines_at_once(&flow->grid);
+    const int64_t lines = 2 * flow->grid.modes, at_once = flow->kernels->lines_at_once(flow);
     solve_task task = {flow->working,
                        {1, -gamma * flow->nu},
                        flow->planes,
                        .state = u,
                        .scratch = flow->workers[0].solve_scratch,
-                       .library = flow->solver};
+                       .response = flow->holds_flow_rate ? flow->workers[0].response : NULL,
+                       .libraries = flow->libraries};
     if (channel_ranks(flow)->count > 1)
         return channel_solve_across_ranks(flow, &task);
     int failure = 0;
@@ -59,17 +57,14 @@ static int64_t between_one_and(int64_t most, int64_t value) {
 }
 
 static void divide_work(channel *flow) {
-    const int64_t ny = flow->planes.count, plane = flow->shape.nx * flow->shape.nz;
+    const int64_t ny = flow->planes.count;
     const int64_t allowed = flow->state.gpu ? 1
                             : flow->threads ? flow->threads
                                             : omp_get_max_threads();
     flow->threads = (int)between_one_and(between_one_and(allowed, ny / THREAD_PLANES),
                                          flow->state.values / THREAD_VALUES);
     flow->strips_in_group = (int64_t)imex_ranks_largest(channel_ranks(flow), flow->threads);
-    /* A batch's scratch is about twelve times its planes, so it takes few of them. */
-    const int64_t most = between_one_and(ny, ny / (flow->state.gpu ? 32 : 8));
-    flow->batch =
-        between_one_and(most, (flow->state.gpu ? GPU_BATCH_POINTS : CPU_BATCH_POINTS) / plane);
+    flow->batch = flow->kernels->batch(flow);
 }
 
 imex_status channel_describe(channel *flow, imex_integrator *rk) {
@@ -83,12 +78,13 @@ imex_status channel_describe(channel *flow, imex_integrator *rk) {
     if (status != IMEX_OK)
         return status;
     divide_work(flow);
-    const bool refused = imex_set_threads(rk, flow->threads) ||
-                         imex_set_block_slices(rk, flow->batch) ||
-                         imex_set_matrix_blocks(rk, IMEX_MASS, CHANNEL_HALO, mass, flow) ||
-                         imex_set_matrix_blocks(rk, IMEX_STIFF, CHANNEL_HALO, viscosity, flow) ||
-                         imex_set_explicit_blocks(rk, CHANNEL_HALO, channel_advection, flow) ||
-                         imex_set_solver(rk, solve, flow);
+    const bool refused =
+        imex_set_threads(rk, flow->threads) || imex_set_block_slices(rk, flow->batch) ||
+        imex_set_matrix_blocks(rk, IMEX_MASS, CHANNEL_HALO, mass, flow) ||
+        imex_set_matrix_blocks(rk, IMEX_STIFF, CHANNEL_HALO, viscosity, flow) ||
+        imex_set_explicit_blocks(rk, CHANNEL_HALO, flow->kernels->advection, flow) ||
+        imex_set_solver(rk, solve, flow) ||
+        (!flow->uses_cusparse && state_allow_replay(&flow->state, rk));
     return refused ? IMEX_BAD_ARGUMENT : IMEX_OK;
 }
 

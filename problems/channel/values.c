@@ -1,8 +1,7 @@
 #include "problems/channel/values.h"
 
-#include "problems/channel/advection.h"
 #include "problems/channel/edges.h"
-#include "problems/channel/worker.h"
+#include "problems/channel/kernels.h"
 #include "problems/device.h"
 
 #include <omp.h>
@@ -14,27 +13,30 @@ static channel_batch batch_from(const channel *flow, int64_t first) {
                            left < flow->batch ? left : flow->batch, .upper = 0.5};
 }
 
+/* Each worker keeps its own largest, so that a GPU is waited for only once. */
 static const char *find_largest(const channel *flow, bool is_rate, double *largest) {
     const imex_range own = flow->planes;
-    int failure = channel_fetch_plane_above(flow) != NULL, not_a_number = 0;
-    double most = 0;
-    /* clang-format off */
-#pragma omp parallel for num_threads(flow->threads) if (flow->threads > 1) \
-    reduction(| : failure, not_a_number) reduction(max : most)
-    /* clang-format on */
+    const problem_kernels *gpu = flow->state.gpu;
+    int failure = channel_fetch_plane_above(flow) || (gpu && gpu->clear(flow->workers->largest, 1));
+    for (int k = 0; !gpu && k < flow->threads; k++)
+        *flow->workers[k].largest = 0;
+#pragma omp parallel for num_threads(flow->threads) if (flow->threads > 1) reduction(| : failure)
     for (int64_t first = own.first; first < own.first + own.count; first += flow->batch) {
         const channel_worker *worker = &flow->workers[omp_get_thread_num()];
-        double *const *values = worker->values[0], size = 0;
+        double *const *values = worker->values[0];
         const size_task task = {flow->working,   first,           values[ALONG_X],
                                 values[ALONG_Y], values[ALONG_Z], is_rate};
         channel_batch batch = batch_from(flow, first);
         batch.as_divergence = !is_rate;
-        failure |= channel_find_values(flow, worker, batch, values) ||
-                   flow->kernels->largest(&task, batch.end, worker->solve_scratch, &size);
-        not_a_number |= isnan(size);
-        most = fmax(most, size);
+        failure |= flow->kernels->find_values(flow, worker, batch, values) ||
+                   flow->kernels->raise_to_largest(&task, batch.end, worker->largest);
     }
-    *largest = imex_ranks_largest(channel_ranks(flow), not_a_number ? NAN : most);
+    double most = 0, found = 0;
+    for (int k = 0; k < flow->threads; k++) {
+        failure |= state_copy(&flow->state, &found, flow->workers[k].largest, 1) != NULL;
+        most = found > most || isnan(found) ? found : most;
+    }
+    *largest = imex_ranks_largest(channel_ranks(flow), most);
     return failure ? "the GPU failed while the velocity was transformed" : NULL;
 }
 
@@ -52,7 +54,8 @@ const double *channel_velocity_plane(const channel *flow, int64_t j) {
     const int64_t plane = channel_plane_values(grid);
     double *fetched = worker->plane + COMPONENTS * plane;
     const int64_t in_batch = (j - flow->planes.first) % flow->batch;
-    if (in_batch == 0 && channel_find_values(flow, worker, batch_from(flow, j), worker->values[0]))
+    if (in_batch == 0 &&
+        flow->kernels->find_values(flow, worker, batch_from(flow, j), worker->values[0]))
         return NULL;
     for (int k = 0; k < COMPONENTS; k++) {
         const double *values = worker->values[0][k] + in_batch * plane;

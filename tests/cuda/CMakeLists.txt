@@ -59,7 +59,8 @@ add_library(emulated_targets OBJECT targets.cpp)
 add_emulated_sources(emulated_targets tests/cuda/functor.cu)
 target_link_libraries(emulated_targets PUBLIC cuda_emulation test_support)
 
-add_executable(emulated_tests program_test.cpp emulated_test.cpp)
+add_executable(emulated_tests program_test.cpp emulated_test.cpp emulated_runtime_test.cpp)
+add_emulated_sources(emulated_tests tests/cuda/racing.cu)
 target_link_libraries(emulated_tests PRIVATE backend_tests emulated_targets test_support test_program)
 target_compile_definitions(emulated_tests PRIVATE EXAMPLE="$<TARGET_FILE:emulated_example>"
                            WATCHES_ACCESSES=${watches_accesses})

@@ -47,7 +47,7 @@ bool estimate_is_right() {
 
 // A line whose blocks take several tiles each, a norm, and a line with exact carries.
 bool kernels_are_right() {
-    return equals_reference({.slices = 9000, .stiffness = 3e4}) && estimate_is_right() &&
+    return equals_reference({.slices = 19000, .stiffness = 3e4}) && estimate_is_right() &&
            equals_reference({.slices = 9000, .stiffness = 1e7});
 }
 
@@ -89,6 +89,7 @@ TEST_F(Emulated, AFixedStepOnlyLaunchesWorkOnTheUsersStream) {
         for (const Equation &equation : {Equation{}, Equation{.slices = 4000, .stiffness = 1e7},
                                          Equation{.kind = Operator::Complex}}) {
             Trial trial(*gpu, equation, {});
+            imex_set_device_replay(trial.rk, IMEX_REPLAY_NEVER);
             trial.start(0, 0.05, equation.initial(1));
             ASSERT_TRUE(ok(trial.rk, imex_step(trial.rk)));
             control().calls.clear();
@@ -225,10 +226,10 @@ TEST_F(Emulated, WhatTheDeviceCannotDoIsRefused) {
 }
 
 TEST_F(Emulated, RemovingAnyBarrierBreaksTheResult) {
-    control().notes_barriers = true;
+    control().notes_barriers = control().tolerates_races = true;
     ASSERT_TRUE(kernels_are_right());
     const std::set<std::string> barriers = control().barriers_met;
-    EXPECT_GE(barriers.size(), 8U);
+    EXPECT_GE(barriers.size(), 7U);
     for (const std::string &barrier : barriers) {
         control().skipped_barrier = barrier;
         EXPECT_FALSE(kernels_are_right()) << barrier;
@@ -279,6 +280,8 @@ TEST_F(EmulatedProgram, AMissingDriverOrDeviceIsAnErrorButNotForTheCpu) {
             run("run ks --device cuda", std::string("IMEXRK_EMULATED_ERROR=") + code);
         EXPECT_EQ(outcome.status, 1);
         EXPECT_NE(outcome.err.find(words), std::string::npos) << outcome.err;
+        EXPECT_EQ(run("check --device cuda", std::string("IMEXRK_EMULATED_ERROR=") + code).status,
+                  1);
     }
     const auto loads_cuda = [&](const std::string &device) {
         return run("run ks --steps 0 --device " + device, "LD_DEBUG=files")

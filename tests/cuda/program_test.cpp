@@ -65,8 +65,30 @@ TEST_F(ProgramOnGpu, ARestartGivesTheSameBitsAndCanMoveToTheCpu) {
 TEST_F(ProgramOnGpu, TheChannelGivesTheResultOfTheCpu) {
     for (const std::string run :
          {"--nx 6 --ny 67 --nz 4 --dt 0.02", "--nx 8 --ny 5 --nz 1 --scheme cb4 --re-tau 20",
-          "--nx 7 --ny 8 --nz 5  --rtol 1e-4", "--nx 36 --ny 4 --nz 36 --scheme cb2"})
-        EXPECT_LT(gap("channel --noise 0.2 --steps 2 " + run), 1e-11) << run;
+          "--nx 7 --ny 8 --nz 5  --rtol 1e-4", "--nx 36 --ny 4 --nz 36 --scheme cb2",
+          "--nx 4 --ny 261 --nz 1 --dt 0.001"})
+        for (const std::string way : {"", "--solver cusparse"})
+            EXPECT_LT(gap("channel --noise 0.2 --steps 3 " + run, way), 1e-11) << run << way;
+}
+
+// A batch's unused planes once grew from step to step, until their round-off reached the others.
+TEST_F(ProgramOnGpu, TheChannelStaysRightWithPartOfABatchUnused) {
+    const std::string flow = "channel --noise 0.2 --nx 12 --ny 67 --nz 12 --dt 0.01 --steps 4";
+    EXPECT_LT(gap(flow), 1e-12);
+    EXPECT_TRUE(result(flow + " --device cuda") == result(flow + " --device cuda --no-replay"));
+}
+
+TEST_F(ProgramOnGpu, TheChannelFitsIn24BytesAPoint) {
+    for (const std::string grid : {"--nx 256 --ny 256 --nz 256", "--nx 96 --ny 257 --nz 96"})
+        EXPECT_LE(run("run channel --device cuda --dry-run --json " + grid)
+                      .number("device_bytes_per_point"),
+                  24);
+}
+
+TEST_F(ProgramOnGpu, TheCheckPasses) {
+    const Outcome outcome = run("check --device cuda --n 8192");
+    EXPECT_EQ(outcome.status, 0) << outcome.out << outcome.err;
+    EXPECT_NE(outcome.out.find("All 20 routes agree"), std::string::npos);
 }
 
 TEST_F(ProgramOnGpu, TheChannelLogsRestartsAndRefines) {

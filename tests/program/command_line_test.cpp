@@ -106,3 +106,11 @@ TEST_F(CommandLine, OutputGoesThroughALink) {
     EXPECT_TRUE(std::filesystem::is_symlink("link.npy"));
     EXPECT_GT(contents("target.npy").size(), 8192U);
 }
+
+TEST_F(CommandLine, TheCheckPassesOnTheCpu) {
+    const Outcome outcome = run("check --n 40000");
+    EXPECT_EQ(outcome.status, 0) << outcome.out << outcome.err;
+    EXPECT_NE(outcome.out.find("All 17 routes agree"), std::string::npos);
+    EXPECT_TRUE(refuses("check --steps 3", "--steps"));
+    EXPECT_TRUE(refuses("check --n 1e12", "not enough memory", 1));
+}
