@@ -5,7 +5,7 @@ PREFIX ?= /usr/local
 MAKEFLAGS += --no-print-directory
 
 .PHONY: all demo test install package test-packages test-cluster test-aarch64 lint sanitize fuzz clean
-.PHONY: bench bench-gpu bench-huge bench-peers bench-ranks papers
+.PHONY: bench bench-gpu bench-huge bench-peers bench-ranks gpu-counts papers test-emulation
 
 # A first `make demo` leaves out what it does not need. The next other target puts that back.
 LEFT_OUT = MPI FORTRAN $(if $(shell nvidia-smi -L 2>/dev/null | grep '^GPU'),,CUDA)
@@ -67,6 +67,11 @@ test-cluster: all
 	    --output-on-failure --no-tests=error -L mpi -LE cuda -E 'Examples|WideLapack'
 	tests/cluster/slurm build build-mpich
 
+# Plants bugs in a copy of the CUDA code, one at a time. The emulated tests must catch each.
+test-emulation:
+	@scripts/install-dependencies build test
+	python3 -B tests/cuda/planted_bugs.py
+
 # The library's tests, cross-compiled and run under qemu. The longest are left out.
 test-aarch64:
 	@scripts/install-dependencies build aarch64
@@ -107,6 +112,16 @@ bench-ranks: all
 bench-huge: all
 	cmake --build build -j $(JOBS) --target bench_huge
 	build/bench/bench_huge
+
+# What the GPU's kernels cost, by counting. It needs nvcc and an x86-64 processor, but no GPU.
+gpu-counts:
+	@scripts/install-dependencies build test lint
+	$(call configure,-DIMEXRK_TESTS=ON)
+	cmake --build build -j $(JOBS) --target imexrk_program cuda_emulation
+	command -v nvdisasm || { "$$(scripts/find-python ensurepip)" -m venv build/cuda-tools && \
+	    build/cuda-tools/bin/pip install --quiet 'nvidia-cuda-nvdisasm==13.*'; }
+	PATH="$$PATH:$$(echo $(CURDIR)/build/cuda-tools/lib/*/site-packages/nvidia/cu13/bin)" \
+	    python3 -B bench/gpu_counts.py build
 
 bench-gpu: all
 	cmake --build build -j $(JOBS) --target bench_gpu

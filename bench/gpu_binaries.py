@@ -29,7 +29,7 @@ def occupancy(registers: int, shared_bytes: int) -> float:
 
 def short_name(demangled: str) -> str:
     """Without namespaces, the result's type, or any parameters."""
-    name = re.sub(r"\(anonymous namespace\)::|imex::detail::|_INTERNAL_\w+::|^void |&", "", demangled)
+    name = re.sub(r"\(anonymous namespace\)::|imex::detail::|gpu_channel::|_INTERNAL_\w+::|^void |&", "", demangled)
     name = re.sub(r"\w+_task, |\(\w+\)(?=\d)", "", name)
     name = re.sub(r"(?<=[\w>])\([^()]*(\([^()]*\)[^()]*)*\)", "", name)
     return re.sub(r"[()]|void | (?=>)", "", name)

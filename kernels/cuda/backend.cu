@@ -179,14 +179,6 @@ bool fuses(const void *context, const imex_factors *factors) {
            tiles_can_solve(gpu, *factors, g ? g->halo : 0);
 }
 
-imex_status upload_walls(const Gpu &gpu, const imex_walls &walls) {
-    const int64_t bytes = walls.depth * gpu.grid().width * sizeof(imex_value);
-    if (bytes == 0)
-        return IMEX_OK;
-    IMEX_TRY(upload(gpu, gpu.walls.below, walls.below, bytes));
-    return upload(gpu, gpu.walls.above, walls.above, bytes);
-}
-
 imex_status dispatch(const Gpu &gpu, const Pass &pass) {
     if (imex_pass_reads_neighbours(&pass))
         IMEX_TRY(upload_walls(gpu, pass.walls));

@@ -19,7 +19,6 @@ extern "C" {
 
 namespace imex::detail {
 
-constexpr int longest_margin = 512; // beyond it, tiles get exact carries instead
 constexpr int64_t longest_head = 1 << 17;
 
 // What the fused solver keeps on the device of one set of factors, besides their first rows.

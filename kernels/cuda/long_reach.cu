@@ -66,7 +66,8 @@ __global__ void __launch_bounds__(threads, resident_stage_blocks)
     const TileCarries none = {};
     for (int64_t tile = blockIdx.x; tile < tiles; tile += gridDim.x) {
         const Rows rows = rows_of(stage.line, tile);
-        load_tile(stage, rows.first, rows.size);
+        load_window(stage, rows.first, rows.size, shared().beyond());
+        __syncthreads();
         keep(solve_rows(stage.line, rows, &none), &offsets[tile].forward, &offsets[tile].backward);
     }
 }
@@ -143,10 +144,8 @@ imex_status find_carries(const Gpu &gpu, const Slot &slot, const Stage &stage) {
         IMEX_TRY(gpu.run(probe_kernel, kinds.tiles - kinds.repeats, Stage::shared_bytes, slot.line,
                          kinds, slot.tile_matrices));
     slot.has_tile_matrices = true;
-    Stage source_alone = stage;
-    source_alone.early_base = nullptr;
-    IMEX_TRY(gpu.run(offsets_kernel, imex_min(most_blocks, kinds.tiles), Stage::shared_bytes,
-                     source_alone, kinds.tiles, gpu.tile_carries));
+    IMEX_TRY(gpu.run(offsets_kernel, imex_min(most_blocks, kinds.tiles), Stage::shared_bytes, stage,
+                     kinds.tiles, gpu.tile_carries));
     return gpu.run(resolve_kernel, 1, sizeof(Shared), stage, kinds, slot.tile_matrices,
                    gpu.tile_carries);
 }

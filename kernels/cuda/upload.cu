@@ -27,6 +27,24 @@ imex_status upload(const Gpu &gpu, void *to, const void *from, int64_t bytes) {
     return is_staged ? IMEX_OK : wait_for_stream(gpu, doing);
 }
 
+imex_status upload_walls(const Gpu &gpu, const imex_walls &walls) {
+    const char *doing = "copying the walls";
+    const int64_t bytes = walls.depth * gpu.grid().width * sizeof(imex_value);
+    if (bytes == 0)
+        return IMEX_OK;
+    cudaPointerAttributes where = {};
+    if (gpu.grid().width > 1)
+        IMEX_TRY(check(gpu.report, cudaPointerGetAttributes(&where, walls.below), doing));
+    const auto copy = [&](imex_value *to, const imex_value *from) {
+        return where.type != cudaMemoryTypeDevice
+                   ? upload(gpu, to, from, bytes)
+                   : check(gpu.report,
+                           cudaMemcpyAsync(to, from, bytes, cudaMemcpyDefault, gpu.stream), doing);
+    };
+    IMEX_TRY(copy(gpu.walls.below, walls.below));
+    return copy(gpu.walls.above, walls.above);
+}
+
 imex_status wait_for_stream(const Gpu &gpu, const char *doing) {
     IMEX_TRY(check(gpu.report, cudaStreamSynchronize(gpu.stream), doing));
     gpu.staging.used = 0;

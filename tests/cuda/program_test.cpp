@@ -79,10 +79,13 @@ TEST_F(ProgramOnGpu, TheChannelStaysRightWithPartOfABatchUnused) {
 }
 
 TEST_F(ProgramOnGpu, TheChannelFitsIn24BytesAPoint) {
-    for (const std::string grid : {"--nx 256 --ny 256 --nz 256", "--nx 96 --ny 257 --nz 96"})
-        EXPECT_LE(run("run channel --device cuda --dry-run --json " + grid)
-                      .number("device_bytes_per_point"),
-                  24);
+    for (const auto &[side, ny] : {std::pair{256, 256}, {96, 257}}) {
+        const std::string across = std::to_string(side),
+                          grid =
+                              "--nx " + across + " --nz " + across + " --ny " + std::to_string(ny);
+        EXPECT_LE(run("run channel --device cuda --dry-run --json " + grid).number("device_bytes"),
+                  24.0 * side * side * ny);
+    }
 }
 
 TEST_F(ProgramOnGpu, TheCheckPasses) {

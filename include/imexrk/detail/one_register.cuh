@@ -125,16 +125,7 @@ __global__ void __launch_bounds__(threads, 2)
     imex_value *x = step.local(0);
     for (int64_t begin = step.range_begin(); begin < step.range_end(); begin += step.tile) {
         const int count = step.tile_count(begin);
-        OwnValues own;
-#pragma unroll
-        for (int j = 0; j < rows_per_thread; j++) {
-            const int k = j * threads + thread_index();
-            own.of[j] = k < count + 2 * step.margin ? *step.in_window(begin, k) : 0;
-        }
-#pragma unroll
-        for (int j = 0; j < rows_per_thread; j++)
-            if (const int k = j * threads + thread_index(); k < step.window())
-                x[k] = own.of[j];
+        load_window(step, begin, count, x);
         __syncthreads();
         for (int k = thread_index(); k < step.margin; k += threads) // keeps the next tile's margin
             step.near_edge()[k] = x[count + k];

@@ -10,6 +10,8 @@
 
 namespace imex::detail {
 
+constexpr int longest_margin = 512; // beyond it, tiles get exact carries instead
+
 // How a line is cut into ranges and tiles.
 struct Partition {
     bool is_one_register; // the launch is a OneRegisterStep if so, and a Stage if not
@@ -36,15 +38,6 @@ struct Partition {
     }
     __device__ imex_value *near_edge() const { return edges + int64_t{2} * margin * blockIdx.x; }
     __device__ imex_value *far_edge() const { return near_edge() + margin; }
-
-    // Where value k of a tile's window lies, as it was before the pass. The tile starts at `begin`.
-    // Unless the edges were saved, the window must lie within the grid.
-    __device__ const imex_value *in_window(int64_t begin, int k) const {
-        const int64_t i = begin - margin + k;
-        return edges && k < margin         ? near_edge() + k
-               : edges && i >= range_end() ? far_edge() + (i - range_end())
-                                           : source + i;
-    }
 };
 
 struct Stage : Partition {
@@ -92,52 +85,84 @@ __device__ inline double band_product(const imex_band &band, const imex_grid &gr
 }
 
 // Values t, t + threads, ... of a window belong to thread t, so that all global accesses coalesce.
-struct OwnValues {
-    imex_value of[rows_per_thread];
+// These are its values of a saved edge, which fills [begin, beyond) of the window.
+struct OwnEdge {
+    static constexpr int most = longest_margin / threads;
+    int first, end;
+    imex_value of[most] = {};
 
-    // Indices stay constant, and so the values in registers, if a loop shifts them down as it goes.
-    template <int by> __device__ void shift() {
+    __device__ OwnEdge(const imex_value *edge, int begin, int beyond)
+        : first(begin + ((thread_index() - begin) & (threads - 1))), end(beyond) {
 #pragma unroll
-        for (int j = by; j < rows_per_thread; j++)
-            of[j - by] = of[j];
+        for (int j = 0; j < most; j++)
+            if (first + j * threads < end)
+                of[j] = edge[first - begin + j * threads];
+    }
+    __device__ void store(imex_value *window) const {
+#pragma unroll
+        for (int j = 0; j < most; j++)
+            if (first + j * threads < end)
+                window[first + j * threads] = of[j];
     }
 };
 
-// Puts the source's window in shared memory, and returns the early base. All the loads are in
-// flight before the first store, so that a tile waits for the memory once.
-__device__ inline OwnValues load_tile(const Stage &stage, int64_t begin, int count) {
-    const int size = count + 2 * stage.margin;
-    const int64_t first = begin - stage.margin;
-    // What lies beyond the grid is rare and costly, so at its ends the margins are read apart.
-    const bool overhangs = !stage.edges && (first < 0 || first + size > stage.grid.slices);
-    const int least = overhangs ? stage.margin : 0,
-              most = (overhangs ? stage.margin + count : size) - 1;
-    OwnValues source, base;
-#pragma unroll
-    for (int j = 0; j < rows_per_thread; j++) {
-        const int k = j * threads + thread_index();
-        const bool is_own = k >= stage.margin && k < stage.margin + count;
-        source.of[j] = k >= least && k <= most ? *stage.in_window(begin, k) : 0;
-        base.of[j] = is_own && stage.early_base ? stage.early_base[first + k] : 0;
-    }
+// Fills a tile's window with the source as it was before the pass. All the loads are in flight
+// before the first store, so that a tile waits for the memory once. Other threads may read the
+// window after a barrier.
+__device__ inline void load_window(const Partition &cut, int64_t begin, int count,
+                                   imex_value *window) {
+    const int size = count + 2 * cut.margin;
+    const int64_t first = begin - cut.margin,
+                  limit = (cut.edges ? cut.range_end() : cut.grid.slices) - first;
+    // Values [least, most) come from the source itself.
+    const int least = cut.edges ? cut.margin : first < 0 ? static_cast<int>(-first) : 0;
+    const int most = limit < size ? static_cast<int>(limit) : size;
+    const imex_value *source = cut.source + first + thread_index();
+    imex_value own[rows_per_thread] = {};
 #pragma unroll
     for (int j = 0; j < rows_per_thread; j++)
-        shared().beyond()[j * threads + thread_index()] = source.of[j];
+        if (j * threads >= least - thread_index() && j * threads < most - thread_index())
+            own[j] = source[j * threads];
+    const OwnEdge near(cut.near_edge(), 0, cut.edges ? least : 0),
+        far(cut.far_edge(), most, cut.edges ? size : 0);
+#pragma unroll
+    for (int j = 0; j < rows_per_thread; j++)
+        if (const int k = j * threads + thread_index(); k < size)
+            window[k] = own[j];
+    near.store(window);
+    far.store(window);
 #pragma unroll 1
-    for (int k = thread_index(); overhangs && k < size; k += threads)
-        if (k < least || k > most)
-            shared().beyond()[k] = stage.on_line(first + k);
-    __syncthreads();
-    return base;
+    for (int k = thread_index(); !cut.edges && most - least < size && k < size; k += threads)
+        if (k < least || k >= most)
+            window[k] = cut.on_line(first + k);
+}
+
+// The solve has no registers to spare for a tile's base, so that waits in the L2 cache.
+__device__ inline void prefetch([[maybe_unused]] const imex_value *tile,
+                                [[maybe_unused]] int count) {
+#ifdef __CUDA_ARCH__
+    constexpr int sector = 32 / sizeof(imex_value);
+#pragma unroll
+    for (int k = 0; k < window_size; k += sector * threads)
+        if (k + sector * thread_index() < count)
+            asm volatile("prefetch.global.L2 [%0];" ::"l"(
+                __cvta_generic_to_global(tile + k + sector * thread_index())));
+#endif
 }
 
 template <class G>
 __device__ void update_tile(const Stage &stage, const G &g, double t, int64_t begin, int count,
-                            OwnValues base, Findings &findings) {
+                            Findings &findings) {
     constexpr int unrolled = 3;
     const imex_value *source = shared().beyond(), *y = stage.solves ? shared().solution() : source;
 #pragma unroll 1
     for (int first = thread_index(); first < stage.margin + count; first += unrolled * threads) {
+        imex_value base[unrolled] = {};
+#pragma unroll
+        for (int j = 0; j < unrolled; j++)
+            if (const int k = first + j * threads;
+                stage.early_base && k >= stage.margin && k < stage.margin + count)
+                base[j] = stage.early_base[begin - stage.margin + k];
 #pragma unroll
         for (int j = 0; j < unrolled; j++) {
             const int k = first + j * threads;
@@ -147,11 +172,10 @@ __device__ void update_tile(const Stage &stage, const G &g, double t, int64_t be
             const double f = stage.recovers_f   ? y[k] - source[k]
                              : stage.multiplies ? band_product(stage.band, stage.grid, i, y + k)
                                                 : 0;
-            const Fetched known = stage.early_base ? Fetched{stage.early_base, base.of[j]}
+            const Fetched known = stage.early_base ? Fetched{stage.early_base, base[j]}
                                                    : Fetched{stage.source, source[k]};
             stage.updates.make(findings, i, y[k], f, g(t, stage.grid.origin + i, y + k), known);
         }
-        base.shift<unrolled>();
     }
 }
 
@@ -171,14 +195,17 @@ __global__ void __launch_bounds__(threads, resident_stage_blocks)
     Findings findings;
     for (int64_t begin = stage.range_begin(); begin < stage.range_end(); begin += stage.tile) {
         const int count = stage.tile_count(begin);
-        const OwnValues base = load_tile(stage, begin, count);
+        if (stage.early_base)
+            prefetch(stage.early_base + begin, count);
+        load_window(stage, begin, count, shared().beyond());
+        __syncthreads();
         // Keeps the next tile's margin. The thread that writes a value is the one that reads it.
         if (stage.edges && begin + count < stage.range_end())
             for (int k = thread_index(); k < stage.margin; k += threads)
                 stage.near_edge()[k] = shared().beyond()[count + k];
         if (stage.solves)
             solve_tile(stage, begin, count);
-        update_tile(stage, g, stage.replayed_t ? *stage.replayed_t : stage.t, begin, count, base,
+        update_tile(stage, g, stage.replayed_t ? *stage.replayed_t : stage.t, begin, count,
                     findings);
         if (!stage.solves)
             __syncthreads();
