@@ -107,9 +107,9 @@ __device__ void resolve(const Stage &stage, Kinds kinds, const TileMatrices *mat
     Map own = identity();
     for (int64_t place = begin; place < end; place++)
         own = compose(own, map_of(tile_at(place)));
-    const Map earlier_lanes = scan_maps<forward>(own);
+    compose_warps<forward>(own, false);
     Carry carry = own_carry<forward>(
-        earlier_lanes, stage.grid.periodic ? fixed_point<forward>() : wall_carry<forward>(stage));
+        own, false, stage.grid.periodic ? fixed_point<forward>() : wall_carry<forward>(stage));
     for (int64_t place = begin; place < end; place++) {
         const int64_t tile = tile_at(place);
         const Map map = map_of(tile);

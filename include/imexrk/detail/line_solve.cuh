@@ -97,28 +97,30 @@ __device__ Carry substitute_settled(const Recurrence &along, double (&rows)[rows
     return carry;
 }
 
-// Returns the map of the earlier lanes of this warp. Those of whole warps are left in warp_maps.
-template <bool forward> __device__ Map scan_maps(Map own) {
+// Leaves the map of each whole warp in warp_maps. A warp that `is_idle` has only identities.
+template <bool forward> __device__ void compose_warps(Map own, bool is_idle) {
     const Place<forward> place;
 #pragma unroll 1
-    for (int distance = 1; distance < lanes; distance *= 2) {
-        const Map before = place.from(own, place.lane - distance);
-        if (place.lane >= distance)
-            own = compose(before, own);
-    }
-    if (place.lane == lanes - 1)
+    for (int distance = 1; !is_idle && distance < lanes; distance *= 2)
+        own = compose(own, place.from(own, place.lane + distance));
+    if (place.lane == 0)
         shared().warp_maps[forward][place.warp] = own;
-    const Map earlier = place.from(own, place.lane - 1);
     __syncthreads();
-    return place.lane > 0 ? earlier : identity();
 }
 
-// After scan_maps, the carry that enters this thread's rows.
-template <bool forward> __device__ Carry own_carry(const Map &earlier_lanes, Carry carry) {
+// After compose_warps, the carry that enters this thread's rows. It is handed from lane to lane, as
+// a product of maps loses digits where the factors grow, as a skew band's do next to a wall.
+template <bool forward> __device__ Carry own_carry(const Map &own, bool is_idle, Carry carry) {
+    const Place<forward> place;
 #pragma unroll 1
-    for (int warp = 0; warp < Place<forward>().warp; warp++)
+    for (int warp = 0; warp < place.warp; warp++)
         carry = apply(shared().warp_maps[forward][warp], carry);
-    return apply(earlier_lanes, carry);
+#pragma unroll 1
+    for (int lane = 0; !is_idle && lane < lanes - 1; lane++) {
+        const Carry handed = place.from(apply(own, carry), lane);
+        carry = place.lane > lane ? handed : carry;
+    }
+    return carry;
 }
 
 // Rows [first, first + size) of a line. `in` and `out` may be the same.
@@ -160,7 +162,9 @@ __device__ Carry substitute_varying(const Line &line, const Rows &rows, Carry in
                 advance(own.linear.per_slope, 0, near, far)},
                advance(own.offset, in, near, far)};
     });
-    Carry carry = own_carry<forward>(scan_maps<forward>(own), incoming);
+    const bool is_idle = thread_index() / lanes * lanes * rows_per_thread >= rows.size;
+    compose_warps<forward>(own, is_idle);
+    Carry carry = own_carry<forward>(own, is_idle, incoming);
     for_own_rows<forward>(line, rows, [&](int k, double in, double near, double far) {
         carry = advance(carry, in, near, far);
         rows.out[k] = carry.value;
