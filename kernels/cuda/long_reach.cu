@@ -108,8 +108,9 @@ __device__ void resolve(const Stage &stage, Kinds kinds, const TileMatrices *mat
     for (int64_t place = begin; place < end; place++)
         own = compose(own, map_of(tile_at(place)));
     compose_warps<forward>(own, false);
-    Carry carry = own_carry<forward>(
-        own, false, stage.grid.periodic ? fixed_point<forward>() : wall_carry<forward>(stage));
+    const Carry incoming =
+        stage.grid.periodic ? fixed_point<forward>() : wall_carry<forward>(stage);
+    Carry carry = own_carry<forward>(false, incoming, [&](Carry in) { return apply(own, in); });
     for (int64_t place = begin; place < end; place++) {
         const int64_t tile = tile_at(place);
         const Map map = map_of(tile);

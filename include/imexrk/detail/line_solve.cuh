@@ -108,16 +108,17 @@ template <bool forward> __device__ void compose_warps(Map own, bool is_idle) {
     __syncthreads();
 }
 
-// After compose_warps, the carry that enters this thread's rows. It is handed from lane to lane, as
-// a product of maps loses digits where the factors grow, as a skew band's do next to a wall.
-template <bool forward> __device__ Carry own_carry(const Map &own, bool is_idle, Carry carry) {
+// After compose_warps, the carry that enters this thread's rows. It is handed from lane to lane,
+// and `through` gives what this thread's rows make of it.
+template <bool forward, class Through>
+__device__ Carry own_carry(bool is_idle, Carry carry, Through through) {
     const Place<forward> place;
 #pragma unroll 1
     for (int warp = 0; warp < place.warp; warp++)
         carry = apply(shared().warp_maps[forward][warp], carry);
 #pragma unroll 1
     for (int lane = 0; !is_idle && lane < lanes - 1; lane++) {
-        const Carry handed = place.from(apply(own, carry), lane);
+        const Carry handed = place.from(place.lane == lane ? through(carry) : carry, lane);
         carry = place.lane > lane ? handed : carry;
     }
     return carry;
@@ -164,7 +165,17 @@ __device__ Carry substitute_varying(const Line &line, const Rows &rows, Carry in
     });
     const bool is_idle = thread_index() / lanes * lanes * rows_per_thread >= rows.size;
     compose_warps<forward>(own, is_idle);
-    Carry carry = own_carry<forward>(own, is_idle, incoming);
+    // A skew band's first factors are huge, and their map loses digits that the recurrence keeps.
+    const int64_t first = rows.first + thread_index() * rows_per_thread;
+    const bool follows_wall = forward && first > -rows_per_thread && first < 2 * rows_per_thread;
+    Carry carry = own_carry<forward>(is_idle, incoming, [&](Carry leaving) {
+        if (!follows_wall)
+            return apply(own, leaving);
+        for_own_rows<forward>(line, rows, [&](int, double in, double near, double far) {
+            leaving = advance(leaving, in, near, far);
+        });
+        return leaving;
+    });
     for_own_rows<forward>(line, rows, [&](int k, double in, double near, double far) {
         carry = advance(carry, in, near, far);
         rows.out[k] = carry.value;
