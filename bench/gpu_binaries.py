@@ -21,7 +21,7 @@ class Kernel:
 
 
 def occupancy(registers: int, shared_bytes: int) -> float:
-    """Of a multiprocessor's warps. It gives out registers by 8 a thread, and shared bytes by 128."""
+    """A multiprocessor gives out registers by 8 a thread, and shared bytes by 128."""
     by_registers = REGISTER_FILE // (32 * BLOCK_WARPS * 8 * math.ceil(registers / 8))
     by_shared = SHARED_BYTES // (128 * math.ceil(shared_bytes / 128) + SHARED_RESERVE)
     return min(MOST_WARPS, BLOCK_WARPS * min(by_registers, by_shared)) / MOST_WARPS
@@ -29,7 +29,11 @@ def occupancy(registers: int, shared_bytes: int) -> float:
 
 def short_name(demangled: str) -> str:
     """Without namespaces, the result's type, or any parameters."""
-    name = re.sub(r"\(anonymous namespace\)::|imex::detail::|gpu_channel::|_INTERNAL_\w+::|^void |&", "", demangled)
+    name = re.sub(
+        r"\(anonymous namespace\)::|imex::detail::|gpu_channel::|_INTERNAL_\w+::|^void |&",
+        "",
+        demangled,
+    )
     name = re.sub(r"\w+_task, |\(\w+\)(?=\d)", "", name)
     name = re.sub(r"(?<=[\w>])\([^()]*(\([^()]*\)[^()]*)*\)", "", name)
     return re.sub(r"[()]|void | (?=>)", "", name)

@@ -21,7 +21,7 @@ typedef enum {
 typedef struct {
     const char *name;
     check_system system;
-    int64_t smaller_by; /* than the grid that fills the device; 0 means 1 */
+    int smaller_by;     /* than the grid that fills the device; 0 means 1 */
     const char *scheme; /* NULL for cb3c */
     int registers;
     double tolerance, cfl;   /* 0 for a fixed step */

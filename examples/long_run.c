@@ -41,7 +41,7 @@ static int march(imex_integrator *rk, imex_files *files, double *u, double t_end
             imex_files_log(files, &(double){front_of(u)}) ||
             (t % 10 == 0 && imex_files_checkpoint(files, u)))
             return 1;
-    return imex_files_close(files, 1);
+    return imex_files_close(files, 1) != IMEX_OK;
 }
 
 int main(int argc, char **argv) {

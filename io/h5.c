@@ -61,7 +61,7 @@ static bool read_varying_text(hid_t attribute, hid_t type, char *text, size_t ro
     char *held = NULL;
     const bool fits = H5Aread(attribute, type, &held) >= 0 && held && strlen(held) < room;
     if (fits)
-        memcpy(text, held, strlen(held));
+        memcpy(text, held, strlen(held) + 1);
     H5free_memory(held);
     return fits;
 }

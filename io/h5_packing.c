@@ -104,11 +104,11 @@ bool h5_unpack(const h5_packing *packing, double *numbers, int64_t first, int64_
             if (stored == packing->missing[k])
                 return io_fail(error,
                                "the value at index %lld is missing: it holds the fill value %g",
-                               (long long)(first + i), stored);
+                               (long long)first + i, stored);
         if (stored < packing->least || stored > packing->most)
             return io_fail(
                 error, "the value at index %lld counts as missing: %g is outside the valid_range",
-                (long long)(first + i), stored);
+                (long long)first + i, stored);
         numbers[i] = is_packed ? stored * packing->scale + packing->offset : stored;
     }
     return true;

@@ -76,7 +76,7 @@ static herr_t consider(hid_t file, const char *path, const H5L_info_t *link, voi
     const bool is_octaves = has_attribute(file, group, "OCTAVE_NEW_FORMAT");
     if (link->type != H5L_TYPE_HARD || !strncmp(path, "#refs#", 6) ||
         !strncmp(path, "#subsystem#", 11) || has_attribute(file, group, "MATLAB_sparse") ||
-        (is_octaves && strcmp(path_base(path), OCTAVE_VALUE + 1) != 0))
+        (is_octaves && strcmp(path_base(path), &OCTAVE_VALUE[1]) != 0))
         return 0;
     const char *name = path_base(is_octaves ? group : path);
     h5_scope scope = h5_begin();

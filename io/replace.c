@@ -103,8 +103,8 @@ void replacement_discard(replacement *file) {
 }
 
 bool can_replace(const char *path, io_error *error) {
-    replacement trial;
-    if (!replacement_open(&trial, path, error))
+    replacement trial = {0};
+    if (!replacement_open(&trial, path, error) || !trial.stream)
         return false;
     replacement_discard(&trial);
     return true;

@@ -24,7 +24,6 @@ typedef struct {
     imex_system system; /* this rank's part of the system, unless the route wants the whole */
     imex_grid part;
     const imex_tableau *scheme;
-    bool g_is_implicit;
     imex_recipe recipe;
     imex_report *report;
 
@@ -36,9 +35,10 @@ typedef struct {
     void *operations_context;
 
     const struct imex_route *route;
-    int route_number; /* by which ranks compare their routes */
     void *route_state;
     struct imex_newton *newton; /* NULL unless the route solves stages apart from their passes */
+    int route_number;           /* by which ranks compare their routes */
+    bool g_is_implicit;
 
     /* What the route's plan asks for. */
     bool has_spare;
@@ -47,10 +47,10 @@ typedef struct {
     int route_registers;     /* registers that the route lays out itself */
 
     imex_value *registers[IMEX_REGISTER_NUMBERS];
-    bool has_saved;
     imex_value *saved; /* the state before the step */
     imex_walls walls;
     imex_tolerance tolerance;
+    bool has_saved;
     bool has_components;       /* some component has a tolerance or a sign of its own */
     bool clips;                /* some component must not be negative */
     double *device_components; /* a copy of the components' own choices, on a GPU */

@@ -65,7 +65,9 @@ def pids_of(pid):
     if Path(f"/proc/{pid}/comm").read_text() == "imexrk\n":
         return [pid]
     lists = Path(f"/proc/{pid}/task").glob("*/children")
-    return [rank for path in lists for child in path.read_text().split() for rank in pids_of(int(child))]
+    return [
+        rank for path in lists for child in path.read_text().split() for rank in pids_of(int(child))
+    ]
 
 
 class Answers(InFolder):

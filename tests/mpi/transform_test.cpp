@@ -9,7 +9,7 @@ using SharedFft = std::unique_ptr<imex_fft, decltype(&imex_fft_destroy)>;
 
 void expect_derivative(MPI_Comm comm, int64_t n) {
     const SharedFft fft(imex_fft_create(), imex_fft_destroy);
-    const double length = 3, k = 2 * M_PI / length, high = k * static_cast<double>(n / 2 - 1);
+    const double length = 3, k = 2 * M_PI / length, high = k * (static_cast<double>(n) / 2 - 1);
     imex_fft_part part = {};
     ASSERT_EQ(imex_mpi_fft_distribute(fft.get(), comm, 1, &n, &part), IMEX_OK)
         << imex_fft_message(fft.get());

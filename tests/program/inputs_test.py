@@ -43,7 +43,9 @@ class Inputs(InFolder):
             {"dtype": "f8", "add_offset": -7.0},
         ):
             with self.subTest(encoding):
-                xarray.Dataset({"u": ("x", U)}, {"x": X}).to_netcdf("a.nc", encoding={"u": encoding})
+                xarray.Dataset({"u": ("x", U)}, {"x": X}).to_netcdf(
+                    "a.nc", encoding={"u": encoding}
+                )
                 np.testing.assert_allclose(read("a.nc"), xarray.load_dataset("a.nc").u, rtol=3e-7)
 
     def test_unsigned_bytes_in_a_signed_type(self):

@@ -247,8 +247,9 @@ void atomicMax(unsigned long long *address, unsigned long long value) {
 }
 
 cudaError_t cudaDeviceGetAttribute(int *value, cudaDeviceAttr attribute, int /*device*/) {
-    *value = attribute == cudaDevAttrMultiProcessorCount            ? 1
-             : attribute == cudaDevAttrMaxSharedMemoryPerBlockOptin ? most_shared_bytes
-                                                                    : most_shared_bytes + 1024;
+    const int reserved = attribute == cudaDevAttrMaxSharedMemoryPerMultiprocessor ? 1024 : 0;
+    *value = attribute == cudaDevAttrMultiProcessorCount
+                 ? 1
+                 : static_cast<int>(most_shared_bytes) + reserved;
     return cudaSuccess;
 }

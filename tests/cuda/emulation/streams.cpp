@@ -71,7 +71,7 @@ void run_streams(std::set<cudaStream_t> awaited) {
     own_device = callers_device;
 }
 
-cudaError_t outcome(const char *call) {
+cudaError_t status_of(const char *call) {
     return refuses(call) ? cudaErrorUnknown : cudaSuccess;
 }
 
@@ -144,7 +144,7 @@ cudaError_t cudaStreamDestroy(cudaStream_t stream) {
 
 cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
     wait_for(stream);
-    return outcome(__func__);
+    return status_of(__func__);
 }
 
 cudaError_t cudaStreamIsCapturing(cudaStream_t stream, cudaStreamCaptureStatus *status) {
