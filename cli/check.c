@@ -72,6 +72,7 @@ static int survey_device(imex_integrator *rk, int64_t asked_points, test_bed *be
     bed->points = asked_points != UNSET ? asked_points
                   : bed->on_gpu         ? filling_points(gpu.multiprocessors)
                                         : 1 << 23;
+    bed->points = bed->points > FEWEST_POINTS ? bed->points : FEWEST_POINTS;
     if (bed->points > memory_available(imex_one_rank()) / MOST_ARRAYS / (int64_t)sizeof(double))
         return complain(EXIT_FAILED_RUN,
                         "not enough memory for %d arrays of %lld points; give a smaller --n",
@@ -160,12 +161,12 @@ static bool check_one(const check_case *chosen, const test_bed *bed) {
         printf(" | | | | | FAILED: %s |\n", failure);
     } else {
         const double seconds = found.seconds_a_step / (double)found.values;
-        char of_copy[16] = "";
+        char of_copy[16] = "-";
         if (least_traffic(chosen) > 0)
             snprintf(of_copy, sizeof of_copy, "%.1f%%",
                      100.0 * sizeof(double) * least_traffic(chosen) / seconds /
                          bed->copy_bandwidth);
-        printf(" %9lld | %8.1e | %7.0e | %10.4g | %7s | %-6s |\n", (long long)found.values,
+        printf(" %9lld | %8.1e | %7.0e | %10.3f | %7s | %-6s |\n", (long long)found.values,
                found.distance, allowed, 1e9 * seconds, of_copy, agrees ? "ok" : "WRONG");
     }
     fflush(stdout);

@@ -42,6 +42,9 @@ typedef struct {
     int64_t length, pitch, rows;
 } imex_copy_task;
 
+/* How a step is queued: pass by pass, or the same into a graph, or by that graph alone. */
+typedef enum { IMEX_LAUNCHED, IMEX_CAPTURED, IMEX_REPLAYED } imex_queueing;
+
 /* A back end with its own memory, whose work is queued and done later. */
 typedef struct {
     /* Finds the number of the GPU that holds the state. */
@@ -59,9 +62,10 @@ typedef struct {
     imex_status (*poll)(void *context, bool wait);
     /* Between any two memories, after all queued work. It waits. */
     imex_status (*copy)(void *context, imex_copy_task task);
-    /* Before a step's list of passes. Unless the step `is_replayed`, the passes are then made, and
+    /* Before a step's list of passes. Unless the step is replayed, the passes are then made, and
      * their status goes through end_step. */
-    imex_status (*begin_step)(void *context, const imex_pass *passes, int count, bool *is_replayed);
+    imex_status (*begin_step)(void *context, const imex_pass *passes, int count,
+                              imex_queueing *how);
     imex_status (*end_step)(void *context, imex_status status);
 } imex_device;
 

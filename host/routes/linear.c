@@ -44,9 +44,12 @@ static imex_status take_step(imex_stepper *stepper, const imex_recipe *recipe, i
     imex_list_linear_step(stepper, recipe, step, sums, list);
     if (!device || stepper->team)
         return imex_run_pass_list(stepper, list, stepper->registers);
-    bool is_replayed = false;
-    IMEX_TRY(device->begin_step(stepper->context, list->passes, list->count, &is_replayed));
-    if (!is_replayed)
+    imex_queueing how = IMEX_LAUNCHED;
+    IMEX_TRY(device->begin_step(stepper->context, list->passes, list->count, &how));
+    /* A graph would keep these times for ever. As NaN, a callback's use of them shows at once. */
+    for (int k = 0; how == IMEX_CAPTURED && k < list->count; k++)
+        list->passes[k].f.t = list->passes[k].g.t = NAN;
+    if (how != IMEX_REPLAYED)
         return device->end_step(stepper->context,
                                 imex_run_pass_list(stepper, list, stepper->registers));
     for (int k = 0; k < list->count; k++)

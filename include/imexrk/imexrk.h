@@ -263,7 +263,7 @@ IMEX_API imex_status imex_set_device_fusion(imex_integrator *rk, int fused);
  * on a small grid, if the step has no host callback. With IMEX_REPLAY_CALLBACKS you promise that
  * yours only queue work on the stream, which must not be NULL, and that the work is the same in
  * every step of one size: it depends neither on t nor on host data that change. They are then not
- * called for a replayed step. */
+ * called for a replayed step, and get NaN for t in the step that is captured. */
 typedef enum { IMEX_REPLAY_AUTO, IMEX_REPLAY_NEVER, IMEX_REPLAY_CALLBACKS } imex_replay;
 IMEX_API imex_status imex_set_device_replay(imex_integrator *rk, imex_replay replay);
 

@@ -154,7 +154,12 @@ imex_status poll(void *context, bool wait) {
     if (!wait && static_cast<volatile imex_interval *>(gpu.alarm)->number == 0)
         return IMEX_OK;
     IMEX_TRY(wait_for_stream(gpu, "waiting for the steps"));
-    return gpu.alarm->number == 0 ? IMEX_OK : imex_not_finite(gpu.report, *gpu.alarm);
+    if (gpu.alarm->number == 0)
+        return IMEX_OK;
+    imex_not_finite(gpu.report, *gpu.alarm);
+    if (gpu.replay.graph && gpu.replay.has_callbacks)
+        imex_append(gpu.report, "; or a replayed callback uses t, which is NaN for it");
+    return IMEX_NOT_FINITE;
 }
 
 imex_status copy(void *context, imex_copy_task task) {

@@ -75,7 +75,7 @@ struct StepTimes {
 };
 
 struct Replay {
-    bool is_allowed, is_capturing;
+    bool is_allowed, is_capturing, has_callbacks;
     const imex_pass *passes; // the list that is being captured
     uint64_t latest_step;    // a hash of all of it but its times
     StepTimes *times;        // in device memory

@@ -103,13 +103,14 @@ void lay_out_replay(Gpu &gpu, const imex_layout &layout) {
     gpu.replay.is_allowed =
         (choice == IMEX_REPLAY_CALLBACKS || (choice == IMEX_REPLAY_AUTO && is_worth_it)) &&
         !system.walls && !gpu.unfused && gpu.sparse.capacity == 0;
+    gpu.replay.has_callbacks = calls_back;
     gpu.replay.times = static_cast<StepTimes *>(imex_arena_alloc(layout.grid, sizeof(StepTimes)));
 }
 
-imex_status begin_step(void *context, const imex_pass *passes, int count, bool *is_replayed) {
+imex_status begin_step(void *context, const imex_pass *passes, int count, imex_queueing *how) {
     Gpu &gpu = *static_cast<Gpu *>(context);
     Replay &replay = gpu.replay;
-    *is_replayed = false;
+    *how = IMEX_LAUNCHED;
     if (!can_replay(gpu, passes, count))
         return IMEX_OK;
     if (const uint64_t step = hash_of(gpu, passes, count); step != replay.latest_step) {
@@ -118,8 +119,8 @@ imex_status begin_step(void *context, const imex_pass *passes, int count, bool *
         return IMEX_OK;
     }
     IMEX_TRY(set_times(gpu, passes, count));
-    *is_replayed = replay.graph != nullptr;
-    return *is_replayed ? check_graph(gpu, cudaGraphLaunch(replay.graph, gpu.stream))
+    *how = replay.graph ? IMEX_REPLAYED : IMEX_CAPTURED;
+    return replay.graph ? check_graph(gpu, cudaGraphLaunch(replay.graph, gpu.stream))
                         : begin_capture(gpu, passes);
 }
 

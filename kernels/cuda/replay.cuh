@@ -9,7 +9,7 @@ namespace imex::detail {
 void lay_out_replay(Gpu &gpu, const imex_layout &layout);
 
 // The two calls of imex_device round a step.
-imex_status begin_step(void *context, const imex_pass *passes, int count, bool *is_replayed);
+imex_status begin_step(void *context, const imex_pass *passes, int count, imex_queueing *how);
 imex_status end_step(void *context, imex_status status);
 
 // Where a pass that is being captured finds the time of its g; otherwise null.

@@ -96,6 +96,15 @@ TEST(Replay, CallbacksAndWallsAreNotReplayedUnasked) {
                       "a stream of your own"));
 }
 
+TEST(Replay, AUseOfTimeInAReplayedCallbackIsNotSilent) {
+    const Equation equation = {.width = 3,
+                               .kind = Operator::Real}; // whose g is not fused, and uses t
+    Trial trial(fused_gpu, equation, {});
+    imex_set_device_replay(trial.rk, IMEX_REPLAY_CALLBACKS);
+    trial.start(0, 0.05, equation.initial(1));
+    EXPECT_TRUE(fails(trial.rk, imex_advance(trial.rk, 0.5), IMEX_NOT_FINITE, "callback uses t"));
+}
+
 TEST(Replay, AStepWithinTheUsersOwnCaptureIsLaunchedPlainly) {
     Trial trial(fused_gpu, {}, {});
     trial.start(0, 0.05, trial.equation.initial(1));
