@@ -40,7 +40,7 @@ test:
 	@scripts/install-dependencies build mpi fortran test
 	$(call configure,-DIMEXRK_TESTS=ON)
 	cmake --build build -j $(JOBS)
-	ctest --test-dir build -j $(JOBS) --output-on-failure --no-tests=error $(if $(SKIP),-E '$(SKIP)')
+	ctest --test-dir build -j $(JOBS) --output-on-failure --no-tests=error --timeout 600 $(if $(SKIP),-E '$(SKIP)')
 
 install: all
 	cmake --install build --prefix "$(PREFIX)"

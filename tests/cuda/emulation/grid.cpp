@@ -71,6 +71,7 @@ std::minstd_rand shuffler(1);
 [[gnu::noinline]] void switch_to(Jump &to, Jump &from) {
     if (__builtin_setjmp(from.data()) == 0)
         jump(to);
+    asm volatile("" ::: "memory"); // other threads have run, which the compiler cannot see
 }
 
 void run_for_ever() {
