@@ -68,10 +68,15 @@ std::minstd_rand shuffler(1);
     __builtin_longjmp(to.data(), 1);
 }
 
-[[gnu::noinline]] void switch_to(Jump &to, Jump &from) {
+// Other threads run within it. If GCC looked inside, callers would keep values in any register that
+// it does not itself use.
+#if __has_attribute(noipa)
+[[gnu::noipa]]
+#endif
+[[gnu::noinline]] void
+switch_to(Jump &to, Jump &from) {
     if (__builtin_setjmp(from.data()) == 0)
         jump(to);
-    asm volatile("" ::: "memory"); // other threads have run, which the compiler cannot see
 }
 
 void run_for_ever() {
