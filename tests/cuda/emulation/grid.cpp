@@ -38,7 +38,7 @@ using Jump = std::array<void *, 5>;
 
 struct Thread {
     Jump resume;
-    bool created, has_stored;
+    bool created, runs_on;
     enum { READY, AT_SHUFFLE, AT_BARRIER, DONE } state;
     int barrier_line;
     unsigned shuffles;
@@ -129,11 +129,13 @@ bool run_warp(unsigned warp) {
     }
 }
 
+// Half of the warps are held up at their first store, and the others run ahead.
 void run_to_barrier(unsigned size) {
+    const auto runs_ahead = shuffler();
     for (unsigned thread = 0; thread < size; thread++) {
         threads[thread].state = Thread::READY;
         threads[thread].shuffles = 0;
-        threads[thread].has_stored = false;
+        threads[thread].runs_on = (runs_ahead >> thread / lanes & 1) != 0;
     }
     for (std::vector<unsigned> warps = shuffled(size / lanes); !warps.empty();)
         std::erase_if(warps, run_warp);
@@ -197,7 +199,7 @@ void barrier(const char *file, int line) {
 }
 
 void before_global_store() {
-    if (!std::exchange(threads[threadIdx.x].has_stored, true) || shuffler() % 64 == 0)
+    if (!std::exchange(threads[threadIdx.x].runs_on, true) || shuffler() % 64 == 0)
         yield(Thread::READY);
 }
 
