@@ -24,9 +24,9 @@ typedef struct {
     int smaller_by;     /* than the grid that fills the device; 0 means 1 */
     const char *scheme; /* NULL for cb3c */
     int registers;
+    imex_device_solver solver;
     double tolerance, cfl;   /* 0 for a fixed step */
     double allowed_distance; /* 0 for round-off alone */
-    imex_device_solver solver;
     bool unfused, never_replays;
     enum { ON_EITHER, ON_CPU, ON_GPU } where;
 } check_case;
