@@ -10,7 +10,7 @@
 #include <stdio.h>
 #include <string.h>
 
-/* The third step of a fixed size is the first that a GPU replays. */
+/* A GPU launches the first fixed step, captures the second, and replays the third. */
 enum { COMPARED_STEPS = 3, FEWEST_POINTS = 512, MOST_ARRAYS = 8 };
 static const double round_off = 1e-11, timed_seconds = 0.1;
 

@@ -30,9 +30,6 @@ inline long long __double_as_longlong(double value) {
 inline double __longlong_as_double(long long value) {
     return std::bit_cast<double>(value);
 }
-inline int __double2hiint(double value) {
-    return static_cast<int>(std::bit_cast<long long>(value) >> 32);
-}
 
 // The mask must name the whole warp. A shuffle orders no memory.
 double __shfl_sync(unsigned mask, double value, int lane);
@@ -76,7 +73,7 @@ enum cudaStreamCaptureMode { cudaStreamCaptureModeThreadLocal = 1 };
 enum cudaStreamCaptureStatus { cudaStreamCaptureStatusNone, cudaStreamCaptureStatusActive };
 enum cudaFuncAttribute { cudaFuncAttributeMaxDynamicSharedMemorySize = 8 };
 enum cudaMemoryType { cudaMemoryTypeUnregistered = 0, cudaMemoryTypeDevice = 2 };
-constexpr unsigned cudaHostAllocMapped = 2, cudaStreamDefault = 0, cudaStreamNonBlocking = 1;
+constexpr unsigned cudaHostAllocMapped = 2, cudaStreamNonBlocking = 1;
 
 using cudaStream_t = struct CUstream_st *;
 using cudaGraph_t = struct CUgraph_st *;
