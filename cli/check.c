@@ -109,7 +109,7 @@ static double distance_between(const problem_state *found, const problem_state *
     return gap / size;
 }
 
-static const char *time_steps(const check_run *run, double *seconds_a_step) {
+static const char *time_briefly(const check_run *run, double *seconds_a_step) {
     enum { MOST_STEPS = 256 };
     const char *failure = NULL;
     double seconds = 0;
@@ -137,17 +137,7 @@ static const char *compare(check_run *tuned, check_run *reference, const check_c
         return failure;
     found->values = tuned->state->values;
     found->distance = distance_between(tuned->state, reference->state);
-    return time_steps(tuned, &found->seconds_a_step);
-}
-
-/* The fewest registers that a step of cb3c or cb4 can read and write; 0 where that is not the cost.
- */
-static int least_traffic(const check_case *chosen) {
-    if (chosen->registers == 1)
-        return 2;
-    if (chosen->system == REACTING_FLOW || (chosen->scheme && strcmp(chosen->scheme, "cb4") != 0))
-        return 0;
-    return chosen->scheme ? 30 : 13;
+    return time_briefly(tuned, &found->seconds_a_step);
 }
 
 static bool check_one(const check_case *chosen, const test_bed *bed) {
@@ -162,9 +152,9 @@ static bool check_one(const check_case *chosen, const test_bed *bed) {
     } else {
         const double seconds = found.seconds_a_step / (double)found.values;
         char of_copy[16] = "-";
-        if (least_traffic(chosen) > 0)
+        if (chosen->least_traffic > 0)
             snprintf(of_copy, sizeof of_copy, "%.1f%%",
-                     100.0 * sizeof(double) * least_traffic(chosen) / seconds /
+                     100.0 * sizeof(double) * chosen->least_traffic / seconds /
                          bed->copy_bandwidth);
         printf(" %9lld | %8.1e | %7.0e | %10.3f | %7s | %-6s |\n", (long long)found.values,
                found.distance, allowed, 1e9 * seconds, of_copy, agrees ? "ok" : "WRONG");

@@ -24,6 +24,7 @@ typedef struct {
     int smaller_by;     /* than the grid that fills the device; 0 means 1 */
     const char *scheme; /* NULL for cb3c */
     int registers;
+    int least_traffic; /* registers that a step must read or write; 0 where that is not its cost */
     imex_device_solver solver;
     double tolerance, cfl;   /* 0 for a fixed step */
     double allowed_distance; /* 0 for round-off alone */

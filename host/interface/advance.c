@@ -25,7 +25,7 @@ static imex_status step(imex_integrator *rk) {
 imex_status imex_step(imex_integrator *rk) {
     imex_status status = IMEX_BAD_ARGUMENT;
     if (rk)
-        IMEX_WITHOUT_TRAPS(IMEX_ON_OWN_GPU(rk, status = step(rk)));
+        IMEX_WITHOUT_TRAPS(IMEX_ON_OWN_GPU(rk, status, step(rk)));
     return status;
 }
 
@@ -56,6 +56,6 @@ static imex_status advance(imex_integrator *rk, double t_end) {
 imex_status imex_advance(imex_integrator *rk, double t_end) {
     imex_status status = IMEX_BAD_ARGUMENT;
     if (rk)
-        IMEX_WITHOUT_TRAPS(IMEX_ON_OWN_GPU(rk, status = advance(rk, t_end)));
+        IMEX_WITHOUT_TRAPS(IMEX_ON_OWN_GPU(rk, status, advance(rk, t_end)));
     return status;
 }

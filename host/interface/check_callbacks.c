@@ -107,6 +107,6 @@ static imex_status check_callbacks(imex_integrator *rk) {
 imex_status imex_check_callbacks(imex_integrator *rk) {
     imex_status status = IMEX_BAD_ARGUMENT;
     if (rk)
-        IMEX_WITHOUT_TRAPS(IMEX_ON_OWN_GPU(rk, status = check_callbacks(rk)));
+        IMEX_WITHOUT_TRAPS(IMEX_ON_OWN_GPU(rk, status, check_callbacks(rk)));
     return status;
 }

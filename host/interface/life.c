@@ -72,7 +72,7 @@ static imex_status start(imex_integrator *rk, double t, double *u) {
     IMEX_TRY(imex_reconfigure(rk, "imex_start"));
     rk->gpu = gpu;
     imex_status status;
-    IMEX_ON_OWN_GPU(rk, status = imex_take_storage(rk));
+    IMEX_ON_OWN_GPU(rk, status, imex_take_storage(rk));
     status = imex_agree_on_set_up(rk, status, t);
     if (status != IMEX_OK) {
         imex_end_run(rk);

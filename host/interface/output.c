@@ -60,6 +60,6 @@ imex_status imex_interpolate(imex_integrator *rk, double t, double *out) {
     imex_status status;
     IMEX_WITHOUT_TRAPS(status = imex_agree_on_time(rk, __func__, check_request(rk, t, out), t));
     if (status == IMEX_OK)
-        IMEX_WITHOUT_TRAPS(IMEX_ON_OWN_GPU(rk, status = imex_interpolate_step(rk, t, out)));
+        IMEX_WITHOUT_TRAPS(IMEX_ON_OWN_GPU(rk, status, imex_interpolate_step(rk, t, out)));
     return status;
 }

@@ -5,22 +5,24 @@
 
 #include "host/loop/integrator.h"
 
-/* Returns the GPU that was current. If CUDA refuses, the work that follows fails and says so. */
-static inline int imex_select_gpu(const imex_integrator *rk, int gpu) {
+static inline imex_status imex_select_gpu(const imex_integrator *rk, int gpu, int *previous,
+                                          imex_report *report) {
     const imex_device *device = rk->placement.backend->device;
-    int previous = gpu;
-    if (device && gpu >= 0) {
-        imex_report ignored;
-        device->select(gpu, &previous, &ignored);
-    }
-    return previous;
+    *previous = gpu;
+    return device && gpu >= 0 ? device->select(gpu, previous, report) : IMEX_OK;
 }
 
-#define IMEX_ON_OWN_GPU(rk, statement)                                                             \
+/* status = call, which is not made if CUDA refuses the GPU. Among ranks it is made, so that all
+ * of them hear of the refusal. */
+#define IMEX_ON_OWN_GPU(rk, status, call)                                                          \
     do {                                                                                           \
-        const int callers_gpu = imex_select_gpu(rk, (rk)->gpu);                                    \
-        statement;                                                                                 \
-        imex_select_gpu(rk, callers_gpu);                                                          \
+        int callers_gpu, own_gpu;                                                                  \
+        imex_report unread;                                                                        \
+        (status) = imex_defer(imex_team_of(rk),                                                    \
+                              imex_select_gpu(rk, (rk)->gpu, &callers_gpu, &(rk)->report));        \
+        if ((status) == IMEX_OK)                                                                   \
+            (status) = (call);                                                                     \
+        imex_select_gpu(rk, callers_gpu, &own_gpu, &unread);                                       \
     } while (0)
 
 #endif

@@ -15,7 +15,12 @@
 void imex_end_run(imex_integrator *rk) {
     if (rk->device_memory) {
         const imex_device *device = rk->stepper.backend->device;
-        IMEX_ON_OWN_GPU(rk, device->close(rk->stepper.context); device->release(rk->device_memory));
+        int callers_gpu, own_gpu;
+        imex_report unread;
+        imex_select_gpu(rk, rk->gpu, &callers_gpu, &unread);
+        device->close(rk->stepper.context);
+        device->release(rk->device_memory);
+        imex_select_gpu(rk, callers_gpu, &own_gpu, &unread);
     }
     free(rk->memory);
     rk->memory = rk->device_memory = NULL;

@@ -148,6 +148,9 @@ TEST(Devices, ARunAndATransformStayOnTheirOwnFromAnyThread) {
         cudaSetDevice(1);
         EXPECT_TRUE(ok(trial.rk, imex_start(trial.rk, 0, trial.memory.get())));
         EXPECT_TRUE(ok(trial.rk, imex_check_callbacks(trial.rk)));
+        emulation::control().fail_at = emulation::control().fallible_calls;
+        EXPECT_EQ(imex_step(trial.rk), IMEX_DEVICE_FAILED);
+        EXPECT_EQ(emulation::control().refused, "cudaSetDevice");
         EXPECT_TRUE(ok(trial.rk, imex_step(trial.rk)) &&
                     ok(trial.rk, imex_advance(trial.rk, 0.05)));
         EXPECT_EQ(imex_fft_forward(fft.get(), array.get()), IMEX_OK);
