@@ -4,7 +4,8 @@ set(cuda_backend_sources
   kernels/cuda/blas.cu kernels/cuda/one_register.cu kernels/cuda/backend.cu kernels/cuda/line_factors.cu
   kernels/cuda/long_reach.cu kernels/cuda/pointwise.cu kernels/cuda/runtime.cu kernels/cuda/slabs.cu
   kernels/cuda/sparse.cu kernels/cuda/survey.cu kernels/cuda/tiles.cu kernels/cuda/upload.cu
-  kernels/cuda/replay.cu kernels/cuda/window.cu spectral/cuda.cu)
+  kernels/cuda/replay.cu kernels/cuda/window.cu spectral/cuda.cu
+  boxes/cuda/kernels.cu boxes/cuda/lines.cu boxes/cuda/terms.cu boxes/cuda/transform.cu)
 set(cuda_problem_sources problems/channel/device.cu problems/channel/device_advection.cu
   problems/channel/device_solve.cu problems/channel/device_sparse.cu problems/device.cu)
 

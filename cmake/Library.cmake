@@ -6,7 +6,7 @@ find_package(LAPACK REQUIRED)
 add_library(imexrk_factors OBJECT kernels/band_factors.c kernels/report.c)
 target_link_libraries(imexrk_factors PRIVATE imexrk_settings)
 
-sources_in(kernel_sources kernels band_survey diagonal_factors lapack memory module traps)
+sources_in(kernel_sources kernels band_survey cache diagonal_factors lapack memory module traps)
 sources_in(cpu_sources kernels/cpu
   backend block cell_differences cell_pass cells dispatch one_register pass solve survey threads tile
   window)
@@ -16,19 +16,22 @@ sources_in(scheme_sources lowstorage
 sources_in(parallel_sources parallel exchange halo interface_system part team)
 sources_in(spectral_sources spectral
   across_ranks half_length handle operators plan planes planner pruned threaded transform)
+sources_in(box_sources boxes
+  description geometry growth life operations ranks reacting_line solvable solve spectral tables walls
+  lines/tree cpu/fft_plans cpu/kernels cpu/rows cpu/sweep cpu/terms cpu/transform cpu/window)
 sources_in(register_sources host/registers factor_sets pass_list passes storage)
 sources_in(route_sources host/routes
   cells choice dense_output iteration jacobian linear linear_passes newton one_register route
-  semi_implicit stage)
+  semi_implicit spectral_box stage)
 sources_in(loop_sources host/loop
   adaptive agreement components controller dense doubts events march run_storage trial validate
   warnings)
 sources_in(check_sources host/checks arrays blocks checker jacobian solver)
 sources_in(interface_sources host/interface
-  advance check_callbacks components control describe join life output placement progress queries
+  advance box check_callbacks components control describe join life output placement progress queries
   scheme)
 add_library(imexrk_core OBJECT ${kernel_sources} ${cpu_sources} ${scheme_sources} ${parallel_sources}
-  ${spectral_sources} ${register_sources} ${route_sources} ${loop_sources} ${check_sources}
+  ${spectral_sources} ${box_sources} ${register_sources} ${route_sources} ${loop_sources} ${check_sources}
   ${interface_sources})
 target_link_libraries(imexrk_core PRIVATE imexrk_settings OpenMP::OpenMP_C FFTW::FFTW)
 set(objects $<TARGET_OBJECTS:imexrk_factors> $<TARGET_OBJECTS:imexrk_core>)
@@ -37,10 +40,13 @@ set(objects $<TARGET_OBJECTS:imexrk_factors> $<TARGET_OBJECTS:imexrk_core>)
 function(add_inner_loops isa)
   sources_in(loops kernels/cpu
     band_multiply band_solve cell_newton chunks diagonal error_norm loops toeplitz update)
-  add_library(imexrk_${isa} OBJECT ${loops})
+  sources_in(box_loops boxes/cpu
+    axis complex_pentadiagonals complex_tridiagonals filter loops product real_pentadiagonals
+    real_tridiagonals)
+  add_library(imexrk_${isa} OBJECT ${loops} ${box_loops})
   target_compile_definitions(imexrk_${isa} PRIVATE IMEX_ISA=${isa})
   target_compile_options(imexrk_${isa} PRIVATE -fopenmp-simd ${ARGN})
-  target_link_libraries(imexrk_${isa} PRIVATE imexrk_settings)
+  target_link_libraries(imexrk_${isa} PRIVATE imexrk_settings FFTW::FFTW)
   set(objects ${objects} $<TARGET_OBJECTS:imexrk_${isa}> PARENT_SCOPE)
 endfunction()
 

@@ -8,6 +8,7 @@
 /* The user's choices of where and how to run. */
 typedef struct {
     const struct imex_backend *backend;
+    const struct imex_box_kernels *box_kernels; /* a GPU's; NULL for the CPU's */
     int threads;
     const struct imex_loops *loops;
     void *stream;

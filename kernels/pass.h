@@ -31,6 +31,7 @@ typedef struct {
         const imex_factors *factors;
         imex_cell_stage cells;
     };
+    bool is_begun; /* the pass before ended with IMEX_THEN_BEGIN_SOLVE */
 } imex_stage_value;
 
 typedef enum {
@@ -73,6 +74,7 @@ typedef struct {
 typedef enum {
     IMEX_THEN_NOTHING,
     IMEX_THEN_SOLVE_DIAGONAL, /* solves in the first assignment's target, for the next stage */
+    IMEX_THEN_BEGIN_SOLVE,    /* transforms that target's slices, on a box */
     IMEX_THEN_CHECK_FINITE,   /* checks that x is finite */
     IMEX_THEN_MEASURE_ERROR,
     IMEX_THEN_SIRK_STAGE /* only in a pass with no assignments */

@@ -2,6 +2,7 @@
 #ifndef IMEXRK_KERNELS_SYSTEM_H
 #define IMEXRK_KERNELS_SYSTEM_H
 
+#include <imexrk/detail/box_slab.h>
 #include <imexrk/detail/formulas.h>
 #include <imexrk/detail/grid.h>
 #include <imexrk/detail/kernel.h>
@@ -26,7 +27,10 @@ typedef struct {
     imex_block_fn *on_block, *cell_jacobian;
     int species;
     bool is_device_code;
-    imex_launch_fn *launch_stage; /* a device kernel with this g compiled into it */
+    imex_launch_fn *launch_stage;      /* a device kernel with this g compiled into it */
+    imex_box_fn *on_box;               /* a box's g, on the host */
+    imex_box_launch_fn *launch_on_box; /* or on a GPU */
+    bool adds_cells;                   /* a box's A, with a pointwise f added to it */
     void *user;
     imex_band band;
     imex_diagonal_kind diagonal_kind;
@@ -49,6 +53,7 @@ typedef struct {
     void *walls_user;
     int wall_depth;
     imex_jacobian_term jacobian;
+    struct imex_box *box; /* NULL unless the grid is one; the integrator owns it */
     /* For a band A, the largest sizes that cancel within a row, over the sizes in M's row. */
     double stiffness;
 } imex_system;
@@ -108,7 +113,8 @@ static inline bool imex_has_mass(const imex_system *system) {
 }
 
 static inline bool imex_is_nonlinear(const imex_system *system) {
-    return system->stiff.kind == IMEX_TERM_CELLS || system->stiff.kind == IMEX_TERM_FUNCTION;
+    return system->stiff.kind == IMEX_TERM_CELLS || system->stiff.kind == IMEX_TERM_FUNCTION ||
+           system->stiff.adds_cells;
 }
 
 static inline bool imex_solves_band(const imex_system *system) {

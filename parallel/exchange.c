@@ -52,8 +52,7 @@ static imex_walls swap_halos(const imex_exchange *exchange, const imex_pass *pas
     return imex_swap_edges(halo, &pass->walls, depth, lower, upper);
 }
 
-/* The ranks agree after a step's final check, and otherwise go on. */
-static imex_status conclude(const imex_halo *halo, const imex_pass *pass, imex_status status) {
+imex_status imex_conclude_pass(const imex_halo *halo, const imex_pass *pass, imex_status status) {
     const imex_device *device = halo->backend->device;
     imex_error_sums *sums = imex_pass_sums(pass);
     if (!sums && pass->ending.kind != IMEX_THEN_CHECK_FINITE)
@@ -80,10 +79,10 @@ static imex_status make_pass(void *context, const imex_pass *pass, imex_value *c
     } else if (imex_pass_halo(pass) > 0) {
         own.walls = swap_halos(exchange, pass, registers);
     }
-    return conclude(halo, pass,
-                    imex_has_deferred(halo->team)
-                        ? IMEX_OK
-                        : halo->backend->operations.pass(halo->context, &own, registers));
+    return imex_conclude_pass(halo, pass,
+                              imex_has_deferred(halo->team)
+                                  ? IMEX_OK
+                                  : halo->backend->operations.pass(halo->context, &own, registers));
 }
 
 static imex_status solve(void *context, const imex_factors *factors, const imex_walls *walls,
@@ -110,10 +109,11 @@ static imex_status run_in_one_register(void *context, const imex_one_register_st
         imex_swap_edges(halo, &(imex_walls){0}, depth, step.state,
                         step.state + (halo->team->count - depth) * halo->system->grid.width);
     step.neighbours.depth = depth;
-    return conclude(halo, &step.passes[step.count - 1],
-                    imex_has_deferred(halo->team)
-                        ? IMEX_OK
-                        : halo->backend->operations.run_in_one_register(halo->context, &step));
+    return imex_conclude_pass(
+        halo, &step.passes[step.count - 1],
+        imex_has_deferred(halo->team)
+            ? IMEX_OK
+            : halo->backend->operations.run_in_one_register(halo->context, &step));
 }
 
 const imex_operations imex_shared_operations = {fuses, make_pass, solve, run_in_one_register};

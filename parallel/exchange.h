@@ -24,6 +24,9 @@ imex_exchange *imex_lay_out_exchange(const imex_layout *layout, imex_team *team,
 bool imex_ranks_hold_margin(const imex_team *team, const imex_system *system,
                             imex_one_register_size size);
 
+/* With a pass's status on this rank. The ranks agree after a final check, and otherwise go on. */
+imex_status imex_conclude_pass(const imex_halo *halo, const imex_pass *pass, imex_status status);
+
 /* After each new factorisation. */
 imex_status imex_plan_solve(imex_exchange *exchange, const imex_factors *factors);
 

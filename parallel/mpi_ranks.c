@@ -39,6 +39,10 @@ static void gather(void *context, const double *own, int count, double *all) {
     MPI_Allgather(own, count, MPI_DOUBLE, all, count, MPI_DOUBLE, comm_of(context));
 }
 
+static void deal(void *context, const double *sent, int count, double *received) {
+    MPI_Alltoall(sent, count, MPI_DOUBLE, received, count, MPI_DOUBLE, comm_of(context));
+}
+
 static void broadcast(void *context, int root, void *data, int bytes) {
     MPI_Bcast(data, bytes, MPI_BYTE, root, comm_of(context));
 }
@@ -80,6 +84,7 @@ const char *imex_ranks_of(MPI_Comm comm, imex_ranks *ranks) {
         .shift = shift,
         .reduce = reduce,
         .gather = gather,
+        .deal = deal,
         .broadcast = broadcast,
         .release = release};
     MPI_Comm_size(copy, &ranks->count);

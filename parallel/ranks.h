@@ -23,12 +23,14 @@ typedef struct {
     void (*shift)(void *context, int to, const void *sent, int from, void *received, int64_t bytes);
     void (*reduce)(void *context, imex_reduction how, void *values, int64_t count);
     void (*gather)(void *context, const double *own, int count, double *all);
+    /* Sends each rank its own `count` values, and receives as many from each. */
+    void (*deal)(void *context, const double *sent, int count, double *received);
     void (*broadcast)(void *context, int root, void *data, int bytes);
     void (*release)(void *context);
 } imex_ranks;
 
 static inline const imex_ranks *imex_one_rank(void) {
-    static const imex_ranks alone = {1, 0, 1, 0, false, NULL, NULL, NULL, NULL, NULL, NULL};
+    static const imex_ranks alone = {1, 0, 1, 0, false, NULL, NULL, NULL, NULL, NULL, NULL, NULL};
     return &alone;
 }
 

@@ -11,13 +11,13 @@ namespace {
 struct Mode {
     int64_t plane, row, column;
 
-    __device__ Mode(const imex_box &box, int64_t i)
+    __device__ Mode(const imex_fft_box &box, int64_t i)
         : plane(i / imex_row_modes(&box) / box.points[1]),
           row(i / imex_row_modes(&box) % box.points[1]), column(i % imex_row_modes(&box)) {}
 };
 
-__global__ void dealias_kernel(const imex_box box, const double *const u, double *const out) {
-    for (int64_t i = first_index(); i < imex_box_modes(&box); i += index_stride()) {
+__global__ void dealias_kernel(const imex_fft_box box, const double *const u, double *const out) {
+    for (int64_t i = first_index(); i < imex_fft_box_modes(&box); i += index_stride()) {
         const Mode mode(box, i);
         const bool kept = imex_mode_is_kept(mode.plane, box.points[0]) &&
                           imex_mode_is_kept(mode.row, box.points[1]) &&
@@ -27,9 +27,9 @@ __global__ void dealias_kernel(const imex_box box, const double *const u, double
     }
 }
 
-__global__ void differentiate_kernel(const __grid_constant__ imex_box box,
+__global__ void differentiate_kernel(const __grid_constant__ imex_fft_box box,
                                      const imex_derivative task) {
-    for (int64_t i = first_index(); i < imex_box_modes(&box); i += index_stride()) {
+    for (int64_t i = first_index(); i < imex_fft_box_modes(&box); i += index_stride()) {
         const Mode mode(box, i);
         const int64_t index = task.axis == 0 ? mode.plane : task.axis == 1 ? mode.row : mode.column;
         imex_scale_entry(IMEX_COMPLEX,
@@ -40,7 +40,7 @@ __global__ void differentiate_kernel(const __grid_constant__ imex_box box,
 
 // cuFFT's result is undefined unless the first and the Nyquist columns equal their own mirror
 // images conjugated. FFTW uses the part that does, so this keeps that part.
-__global__ void symmetrise_kernel(const imex_box box, imex_complex *const c) {
+__global__ void symmetrise_kernel(const imex_fft_box box, imex_complex *const c) {
     const int64_t rows = box.points[0] * box.points[1], columns = box.points[2] % 2 ? 1 : 2;
     for (int64_t k = first_index(); k < rows * columns; k += index_stride()) {
         const int64_t row = k / columns, column = k % columns * (box.points[2] / 2);
@@ -57,13 +57,13 @@ __global__ void symmetrise_kernel(const imex_box box, imex_complex *const c) {
     }
 }
 
-__global__ void unpack_kernel(const imex_box box, const imex_complex *const packed,
+__global__ void unpack_kernel(const imex_fft_box box, const imex_complex *const packed,
                               imex_complex *const whole) {
-    for (int64_t i = first_index(); i < imex_box_modes(&box); i += index_stride())
+    for (int64_t i = first_index(); i < imex_fft_box_modes(&box); i += index_stride())
         whole[i] = imex_unpacked_mode(&box, packed, i);
 }
 
-__global__ void pack_kernel(const imex_box box, const imex_complex *const whole,
+__global__ void pack_kernel(const imex_fft_box box, const imex_complex *const whole,
                             imex_complex *const packed) {
     for (int64_t i = first_index(); i < imex_packed_modes(&box); i += index_stride())
         packed[i] = imex_packed_mode(&box, whole, i);
@@ -85,8 +85,8 @@ imex_status check_fft(const imex_device_plan *plan, cufftResult result, const ch
 }
 
 template <class... Arguments>
-imex_status run(const imex_device_plan *plan, void (*kernel)(imex_box, Arguments...), int64_t count,
-                const Arguments &...arguments) {
+imex_status run(const imex_device_plan *plan, void (*kernel)(imex_fft_box, Arguments...),
+                int64_t count, const Arguments &...arguments) {
     return check(plan->report,
                  launch(kernel, blocks_for(count), 0, static_cast<cudaStream_t>(plan->stream),
                         *plan->box, arguments...),
@@ -141,11 +141,11 @@ void forget(imex_device_plan *plan) {
 }
 
 imex_status differentiate(const imex_device_plan *plan, imex_derivative task) {
-    return run(plan, differentiate_kernel, imex_box_modes(plan->box), task);
+    return run(plan, differentiate_kernel, imex_fft_box_modes(plan->box), task);
 }
 
 imex_status dealias(const imex_device_plan *plan, const double *u, double *out) {
-    return run(plan, dealias_kernel, imex_box_modes(plan->box), u, out);
+    return run(plan, dealias_kernel, imex_fft_box_modes(plan->box), u, out);
 }
 
 imex_status transform(const imex_device_plan *plan, double *u) {
@@ -174,7 +174,7 @@ imex_status backward(const imex_device_plan *plan, double *u) {
 }
 
 imex_status to_values(const imex_device_plan *plan, const double *modes, double *values) {
-    IMEX_TRY(run(plan, unpack_kernel, imex_box_modes(plan->box),
+    IMEX_TRY(run(plan, unpack_kernel, imex_fft_box_modes(plan->box),
                  reinterpret_cast<const imex_complex *>(modes),
                  reinterpret_cast<imex_complex *>(values)));
     return transform_back(plan, values);

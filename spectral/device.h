@@ -6,7 +6,7 @@
 #include "spectral/modes.h"
 
 typedef struct {
-    const imex_box *box;
+    const imex_fft_box *box;
     void *stream;
     imex_report *report;
     int handles[2], handle_count; /* forward, then backward */

@@ -21,7 +21,7 @@ typedef struct {
 struct imex_fft {
     imex_report report;
     int axes; /* 0 until planned */
-    imex_box box;
+    imex_fft_box box;
     int threads;
     int64_t plan_bytes;
     const imex_transforms *device; /* NULL for the CPU */

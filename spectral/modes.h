@@ -13,13 +13,13 @@ typedef struct {
     int64_t points[IMEX_AXES];
     double lengths[IMEX_AXES];
     bool of_planes; /* the first axis counts planes, and is not transformed */
-} imex_box;
+} imex_fft_box;
 
-IMEX_FORMULA int64_t imex_row_modes(const imex_box *box) {
+IMEX_FORMULA int64_t imex_row_modes(const imex_fft_box *box) {
     return box->points[2] / 2 + 1;
 }
 
-IMEX_FORMULA int64_t imex_box_modes(const imex_box *box) {
+IMEX_FORMULA int64_t imex_fft_box_modes(const imex_fft_box *box) {
     return box->points[0] * box->points[1] * imex_row_modes(box);
 }
 
@@ -28,7 +28,7 @@ IMEX_FORMULA int64_t imex_mode_number(int64_t index, int64_t points) {
     return 2 * index <= points ? index : index - points;
 }
 
-IMEX_FORMULA double imex_wavenumber(const imex_box *box, int axis, int64_t index) {
+IMEX_FORMULA double imex_wavenumber(const imex_fft_box *box, int axis, int64_t index) {
     return IMEX_TWO_PI / box->lengths[axis] * (double)imex_mode_number(index, box->points[axis]);
 }
 
@@ -39,24 +39,24 @@ IMEX_FORMULA bool imex_mode_is_kept(int64_t index, int64_t points) {
 }
 
 /* The most waves that the 2/3 rule keeps along an axis. */
-IMEX_FORMULA int64_t imex_most_waves(const imex_box *box, int axis) {
+IMEX_FORMULA int64_t imex_most_waves(const imex_fft_box *box, int axis) {
     return (box->points[axis] - 1) / 3;
 }
 
-IMEX_FORMULA int64_t imex_packed_rows(const imex_box *box) {
+IMEX_FORMULA int64_t imex_packed_rows(const imex_fft_box *box) {
     return 2 * imex_most_waves(box, 1) + 1;
 }
 
-IMEX_FORMULA int64_t imex_packed_columns(const imex_box *box) {
+IMEX_FORMULA int64_t imex_packed_columns(const imex_fft_box *box) {
     return imex_most_waves(box, 2) + 1;
 }
 
-IMEX_FORMULA int64_t imex_packed_modes(const imex_box *box) {
+IMEX_FORMULA int64_t imex_packed_modes(const imex_fft_box *box) {
     return box->points[0] * imex_packed_rows(box) * imex_packed_columns(box);
 }
 
 /* Where packed row `row` of a plane lies among all its rows. */
-IMEX_FORMULA int64_t imex_unpacked_row(const imex_box *box, int64_t row) {
+IMEX_FORMULA int64_t imex_unpacked_row(const imex_fft_box *box, int64_t row) {
     return row <= imex_most_waves(box, 1) ? row : row + box->points[1] - imex_packed_rows(box);
 }
 
@@ -67,7 +67,7 @@ IMEX_FORMULA imex_complex imex_hermitian_part(imex_complex one, imex_complex mir
 }
 
 /* Mode i of whole planes, from the packed ones. */
-IMEX_FORMULA imex_complex imex_unpacked_mode(const imex_box *box, const imex_complex *packed,
+IMEX_FORMULA imex_complex imex_unpacked_mode(const imex_fft_box *box, const imex_complex *packed,
                                              int64_t i) {
     const int64_t rows = imex_packed_rows(box), columns = imex_packed_columns(box);
     const int64_t column = i % imex_row_modes(box), line = i / imex_row_modes(box);
@@ -80,7 +80,7 @@ IMEX_FORMULA imex_complex imex_unpacked_mode(const imex_box *box, const imex_com
 }
 
 /* Packed mode i, from the unscaled transform of whole planes. */
-IMEX_FORMULA imex_complex imex_packed_mode(const imex_box *box, const imex_complex *whole,
+IMEX_FORMULA imex_complex imex_packed_mode(const imex_fft_box *box, const imex_complex *whole,
                                            int64_t i) {
     const int64_t rows = imex_packed_rows(box), columns = imex_packed_columns(box);
     const int64_t line =
@@ -99,7 +99,7 @@ typedef struct {
 } imex_derivative;
 
 /* scale (i k)^order. The Nyquist mode is a cosine whose odd derivatives vanish at every point. */
-IMEX_FORMULA imex_complex imex_derivative_factor(const imex_box *box, int axis, int64_t index,
+IMEX_FORMULA imex_complex imex_derivative_factor(const imex_fft_box *box, int axis, int64_t index,
                                                  int order, double scale) {
     const double k = imex_wavenumber(box, axis, index);
     for (int pair = 0; pair < order / 2; pair++)

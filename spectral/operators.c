@@ -72,7 +72,7 @@ imex_status imex_fft_dealias(imex_fft *fft, const double *u, double *out) {
 IMEX_VECTORIZED static void differentiate_chunk(const imex_fft *fft, const void *argument,
                                                 int64_t chunk) {
     const imex_derivative task = *(const imex_derivative *)argument;
-    const imex_box box = fft->box;
+    const imex_fft_box box = fft->box;
     const row_chunk at = locate(fft, chunk);
     double *u = task.u + at.offset;
     if (task.axis == 2 && task.order > 0) {

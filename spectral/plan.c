@@ -142,7 +142,7 @@ static bool plan_in_turn(imex_fft *fft) {
 }
 
 static imex_status read_box(imex_report *report, int axes, const int64_t *points,
-                            const double *lengths, imex_box *box) {
+                            const double *lengths, imex_fft_box *box) {
     if (axes < 1 || axes > IMEX_AXES || !points || !lengths)
         return imex_fail(report, IMEX_BAD_ARGUMENT,
                          "imex_fft_plan: axes is %d; it must be 1, 2 or 3, with as many points and "
@@ -186,7 +186,7 @@ static imex_status plan_on_host(imex_fft *fft, int threads) {
     return imex_fail(&fft->report, IMEX_NO_MEMORY, "imex_fft_plan: FFTW could not make a plan");
 }
 
-static imex_status plan(imex_fft *fft, int axes, imex_box box, int threads) {
+static imex_status plan(imex_fft *fft, int axes, imex_fft_box box, int threads) {
     if (imex_fft_is_shared(fft) &&
         (fft->device || axes != 1 || box.points[2] != fft->shared_points))
         return imex_fail(&fft->report, IMEX_BAD_ARGUMENT,
@@ -211,7 +211,7 @@ imex_status imex_fft_plan(imex_fft *fft, int axes, const int64_t *points, const 
         return imex_fail(&fft->report, IMEX_BAD_ARGUMENT,
                          "imex_fft_plan: threads is %d; it must be from 0 to %d", threads,
                          IMEX_MAX_THREADS);
-    imex_box box = {{1, 1, 1}, {1, 1, 1}};
+    imex_fft_box box = {{1, 1, 1}, {1, 1, 1}};
     IMEX_TRY(read_box(&fft->report, axes, points, lengths, &box));
     return plan(fft, axes, box, threads);
 }
@@ -225,13 +225,13 @@ imex_status imex_fft_plan_planes(imex_fft *fft, int64_t count, int64_t rows, int
                          "imex_fft_plan_planes: there are %lld planes of %lld x %lld; each must be "
                          "at least 1, and the product at most 2^40",
                          (long long)count, (long long)rows, (long long)columns);
-    return plan(fft, 2, (imex_box){{count, rows, columns}, {1, 1, 1}, .of_planes = true}, 1);
+    return plan(fft, 2, (imex_fft_box){{count, rows, columns}, {1, 1, 1}, .of_planes = true}, 1);
 }
 
 int64_t imex_fft_values(const imex_fft *fft) {
     if (!fft || !fft->axes)
         return 0;
-    return imex_fft_is_shared(fft) ? fft->part.values : 2 * imex_box_modes(&fft->box);
+    return imex_fft_is_shared(fft) ? fft->part.values : 2 * imex_fft_box_modes(&fft->box);
 }
 
 int64_t imex_fft_bytes(const imex_fft *fft) {

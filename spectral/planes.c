@@ -13,7 +13,7 @@ imex_status imex_fft_to_values(imex_fft *fft, const double *modes, double *value
         imex_fft_pruned_to_values(fft, packed, whole);
         return IMEX_OK;
     }
-    for (int64_t i = 0; i < imex_box_modes(&fft->box); i++)
+    for (int64_t i = 0; i < imex_fft_box_modes(&fft->box); i++)
         whole[i] = imex_unpacked_mode(&fft->box, packed, i);
     fftw_execute_dft_c2r(fft->backward, (fftw_complex *)values, values);
     return IMEX_OK;

@@ -16,7 +16,7 @@
 
 static bool plan_direction(const imex_fft *fft, int sign, imex_pruned_plans *plans) {
     _Alignas(64) fftw_complex stand_in[1];
-    const imex_box *box = &fft->box;
+    const imex_fft_box *box = &fft->box;
     const int64_t row = imex_row_modes(box), plane = box->points[1] * row,
                   half = box->points[2] / 2;
     const fftw_iodim64 along_row = {half, 1, 1}, along_column = {box->points[1], row, row};
@@ -33,7 +33,7 @@ static bool plan_direction(const imex_fft *fft, int sign, imex_pruned_plans *pla
 }
 
 bool imex_fft_plan_pruned(imex_fft *fft) {
-    const int64_t modes = imex_box_modes(&fft->box), n = fft->box.points[2];
+    const int64_t modes = imex_fft_box_modes(&fft->box), n = fft->box.points[2];
     fft->scratch = imex_allocate_bytes((modes + n / 2) * (int64_t)sizeof(imex_complex));
     if (!fft->scratch)
         return false;
@@ -60,8 +60,8 @@ void imex_fft_forget_pruned(imex_fft *fft) {
     fft->scratch = fft->phases = NULL;
 }
 
-static void transform_rows(const imex_box *box, const imex_pruned_plans *plans, imex_complex *from,
-                           imex_complex *to) {
+static void transform_rows(const imex_fft_box *box, const imex_pruned_plans *plans,
+                           imex_complex *from, imex_complex *to) {
     const int64_t second = (box->points[1] - imex_most_waves(box, 1)) * imex_row_modes(box);
     fftw_execute_dft(plans->rows[0], (fftw_complex *)from, (fftw_complex *)to);
     fftw_execute_dft(plans->rows[1], (fftw_complex *)(from + second),
@@ -90,7 +90,7 @@ IMEX_FORMULA void fold_row(const imex_complex *restrict phases, int64_t half, in
 }
 
 IMEX_VECTORIZED static void fold(const imex_fft *fft, const imex_complex *modes, imex_complex *z) {
-    const imex_box box = fft->box;
+    const imex_fft_box box = fft->box;
     const int64_t rows = imex_packed_rows(&box), kept = imex_packed_columns(&box),
                   row = imex_row_modes(&box);
     for (int64_t plane = 0; plane < box.points[0];
@@ -110,7 +110,7 @@ IMEX_FORMULA void unfold_row(const imex_complex *restrict phases, int64_t half, 
 
 IMEX_VECTORIZED static void unfold(const imex_fft *fft, const imex_complex *z,
                                    imex_complex *modes) {
-    const imex_box box = fft->box;
+    const imex_fft_box box = fft->box;
     const int64_t rows = imex_packed_rows(&box), kept = imex_packed_columns(&box),
                   row = imex_row_modes(&box);
     const double scale = 0.5 / (double)(box.points[1] * box.points[2]);
@@ -124,7 +124,7 @@ IMEX_VECTORIZED static void unfold(const imex_fft *fft, const imex_complex *z,
 
 void imex_fft_pruned_to_values(const imex_fft *fft, const imex_complex *modes,
                                imex_complex *values) {
-    const imex_box *box = &fft->box;
+    const imex_fft_box *box = &fft->box;
     const int64_t row = imex_row_modes(box), dropped = box->points[1] - imex_packed_rows(box);
     fold(fft, modes, values);
     transform_rows(box, &fft->to_values, values, fft->scratch);

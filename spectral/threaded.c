@@ -49,7 +49,7 @@ static int64_t square_side(int64_t m) {
     return side;
 }
 
-bool imex_threaded_fft_applies(const imex_box *box, int axes) {
+bool imex_threaded_fft_applies(const imex_fft_box *box, int axes) {
     const int64_t *points = box->points, m = points[2] / 2;
     if (axes == 1)
         return points[2] % 2 == 0 && square_side(m) >= NEIGHBOURS &&
@@ -97,7 +97,7 @@ static void plan_rows_of_box(imex_threaded_fft *plan, int64_t points) {
         fftw_plan_guru64_dft_c2r(1, &row, 0, NULL, stand_in, stand_in[0], FFTW_ESTIMATE);
 }
 
-static imex_threaded_fft lay_out(const imex_box *box, int axes, int threads) {
+static imex_threaded_fft lay_out(const imex_fft_box *box, int axes, int threads) {
     const int64_t *points = box->points;
     const int64_t side = axes == 1 ? square_side(points[2] / 2) : 0;
     const int64_t row = side ? points[2] / 2 / side : imex_row_modes(box);
@@ -114,7 +114,7 @@ static imex_threaded_fft lay_out(const imex_box *box, int axes, int threads) {
     return plan;
 }
 
-static bool make_plans(imex_threaded_fft *plan, const imex_box *box) {
+static bool make_plans(imex_threaded_fft *plan, const imex_fft_box *box) {
     const int64_t tables = plan->side ? plan->side + plan->row_values : 0;
     plan->buffers = imex_allocate_bytes((2 * plan->buffer_values * plan->threads + tables) *
                                         (int64_t)sizeof(imex_complex));
@@ -133,7 +133,7 @@ static bool make_plans(imex_threaded_fft *plan, const imex_box *box) {
     return plan->row_forward && plan->row_backward;
 }
 
-imex_threaded_fft *imex_threaded_fft_plan(const imex_box *box, int axes, int threads) {
+imex_threaded_fft *imex_threaded_fft_plan(const imex_fft_box *box, int axes, int threads) {
     imex_threaded_fft *plan = malloc(sizeof *plan);
     if (!plan)
         return NULL;

@@ -8,10 +8,10 @@
 typedef struct imex_threaded_fft imex_threaded_fft;
 
 /* Whether the transform falls into lines that are short enough for a thread's buffer. */
-bool imex_threaded_fft_applies(const imex_box *box, int axes);
+bool imex_threaded_fft_applies(const imex_fft_box *box, int axes);
 
 /* Both are called between imex_enter_planner and imex_leave_planner. NULL means out of memory. */
-imex_threaded_fft *imex_threaded_fft_plan(const imex_box *box, int axes, int threads);
+imex_threaded_fft *imex_threaded_fft_plan(const imex_fft_box *box, int axes, int threads);
 void imex_threaded_fft_destroy(imex_threaded_fft *plan);
 
 /* In place and unscaled, with FFTW_FORWARD or FFTW_BACKWARD for the sign. On one axis it is the

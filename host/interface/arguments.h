@@ -16,6 +16,9 @@
         }                                                                                          \
     } while (0)
 
+#define IMEX_REQUIRE_BOX(rk)                                                                       \
+    IMEX_REQUIRE(rk, (rk)->system.box, "there is no box; call imex_set_box first")
+
 /* Opens every call that changes the set-up: refuses during a step, else ends the present run. */
 static inline imex_status imex_reconfigure(imex_integrator *rk, const char *function) {
     if (rk->phase == IMEX_STEPPING)

@@ -67,6 +67,14 @@ static void run_checks(check_run *run) {
     if (!passes(run, imex_check_walls, NULL)) /* on every rank, though only some may have walls */
         return;
     const bool g_passes = term_passes(run, &system->nonstiff);
+    if (system->box && system->stiff.kind == IMEX_TERM_BLOCKS) { /* which the user did not write */
+        const imex_term *cells = &stepper->box->cells;
+        if (cells->kind == IMEX_TERM_CELLS && term_passes(run, cells) && cells->cell_jacobian &&
+            passes(run, imex_check_jacobian_blocks, cells))
+            passes(run, imex_check_cell_jacobian, cells);
+        passes(run, run->checker.rk->events.evaluate ? imex_check_events : NULL, NULL);
+        return;
+    }
     const bool mass_passes = term_passes(run, &system->mass),
                stiff_passes = term_passes(run, stiff);
     if (stiff->cell_jacobian && passes(run, imex_check_jacobian_blocks, stiff) && stiff_passes)

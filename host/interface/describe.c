@@ -87,6 +87,8 @@ imex_status imex_set_grid(imex_integrator *rk, int64_t slices, int64_t width, im
                  "ends is %d; it must be IMEX_WALLS or IMEX_PERIODIC", (int)ends);
     IMEX_TRY(imex_reconfigure(rk, __func__));
     rk->system.grid = (imex_grid){slices, width, ends == IMEX_PERIODIC};
+    imex_destroy_box(rk->system.box);
+    rk->system.box = NULL;
     return IMEX_OK;
 }
 
@@ -114,6 +116,30 @@ imex_status imex_private_set_kernel(imex_integrator *rk, int version, int halo, 
     rk->system.nonstiff.is_device_code = true;
     rk->system.nonstiff.launch_stage = version == IMEX_KERNEL_VERSION ? launch : NULL;
     return IMEX_OK;
+}
+
+#define REQUIRE_BOX_HALO(rk, halo)                                                                 \
+    IMEX_REQUIRE_BOX(rk);                                                                          \
+    IMEX_REQUIRE(rk, (halo) >= 0 && (halo) <= IMEX_MAX_BOX_HALO,                                   \
+                 "halo is %d; it must be from 0 to %d", halo, IMEX_MAX_BOX_HALO)
+
+imex_status imex_set_box_explicit(imex_integrator *rk, int halo, imex_box_fn *g, void *user) {
+    REQUIRE_BOX_HALO(rk, halo);
+    IMEX_REQUIRE(rk, g, "g is NULL");
+    return set_explicit(
+        rk, __func__,
+        (imex_term){.kind = IMEX_TERM_BLOCKS, .halo = halo, .on_box = g, .user = user});
+}
+
+imex_status imex_private_set_box_kernel(imex_integrator *rk, int halo, imex_box_launch_fn *launch,
+                                        void *user) {
+    REQUIRE_BOX_HALO(rk, halo);
+    return set_explicit(rk, __func__,
+                        (imex_term){.kind = IMEX_TERM_BLOCKS,
+                                    .halo = halo,
+                                    .is_device_code = true,
+                                    .launch_on_box = launch,
+                                    .user = user});
 }
 
 imex_status imex_set_explicit_array(imex_integrator *rk, imex_array_fn *g, void *user) {

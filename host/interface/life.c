@@ -33,6 +33,7 @@ void imex_destroy(imex_integrator *rk) {
         return;
     imex_end_run(rk);
     imex_leave_team(&rk->team);
+    imex_destroy_box(rk->system.box);
     free(rk);
 }
 

@@ -52,11 +52,14 @@ const char *imex_instruction_set(const imex_integrator *rk) {
 imex_status imex_set_device(imex_integrator *rk, const char *name, void *stream) {
     IMEX_REQUIRE(rk, name && (strcmp(name, "cpu") == 0 || strcmp(name, "cuda") == 0),
                  "the device is '%.40s'; it must be cpu or cuda", name ? name : "NULL");
-    const void *backend = &imex_cpu_backend;
-    if (strcmp(name, "cuda") == 0)
+    const void *backend = &imex_cpu_backend, *box_kernels = NULL;
+    if (strcmp(name, "cuda") == 0) {
         IMEX_TRY(imex_load_cuda("imex_cuda_backend", &backend, &rk->report));
+        IMEX_TRY(imex_load_cuda("imex_cuda_box_kernels", &box_kernels, &rk->report));
+    }
     IMEX_TRY(imex_reconfigure(rk, __func__));
     rk->placement.backend = backend;
+    rk->placement.box_kernels = box_kernels;
     rk->placement.stream = stream;
     return IMEX_OK;
 }

@@ -1,5 +1,6 @@
 #include "host/loop/agreement.h"
 
+#include "boxes/life.h"
 #include "kernels/survey.h"
 
 typedef struct {
@@ -102,6 +103,7 @@ imex_status imex_agree_on_set_up(imex_integrator *rk, imex_status status, double
     const imex_system *system = &rk->system;
     const setting settings[MOST_SETTINGS] = {
         {"grid", DIGEST(0, (double)system->grid.width, system->grid.periodic)},
+        {"box", system->box ? imex_digest_box(system->box) : 0},
         {"halo", DIGEST(0, system->mass.halo, system->stiff.halo, system->nonstiff.halo)},
         {"stiff term", digest_term(&system->stiff)},
         {"mass matrix", digest_term(&system->mass)},

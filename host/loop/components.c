@@ -15,7 +15,9 @@ static imex_status check_layout(imex_integrator *rk, int count, int64_t run, int
 
 imex_status imex_plan_components(imex_integrator *rk, imex_stepper *stepper) {
     const imex_components *given = &rk->components;
-    const int species = rk->system.stiff.kind == IMEX_TERM_CELLS ? rk->system.stiff.species : 1;
+    const int species = rk->system.box                             ? rk->system.box->components
+                        : rk->system.stiff.kind == IMEX_TERM_CELLS ? rk->system.stiff.species
+                                                                   : 1;
     const int count = given->count > 0 ? given->count : species;
     const int64_t run = given->count > 0 ? given->run : 1;
     int highest = -1;

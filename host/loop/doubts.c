@@ -40,20 +40,26 @@ static double amplification(const imex_stepper *stepper) {
 }
 
 /* The relative error that round-off may leave in a stage with a band. It grows as the condition
- * number; or as its square root for three diagonals that go by sums, unless a product with A then
- * amplifies it. A first stage's product does so only for a rough field, which error control would
- * not give a long step. */
+ * number; or as its square root for three diagonals that go by sums and for a box's constant terms,
+ * unless a product with A then amplifies it. A first stage's product does so only for a rough
+ * field, which error control would not give a long step. */
 static double round_off_in_solve(const imex_stepper *stepper, double dt, bool is_adaptive) {
     const imex_system *system = &stepper->system;
-    if (system->stiff.kind != IMEX_TERM_BAND)
+    if (system->stiff.kind != IMEX_TERM_BAND && !(system->box && !system->box->is_spectral))
         return 0;
     double diagonal = 0;
     for (int k = 0; k < stepper->recipe.stage_count; k++)
         diagonal = fmax(diagonal, stepper->recipe.stages[k].diagonal);
-    const double condition = diagonal * dt * system->stiffness;
-    const bool is_spared = system->stiff.band.goes_by_sums && system->stiff.band.half_width == 1 &&
-                           stepper->recovers_f &&
-                           (is_adaptive || !stepper->recipe.stages[0].uses_f);
+    const bool is_recovered =
+        stepper->recovers_f && (is_adaptive || !stepper->recipe.stages[0].uses_f);
+    const double condition =
+        diagonal * dt * (stepper->box ? stepper->box->stiffness : system->stiffness);
+    if (stepper->box)
+        return DBL_EPSILON *
+               (is_recovered ? sqrt(condition) + diagonal * dt * stepper->box->varying_stiffness
+                             : condition);
+    const bool is_spared =
+        system->stiff.band.goes_by_sums && system->stiff.band.half_width == 1 && is_recovered;
     return DBL_EPSILON * (amplification(stepper) + (is_spared ? sqrt(condition) : condition));
 }
 

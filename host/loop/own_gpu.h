@@ -7,9 +7,9 @@
 
 static inline imex_status imex_select_gpu(const imex_integrator *rk, int gpu, int *previous,
                                           imex_report *report) {
-    const imex_device *device = rk->placement.backend->device;
+    const imex_device *device = gpu >= 0 ? rk->placement.backend->device : NULL;
     *previous = gpu;
-    return device && gpu >= 0 ? device->select(gpu, previous, report) : IMEX_OK;
+    return device ? device->select(gpu, previous, report) : IMEX_OK;
 }
 
 /* status = call, which is not made if CUDA refuses the GPU. Among ranks it is made, so that all

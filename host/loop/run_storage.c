@@ -1,5 +1,6 @@
 #include "host/loop/run_storage.h"
 
+#include "boxes/life.h"
 #include "host/loop/components.h"
 #include "host/loop/own_gpu.h"
 #include "host/loop/validate.h"
@@ -13,15 +14,18 @@
 #include <stdlib.h>
 
 void imex_end_run(imex_integrator *rk) {
+    int callers_gpu, own_gpu;
+    imex_report unread;
+    imex_select_gpu(rk, rk->device_memory ? rk->gpu : -1, &callers_gpu, &unread);
+    if (rk->stepper.box)
+        imex_close_box(rk->stepper.box);
+    rk->stepper.box = NULL;
     if (rk->device_memory) {
         const imex_device *device = rk->stepper.backend->device;
-        int callers_gpu, own_gpu;
-        imex_report unread;
-        imex_select_gpu(rk, rk->gpu, &callers_gpu, &unread);
         device->close(rk->stepper.context);
         device->release(rk->device_memory);
-        imex_select_gpu(rk, callers_gpu, &own_gpu, &unread);
     }
+    imex_select_gpu(rk, callers_gpu, &own_gpu, &unread);
     free(rk->memory);
     rk->memory = rk->device_memory = NULL;
     rk->phase = IMEX_UNSTARTED;
@@ -53,22 +57,24 @@ static imex_request request_of(const imex_integrator *rk, const imex_system *who
 static void lay_out(const imex_integrator *rk, imex_stepper *stepper, storage *held) {
     const imex_request request = request_of(rk, &rk->system);
     imex_arena *grid = stepper->backend->device ? &held->device : &held->host;
-    imex_lay_out_stepper(stepper, &rk->placement, rk->system.grid.periodic, &held->host, grid);
+    imex_lay_out_stepper(stepper, &rk->placement, &rk->system, &held->host, grid);
     stepper->route->lay_out(stepper, &request, &held->host, grid);
     imex_lay_out_registers(stepper, grid);
 }
 
 /* Fills in the stepper, and measures the storage that it needs. */
 static imex_status plan(imex_integrator *rk, imex_stepper *stepper, storage *needed) {
-    IMEX_TRY(imex_check_system(&rk->system, &rk->report));
-    IMEX_TRY(imex_check_placement(&rk->system, &rk->placement, &rk->report));
+    imex_system whole = rk->system;
+    if (whole.box)
+        IMEX_TRY(imex_describe_box(&whole, &rk->placement, imex_team_of(rk) != NULL, &rk->report));
+    IMEX_TRY(imex_check_system(&whole, &rk->report));
+    IMEX_TRY(imex_check_placement(&whole, &rk->placement, &rk->report));
     if (imex_is_adaptive(&rk->control))
         IMEX_TRY(imex_check_estimate(&rk->tableau, &rk->report));
     if (rk->team.ranks.count > 0)
-        IMEX_TRY(imex_check_ranges(&rk->team, &rk->system));
-    imex_system whole = rk->system;
+        IMEX_TRY(imex_check_ranges(&rk->team, &whole));
+    const imex_system part = imex_own_part(imex_team_of(rk), &whole);
     whole.grid.is_shared = imex_team_of(rk) != NULL;
-    const imex_system part = imex_own_part(imex_team_of(rk), &rk->system);
     const imex_request request = request_of(rk, &whole);
     IMEX_TRY(imex_check_system(&part, &rk->report));
     *stepper = (imex_stepper){.system = part,
@@ -91,7 +97,8 @@ static int64_t state_bytes(const imex_integrator *rk) {
 }
 
 static int64_t total_bytes(const imex_integrator *rk, const storage *needed) {
-    return (int64_t)sizeof *rk + state_bytes(rk) + needed->host.used + needed->device.used;
+    return (int64_t)sizeof *rk + imex_box_bytes(rk->system.box) + state_bytes(rk) +
+           needed->host.used + needed->device.used;
 }
 
 imex_status imex_count_bytes(imex_integrator *rk, int64_t *total, int64_t *on_device) {
@@ -134,8 +141,8 @@ imex_status imex_take_storage(imex_integrator *rk) {
     system->stiffness = survey[0];
     system->stiff.band.goes_by_sums = survey[1] == 0;
     lay_out(rk, &rk->stepper, &(storage){{.memory = rk->memory}, {.memory = rk->device_memory}});
-    if (device)
-        IMEX_TRY(device->open(rk->stepper.context));
+    status = device ? device->open(rk->stepper.context) : IMEX_OK;
+    IMEX_TRY(rk->stepper.box ? imex_open_box(rk->stepper.box, status) : status);
     return imex_send_components(rk);
 }
 

@@ -54,8 +54,11 @@ imex_status imex_check_system(const imex_system *system, imex_report *report) {
                   (long long)system->grid.width);
     IMEX_TRY(check_matrix(&system->grid, &system->stiff, report));
     IMEX_TRY(check_matrix(&system->grid, &system->mass, report));
-    return system->solve || imex_is_nonlinear(system) ? IMEX_OK
-                                                      : check_built_in_solve(system, report);
+    REFUSE_UNLESS(system->box || !(system->nonstiff.on_box || system->nonstiff.launch_on_box),
+                  "g is a box's, but imex_set_grid has replaced the box; set g again");
+    return system->solve || system->box || imex_is_nonlinear(system)
+               ? IMEX_OK
+               : check_built_in_solve(system, report);
 }
 
 imex_status imex_check_placement(const imex_system *system, const imex_placement *placement,

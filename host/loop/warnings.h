@@ -13,6 +13,7 @@ typedef enum {
     IMEX_NOISY_STAGE,
     IMEX_HELD_AT_ZERO,
     IMEX_MISSED_TOLERANCE,
+    IMEX_FOREIGN_WISDOM,
     IMEX_WARNING_KINDS
 } imex_warning_kind;
 

@@ -1,5 +1,6 @@
 #include "host/registers/factor_sets.h"
 
+#include "boxes/operations.h"
 #include "kernels/band_factors.h"
 #include "kernels/diagonal_factors.h"
 
@@ -17,7 +18,7 @@ void imex_list_diagonals(imex_stepper *stepper) {
     stepper->factor_count = 0;
     if (imex_has_mass(&stepper->system))
         list_diagonal(stepper, 0);
-    const bool is_linear = !imex_is_nonlinear(&stepper->system) && !stepper->g_is_implicit;
+    const bool is_linear = imex_has_linear_stages(stepper);
     for (int k = 0; is_linear && k < stepper->recipe.stage_count; k++)
         if (stepper->recipe.stages[k].diagonal != 0)
             list_diagonal(stepper, stepper->recipe.stages[k].diagonal);
@@ -38,6 +39,8 @@ void imex_lay_out_factors(imex_stepper *stepper, imex_arena *arena) {
 static imex_status factorise(imex_stepper *stepper, double gamma, imex_factors *factors) {
     const imex_system *system = &stepper->system;
     stepper->work.factorisations++;
+    if (stepper->box)
+        return imex_check_box_gamma(stepper->box, gamma);
     if (imex_solves_band(system))
         return imex_factorise_band(system, gamma, factors, stepper->report);
     if (isnan(stepper->safe_diagonal_gamma))

@@ -1,7 +1,10 @@
 #include "host/registers/passes.h"
+#include "boxes/operations.h"
 
 imex_status imex_update_walls(imex_stepper *stepper, double t) {
     const imex_system *system = &stepper->system;
+    if (stepper->box)
+        return imex_defer(stepper->team, imex_update_box_walls(stepper->box, t));
     if (!system->walls)
         return IMEX_OK;
     int returned;

@@ -2,6 +2,7 @@
 #ifndef IMEXRK_HOST_REGISTERS_STEPPER_H
 #define IMEXRK_HOST_REGISTERS_STEPPER_H
 
+#include "boxes/run.h"
 #include "lowstorage/recurrence.h"
 #include "parallel/exchange.h"
 
@@ -31,7 +32,8 @@ typedef struct {
     void *context;
     imex_team *team;                   /* NULL on one rank */
     imex_exchange *exchange;           /* NULL on one rank */
-    const imex_operations *operations; /* the exchange's, or else the back end's */
+    imex_box_run *box;                 /* NULL unless the grid is one; it then has any exchange */
+    const imex_operations *operations; /* the box's, the exchange's, or else the back end's */
     void *operations_context;
 
     const struct imex_route *route;
@@ -64,6 +66,10 @@ typedef struct {
     bool recovers_f; /* no stage of the latest step multiplied the result of a solve by A */
     imex_work work;
 } imex_stepper;
+
+static inline bool imex_has_linear_stages(const imex_stepper *stepper) {
+    return !stepper->g_is_implicit && !imex_is_nonlinear(&stepper->system);
+}
 
 static inline int imex_stepper_registers(const imex_stepper *stepper) {
     return (stepper->has_tile_registers ? 1 : imex_recipe_registers(&stepper->recipe)) +

@@ -1,5 +1,7 @@
 #include "host/registers/storage.h"
 
+#include "boxes/life.h"
+#include "boxes/operations.h"
 #include "host/registers/factor_sets.h"
 #include "kernels/walls.h"
 
@@ -11,18 +13,32 @@ imex_value *imex_lay_out_register(const imex_stepper *stepper, imex_arena *grid)
     return imex_arena_values(grid, imex_values(&stepper->part));
 }
 
-static void lay_out_back_end(imex_stepper *stepper, const imex_layout *layout, bool is_ring) {
+static void lay_out_box(imex_stepper *stepper, const imex_layout *layout,
+                        const imex_system *given) {
+    stepper->operations_context = stepper->box = imex_lay_out_box(
+        (imex_box_request){&stepper->system, given, stepper->team, imex_has_linear_stages(stepper)},
+        layout);
+    stepper->operations = &imex_box_operations;
+    stepper->context = stepper->box ? stepper->box->context : NULL;
+}
+
+static void lay_out_back_end(imex_stepper *stepper, const imex_layout *layout,
+                             const imex_system *given) {
+    if (given->box) {
+        lay_out_box(stepper, layout, given);
+        return;
+    }
     stepper->operations_context = stepper->context = stepper->backend->lay_out(layout);
     stepper->operations = &stepper->backend->operations;
     if (!stepper->team)
         return;
     stepper->operations_context = stepper->exchange =
-        imex_lay_out_exchange(layout, stepper->team, stepper->context, is_ring);
+        imex_lay_out_exchange(layout, stepper->team, stepper->context, given->grid.periodic);
     stepper->operations = &imex_shared_operations;
 }
 
-void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement, bool is_ring,
-                          imex_arena *host, imex_arena *grid) {
+void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement,
+                          const imex_system *given, imex_arena *host, imex_arena *grid) {
     const imex_system *system = &stepper->system;
     const int registers = imex_recipe_registers(&stepper->recipe);
     imex_lay_out_factors(stepper, host);
@@ -30,7 +46,7 @@ void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement
                      &(imex_layout){system, stepper->part, placement, stepper->factor_count,
                                     stepper->has_tile_registers ? registers : 0, host, grid,
                                     stepper->report},
-                     is_ring);
+                     given);
     /* A rank's walls may be deeper than the callback fills. */
     stepper->walls =
         imex_arena_walls(host, system->walls ? system->wall_depth : 0, stepper->part.width, true);

@@ -4,9 +4,9 @@
 
 #include "host/registers/stepper.h"
 
-/* After the route's plan. The grid's ends meet if it `is_ring`. */
-void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement, bool is_ring,
-                          imex_arena *host, imex_arena *grid);
+/* After the route's plan. The `given` system is the whole, as the user described it. */
+void imex_lay_out_stepper(imex_stepper *stepper, const imex_placement *placement,
+                          const imex_system *given, imex_arena *host, imex_arena *grid);
 
 /* Lays out the registers that the recipe names, the spare one and the saved state. */
 void imex_lay_out_registers(imex_stepper *stepper, imex_arena *grid);

@@ -6,11 +6,12 @@
 #include "host/routes/newton.h"
 #include "host/routes/one_register.h"
 #include "host/routes/semi_implicit.h"
+#include "host/routes/spectral_box.h"
 
 /* The Newton route always applies. */
-static const imex_route *const routes[] = {&imex_semi_implicit_route, &imex_one_register_route,
-                                           &imex_linear_route, &imex_cells_route,
-                                           &imex_newton_route};
+static const imex_route *const routes[] = {&imex_spectral_box_route, &imex_semi_implicit_route,
+                                           &imex_one_register_route, &imex_linear_route,
+                                           &imex_cells_route,        &imex_newton_route};
 
 imex_status imex_choose_route(imex_stepper *stepper, const imex_request *request) {
     const imex_extras extras = {request->is_adaptive, request->wants_dense_output ||

@@ -8,7 +8,8 @@
 #include "host/registers/storage.h"
 
 static bool is_over_whole_grid(const imex_stepper *stepper) {
-    return stepper->g_is_implicit || stepper->system.stiff.kind == IMEX_TERM_FUNCTION;
+    return stepper->g_is_implicit || stepper->system.stiff.kind == IMEX_TERM_FUNCTION ||
+           stepper->system.stiff.adds_cells;
 }
 
 static bool holds_matrix(const imex_stepper *stepper) {

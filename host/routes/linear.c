@@ -1,9 +1,11 @@
 /* The linear route: the step's passes are made one after another, each over the whole grid. Its
- * state is their list. */
+ * state is their list. A box on a fine grid gets a register that keeps each right-hand side. */
 #include "host/routes/linear.h"
 
+#include "boxes/life.h"
 #include "host/registers/factor_sets.h"
 #include "host/registers/passes.h"
+#include "host/registers/storage.h"
 #include "host/routes/linear_passes.h"
 
 static bool applies(const imex_stepper *stepper, const imex_request *request) {
@@ -27,12 +29,20 @@ static imex_status plan(imex_stepper *stepper, const imex_request *request) {
                          "too many registers: %d asked for, but %s has use for at most %d", asked,
                          scheme, depth + 1);
     stepper->has_spare = (asked ? asked : fewest) > depth;
+    if (system->box && asked != fewest &&
+        imex_box_needs_right_side(system, request->placement,
+                                  isfinite(request->longest_step) ? request->longest_step : 1)) {
+        stepper->route_registers = 1;
+        stepper->has_spare = fewest > depth;
+    }
     return IMEX_OK;
 }
 
 static void lay_out(imex_stepper *stepper, const imex_request *request, imex_arena *host,
                     imex_arena *grid) {
-    (void)request, (void)grid;
+    (void)request;
+    if (stepper->route_registers > 0)
+        stepper->registers[IMEX_STAGE_SLOPE] = imex_lay_out_register(stepper, grid);
     const imex_pass_list list = imex_lay_out_pass_list(imex_most_linear_passes(stepper), host);
     stepper->route_state = imex_arena_copy(host, &list, sizeof list);
 }
@@ -42,7 +52,7 @@ static imex_status take_step(imex_stepper *stepper, const imex_recipe *recipe, i
     const imex_device *device = stepper->backend->device;
     imex_pass_list *list = stepper->route_state;
     imex_list_linear_step(stepper, recipe, step, sums, list);
-    if (!device || stepper->team)
+    if (!device || stepper->team || stepper->box)
         return imex_run_pass_list(stepper, list, stepper->registers);
     imex_queueing how = IMEX_LAUNCHED;
     IMEX_TRY(device->begin_step(stepper->context, list->passes, list->count, &how));

@@ -3,12 +3,9 @@
  * step, each solve returns a u, and a solve with M alone ends the step. */
 #include "host/routes/linear_passes.h"
 
+#include "boxes/operations.h"
 #include "host/registers/factor_sets.h"
 #include "host/routes/stage.h"
-
-bool imex_has_linear_stages(const imex_stepper *stepper) {
-    return !stepper->g_is_implicit && !imex_is_nonlinear(&stepper->system);
-}
 
 imex_status imex_check_linear_request(const imex_stepper *stepper, const imex_request *request) {
     if (request->predictor == IMEX_LAST_STAGE)
@@ -18,10 +15,13 @@ imex_status imex_check_linear_request(const imex_stepper *stepper, const imex_re
                      "Newton iteration");
 }
 
-/* A stage may add a solve; and with the spare register, g and the products with A. */
+/* A stage may add a solve; with the spare register, g and the products with A; and with one that
+ * keeps its right-hand side, a copy and a difference. */
 int imex_most_linear_passes(const imex_stepper *stepper) {
     enum { AROUND_STAGES = 8 };
-    return (stepper->has_spare ? 4 : 2) * stepper->recipe.stage_count + AROUND_STAGES;
+    return (2 + 2 * stepper->has_spare + 2 * stepper->route_registers) *
+               stepper->recipe.stage_count +
+           AROUND_STAGES;
 }
 
 /* A step that is being listed. */
@@ -79,26 +79,61 @@ static bool previous_pass_solves(const listing *now, int k) {
     return k > 0 && k < now->recipe->stage_count && imex_solves_diagonal(&now->stepper->system);
 }
 
-static bool can_fuse(const imex_stepper *stepper, const imex_factors *factors) {
-    return !stepper->has_spare && imex_solves_band(&stepper->system) &&
-           (stepper->has_tile_registers ||
-            stepper->operations->fuses(stepper->operations_context, factors));
+/* Y - R = gamma A Y spares a stencil, and on fine grids the round-off that A amplifies. It would
+ * amplify round-off itself if a weight were far larger than the diagonal. */
+static bool can_use_difference(const listing *now, const imex_stage *stage) {
+    for (int j = 0; j < stage->count; j++)
+        if (fabs(stage->assignments[j].f_weight) > 64 * fabs(stage->diagonal))
+            return false;
+    return stage->diagonal != 0 && !imex_has_mass(&now->stepper->system);
+}
+
+/* R is then copied before the solve, to a register of the route's own. */
+static bool keeps_right_side(const listing *now, int k) {
+    return now->stepper->route_registers > 0 && now->recipe->stages[k].uses_f &&
+           can_use_difference(now, &now->recipe->stages[k]);
+}
+
+/* A box's fused solve overwrites its source, which for the first stage would be x. */
+static bool can_fuse(const listing *now, int k) {
+    const imex_stepper *stepper = now->stepper;
+    const imex_factors *factors = k < now->recipe->stage_count ? factors_of(now, k) : NULL;
+    if (!factors || stepper->has_spare ||
+        !(stepper->box ? k > 0 && !keeps_right_side(now, k) : imex_solves_band(&stepper->system)))
+        return false;
+    return stepper->has_tile_registers ||
+           stepper->operations->fuses(stepper->operations_context, factors);
+}
+
+static bool previous_pass_begins_solve(const listing *now, int k) {
+    return now->stepper->box && imex_box_begins_solves(now->stepper->box) && can_fuse(now, k);
+}
+
+static void list_solve_and_difference(const listing *now, const imex_factors *factors, double t) {
+    imex_append_pass(now->stepper, now->list, now->y)->value.copy = IMEX_STAGE_SLOPE;
+    list_solve(now, factors, t, now->y);
+    imex_pass *pass = imex_append_pass(now->stepper, now->list, now->y);
+    pass->g = (imex_slope){IMEX_SLOPE_IS_STORED, .stored = IMEX_STAGE_SLOPE};
+    pass->assignments[pass->assignment_count++] =
+        (imex_assignment){IMEX_STAGE_SLOPE, now->y, .g_weight = -1};
 }
 
 /* Lists what must come before stage k's own pass can find Y, and returns how it does. */
 static imex_stage_value list_stage_value(const listing *now, int k, double t) {
     const imex_system *system = &now->stepper->system;
     const imex_factors *factors = factors_of(now, k);
-    if (factors && can_fuse(now->stepper, factors))
+    if (can_fuse(now, k))
         return (imex_stage_value){IMEX_Y_BY_FUSED_SOLVE, k == 0 ? IMEX_X : now->y,
-                                  .factors = factors};
+                                  .factors = factors, previous_pass_begins_solve(now, k)};
     /* The first stage reads x itself, unless a solve or a product with A must not alias it. */
     const bool copies =
         k == 0 && (factors || (now->recipe->stages[k].uses_f && !imex_has_mass(system) &&
                                system->stiff.kind == IMEX_TERM_ARRAY));
     if (copies)
         imex_append_pass(now->stepper, now->list, IMEX_X)->value.copy = now->y;
-    if (factors && !previous_pass_solves(now, k))
+    if (keeps_right_side(now, k))
+        list_solve_and_difference(now, factors, t);
+    else if (factors && !previous_pass_solves(now, k))
         list_solve(now, factors, t, now->y);
     return (imex_stage_value){.source = k > 0 || copies || imex_has_mass(system) ? now->y : IMEX_X};
 }
@@ -117,20 +152,17 @@ static imex_slope list_g(const listing *now, const imex_stage *stage, imex_regis
     return (imex_slope){IMEX_SLOPE_IS_STORED, g.t, .stored = now->spare};
 }
 
-/* Y - R = gamma A Y spares a stencil, and on fine grids the round-off that A amplifies. It would
- * amplify round-off itself if a weight were far larger than the diagonal. */
-static bool can_recover_f(const listing *now, const imex_stage *stage, const imex_pass *pass) {
-    if (pass->value.kind != IMEX_Y_BY_FUSED_SOLVE || imex_has_mass(&now->stepper->system))
-        return false;
-    for (int j = 0; j < stage->count; j++)
-        if (fabs(stage->assignments[j].f_weight) > 64 * fabs(stage->diagonal))
-            return false;
-    return true;
-}
-
-static void choose_f(const listing *now, const imex_stage *stage, imex_pass *pass) {
+/* On a box of several axes, a fused solve has left R as modes. */
+static void choose_f(const listing *now, int k, imex_pass *pass) {
+    const imex_stage *stage = &now->recipe->stages[k];
     const imex_term *stiff = &now->stepper->system.stiff;
-    if (can_recover_f(now, stage, pass)) {
+    const imex_box *box = now->stepper->system.box;
+    if (keeps_right_side(now, k)) {
+        pass->f = (imex_slope){IMEX_SLOPE_IS_STORED, pass->f.t, .stored = IMEX_STAGE_SLOPE};
+        return;
+    }
+    if (pass->value.kind == IMEX_Y_BY_FUSED_SOLVE && can_use_difference(now, stage) &&
+        !(box && box->axes > 1)) {
         pass->f.kind = IMEX_SLOPE_IS_RECOVERED;
         return;
     }
@@ -167,12 +199,15 @@ static void list_stage(listing *now, int k, imex_error_sums *sums) {
     pass->value = value;
     pass->g = g;
     if (stage->uses_f)
-        choose_f(now, stage, pass);
+        choose_f(now, k, pass);
     if (k + 1 == now->recipe->stage_count && last_stage_ends_step(&stepper->system))
         imex_add_final_check(stepper, now->recipe, sums, pass);
     else if (previous_pass_solves(now, k + 1) && factors_of(now, k + 1))
         pass->ending = (imex_ending){IMEX_THEN_SOLVE_DIAGONAL, .factors = factors_of(now, k + 1)};
-    imex_add_assignments(now->recipe, stage, pass->f.kind == IMEX_SLOPE_IS_RECOVERED, pass);
+    else if (previous_pass_begins_solve(now, k + 1))
+        pass->ending = (imex_ending){IMEX_THEN_BEGIN_SOLVE, .factors = factors_of(now, k + 1)};
+    imex_add_assignments(now->recipe, stage,
+                         pass->f.kind == IMEX_SLOPE_IS_RECOVERED || keeps_right_side(now, k), pass);
     if (pass->assignment_count > 0 && pass->assignments[0].target == IMEX_Y)
         pass->assignments[0].target = now->y;
     if (stage->uses_f && stepper->system.stiff.kind == IMEX_TERM_ARRAY)

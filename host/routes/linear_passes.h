@@ -5,7 +5,6 @@
 #include "host/registers/pass_list.h"
 #include "host/routes/route.h"
 
-bool imex_has_linear_stages(const imex_stepper *stepper);
 imex_status imex_check_linear_request(const imex_stepper *stepper, const imex_request *request);
 
 /* The most that a step takes. */

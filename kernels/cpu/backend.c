@@ -53,18 +53,22 @@ static imex_worker lay_out_worker(const imex_cpu *cpu, int thread, int tile_regi
     return worker;
 }
 
+int imex_cpu_thread_count(const imex_layout *layout) {
+    const int asked = layout->placement->threads;
+    const int64_t useful =
+        imex_min(imex_values(&layout->part) / IMEX_THREAD_VALUES, layout->part.slices);
+    return (int)imex_max(1, imex_min(asked ? asked : omp_get_max_threads(), useful));
+}
+
 static void *lay_out(const imex_layout *layout) {
     const imex_system *system = layout->system;
     const imex_placement *placement = layout->placement;
     imex_arena *arena = layout->host;
-    const int64_t allowed = placement->threads ? placement->threads : omp_get_max_threads();
-    const int64_t useful =
-        imex_min(imex_values(&layout->part) / IMEX_THREAD_VALUES, layout->part.slices);
     imex_cpu cpu = {.system = system,
                     .part = layout->part,
                     .loops = placement->loops,
                     .report = layout->report,
-                    .threads = (int)imex_max(1, imex_min(allowed, useful)),
+                    .threads = imex_cpu_thread_count(layout),
                     .block_slices = imex_block_slices(
                         layout, imex_divide_up(IMEX_BLOCK_VALUES, system->grid.width))};
     imex_cpu *context = imex_arena_alloc(arena, sizeof cpu);

@@ -6,4 +6,7 @@
 
 extern const imex_backend imex_cpu_backend;
 
+/* The threads that it will use, which is known before it has any memory. */
+int imex_cpu_thread_count(const imex_layout *layout);
+
 #endif

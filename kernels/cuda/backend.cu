@@ -189,7 +189,7 @@ imex_status dispatch(const Gpu &gpu, const Pass &pass) {
         IMEX_TRY(upload_walls(gpu, pass.walls));
     if (!pass.factors() && is_pointwise(gpu, pass.matrix(), pass.nonstiff()))
         return pointwise_pass(gpu, pass,
-                              {0, imex_values(&gpu.part), pass.source(), nullptr, nullptr});
+                              {0, imex_values(&gpu.part), pass.source(), pass.stored_f(), nullptr});
     if (!tiles_serve(gpu, pass.matrix(), pass.nonstiff()))
         return slab_pass(gpu, pass);
     IMEX_TRY(tile_pass(gpu, pass));
@@ -255,7 +255,7 @@ imex_status solve(void *context, const imex_factors *factors, const imex_walls *
         return sparse_solve(gpu, *factors, u);
     imex_value *const registers[] = {nullptr, u};
     Pass in_place = {{}, registers, nullptr};
-    in_place.value = {IMEX_Y_BY_FUSED_SOLVE, IMEX_X, IMEX_X, {factors}};
+    in_place.value = {IMEX_Y_BY_FUSED_SOLVE, IMEX_X, IMEX_X, {factors}, false};
     return tile_pass(gpu, in_place);
 }
 

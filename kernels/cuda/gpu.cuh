@@ -90,6 +90,7 @@ struct Pass : imex_pass {
 
     const imex_value *source() const { return registers[value.source]; }
     const imex_factors *factors() const { return imex_pass_factors(this); }
+    const imex_value *stored_f() const { return registers[imex_slope_register(&f)]; }
     const imex_term *matrix() const { return imex_slope_term(&f); }
     const imex_term *nonstiff() const { return imex_slope_term(&g); }
     const imex_factors *next_solve() const {

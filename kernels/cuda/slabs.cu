@@ -34,6 +34,8 @@ imex_status evaluate(const Gpu &gpu, const imex_term &term, const imex_block &bl
 imex_status pass_over_slab(const Gpu &gpu, const Pass &pass, imex_block block) {
     Points points = {block.first * block.width, block.count * block.width, block.u, nullptr,
                      nullptr};
+    if (pass.stored_f())
+        points.f = pass.stored_f() + points.first;
     if (pass.matrix()) {
         block.t = pass.f.t;
         points.f = block.out = gpu.slab_f;

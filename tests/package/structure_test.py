@@ -12,7 +12,7 @@ from program import PROGRAM
 
 SOURCE = Path(__file__).parents[2]
 
-LIBRARY = ["kernels", "lowstorage", "parallel", "spectral"]
+LIBRARY = ["kernels", "lowstorage", "parallel", "spectral", "boxes"]
 LAYERS = ["host/registers", "host/routes", "host/loop", "host/checks", "host/interface"]
 MAY_USE = {
     "include": [],
@@ -20,6 +20,7 @@ MAY_USE = {
     "lowstorage": [],
     "parallel": ["kernels"],
     "spectral": ["kernels", "parallel"],
+    "boxes": ["kernels", "parallel", "spectral"],
     **{layer: LIBRARY + LAYERS[:k] for k, layer in enumerate(LAYERS)},
     "problems": ["parallel"],
     "io": ["parallel"],

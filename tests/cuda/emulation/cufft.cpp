@@ -50,7 +50,9 @@ void transform(const Plan &plan, void *array) {
     auto *values = static_cast<double *>(array);
     auto *modes = static_cast<fftw_complex *>(array);
     fftw_plan once =
-        plan.type == CUFFT_D2Z
+        plan.type == CUFFT_Z2Z
+            ? fftw_plan_dft(rank, plan.points.data(), modes, modes, FFTW_FORWARD, FFTW_ESTIMATE)
+        : plan.type == CUFFT_D2Z
             ? fftw_plan_dft_r2c(rank, plan.points.data(), values, modes, FFTW_ESTIMATE)
             : fftw_plan_dft_c2r(rank, plan.points.data(), modes, values, FFTW_ESTIMATE);
     fftw_execute(once);
@@ -126,7 +128,9 @@ cufftResult cufftMakePlanMany64(cufftHandle handle, int rank, long long *n, long
     plan.batch = batch;
     for (int axis = 0; axis < rank - 1; axis++)
         plan.rows *= n[axis];
-    *work_bytes = plan.bytes = batch * plan.rows * (n[rank - 1] / 2 + 1) * sizeof(fftw_complex);
+    *work_bytes = plan.bytes = batch * plan.rows *
+                               (type == CUFFT_Z2Z ? n[rank - 1] : n[rank - 1] / 2 + 1) *
+                               sizeof(fftw_complex);
     return outcome(__func__);
 }
 
@@ -146,4 +150,10 @@ cufftResult cufftExecD2Z(cufftHandle handle, double *in, cufftDoubleComplex *out
 
 cufftResult cufftExecZ2D(cufftHandle handle, cufftDoubleComplex *in, double *out) {
     return execute(handle, CUFFT_Z2D, in, out);
+}
+
+cufftResult cufftExecZ2Z(cufftHandle handle, cufftDoubleComplex *in, cufftDoubleComplex *out,
+                         int direction) {
+    require(direction == CUFFT_FORWARD, "the direction is one that the stand-in knows");
+    return execute(handle, CUFFT_Z2Z, in, out);
 }

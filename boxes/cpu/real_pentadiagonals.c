@@ -1,0 +1,4 @@
+#define BAND real_pentadiagonals
+#define REACH 2
+#define PARTS 1
+#include "boxes/cpu/lanes.h"
