@@ -82,7 +82,7 @@ test-aarch64:
 	    -E 'HugeGrid|avx|_[23]_threads'
 
 # Tables, CSV files and pictures go to build/results.
-BENCHES := speed operators controllers channel tradeoff
+BENCHES := speed box operators controllers channel tradeoff
 bench:
 	@scripts/install-dependencies build plot
 	@$(MAKE) all
@@ -100,13 +100,15 @@ papers: all
 bench-peers:
 	@scripts/install-dependencies build peers
 	@$(MAKE) all
-	cmake --build build -j $(JOBS) --target bench_peers bench_newton
+	cmake --build build -j $(JOBS) --target bench_peers bench_newton bench_box
 	cd build && bench/bench_peers
 	build/bench/bench_newton
+	build/bench/bench_box arkode
 
 bench-ranks: all
-	cmake --build build -j $(JOBS) --target bench_traffic bench_transposes
+	cmake --build build -j $(JOBS) --target bench_traffic bench_transposes bench_box_ranks
 	python3 -B bench/ranks.py build
+	mpirun -n 2 build/bench/bench_box_ranks
 
 # 2^31 + 5 points, in 17 GB.
 bench-huge: all

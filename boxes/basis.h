@@ -42,8 +42,8 @@ IMEX_FORMULA int64_t imex_leading_modes(const imex_basis *basis) {
 }
 
 IMEX_FORMULA imex_complex imex_mixing(const double *numbers, const imex_basis *basis, int64_t k) {
-    const imex_complex mixing = {basis->mixing ? numbers[basis->mixing + 2 * k] : 0.5,
-                                 basis->mixing ? numbers[basis->mixing + 2 * k + 1] : 0.5};
+    const imex_complex mixing = {basis->mixing ? numbers[basis->mixing + k] : 0.5,
+                                 basis->mixing ? numbers[basis->mixing + basis->points + k] : 0.5};
     return mixing;
 }
 

@@ -34,10 +34,9 @@ imex_status imex_describe_box(imex_system *system, const imex_placement *placeme
 /* Beyond this condition number, a product's round-off passes 1e-8 of the solution. */
 static const double worst_condition = 5e7;
 
-bool imex_box_needs_right_side(const imex_system *system, const imex_placement *placement,
-                               double dt) {
+bool imex_box_is_fine(const imex_system *system, double dt) {
     const imex_box *box = system->box;
-    if (imex_has_mass(system) || (box->axes == 1 && !placement->backend->device))
+    if (imex_has_mass(system))
         return false;
     for (int f = 0; f < box->field_count; f++)
         if (!imex_plan_field(box, f).varies &&

@@ -8,10 +8,9 @@
 imex_status imex_describe_box(imex_system *system, const imex_placement *placement, bool is_shared,
                               imex_report *report);
 
-/* Whether its products with A would lose much to round-off in steps of dt, and its stages do not
- * find f as Y - R by themselves. A register that keeps R is then worth having. */
-bool imex_box_needs_right_side(const imex_system *system, const imex_placement *placement,
-                               double dt);
+/* Whether products with A would lose much to round-off in steps of dt, which f = Y - R would not.
+ */
+bool imex_box_is_fine(const imex_system *system, double dt);
 
 typedef struct {
     imex_system *system;      /* this rank's, whose terms are given their callbacks */

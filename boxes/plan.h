@@ -23,7 +23,7 @@ typedef struct {
     imex_basis_kind kind;
     int64_t points;
     int64_t odd, even;       /* of each mode, the symbols of d/dx over i, and of d^2/dx^2 */
-    int64_t mixing, twiddle; /* complex; see boxes/basis.h */
+    int64_t mixing, twiddle; /* all the real parts, and then the imaginary; see boxes/basis.h */
 } imex_basis;
 
 typedef struct {

@@ -110,9 +110,9 @@ static double angle_of(const imex_basis *basis, int64_t k) {
     return M_PI * (is_sine ? (double)n - half_waves : half_waves) / (double)n;
 }
 
-static void set_phase(double *pair, double size, double angle) {
-    pair[0] = size * cos(angle);
-    pair[1] = size * sin(angle);
+static void set_phase(double *real_part, int64_t points, double size, double angle) {
+    real_part[0] = size * cos(angle);
+    real_part[points] = size * sin(angle);
 }
 
 static void fill_basis(const builder *build, const imex_basis *basis, double h) {
@@ -125,12 +125,12 @@ static void fill_basis(const builder *build, const imex_basis *basis, double h) 
             numbers[basis->odd + k] = 2 * k == n ? 0 : (is_exact ? angle : sin(angle)) / h;
         numbers[basis->even + k] = -chord * chord / (h * h);
         if (basis->mixing)
-            set_phase(numbers + basis->mixing + 2 * k, M_SQRT1_2,
+            set_phase(numbers + basis->mixing + k, n, M_SQRT1_2,
                       is_quarter ? -M_PI * (double)(2 * k + 1) / (double)(4 * n)
                       : k == 0   ? M_PI / 4
                                  : -M_PI * (double)k / (double)(2 * n));
         if (basis->twiddle)
-            set_phase(numbers + basis->twiddle + 2 * k, 1,
+            set_phase(numbers + basis->twiddle + k, n, 1,
                       -M_PI * (double)imex_place_in_fft(basis, k) / (double)n);
     }
 }

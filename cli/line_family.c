@@ -7,6 +7,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 static model *line_of(const run *job) {
     return job->own;
@@ -86,7 +87,29 @@ static int choose(run *job) {
     return obstacle ? complain(EXIT_WRONG_CALL, "%s", obstacle) : 0;
 }
 
+static bool is_semi_implicit(const char *scheme) {
+    while (*scheme && strncasecmp(scheme, "sirk", strlen("sirk")) != 0)
+        scheme++;
+    return *scheme != '\0';
+}
+
+/* Under error control the step is not known, and a typical one stands for it. The options that
+ * choose how a band is solved keep the band, as do the schemes that are not additive. */
+static double step_for_box(const run *job) {
+    const options *given = &job->given;
+    const bool is_fixed = given->rtol == UNSET && given->atol == UNSET;
+    if (given->registers == 1 || given->solver || given->no_fuse ||
+        is_semi_implicit(given->scheme) || isnan(imex_scheme_property(job->rk, IMEX_REAL_LIMIT)))
+        return 0;
+    if (is_fixed && given->dt != UNSET)
+        return given->dt;
+    return is_fixed
+               ? job->default_step
+               : fmin(5 * job->default_step, given->dt_max == UNSET ? INFINITY : given->dt_max);
+}
+
 static imex_status describe(run *job) {
+    line_of(job)->box_step = step_for_box(job);
     return model_describe(line_of(job), job->rk);
 }
 

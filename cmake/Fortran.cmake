@@ -12,7 +12,7 @@ enable_language(Fortran)
 message(STATUS "imexrk: with Fortran, by ${CMAKE_Fortran_COMPILER_ID} ${CMAKE_Fortran_COMPILER_VERSION}")
 
 set(fortran_sources bindings/fortran/imexrk_c.f90 bindings/fortran/imexrk.f90
-  bindings/fortran/imexrk_io.f90 bindings/fortran/imexrk_text.f90)
+  bindings/fortran/imexrk_box.f90 bindings/fortran/imexrk_io.f90 bindings/fortran/imexrk_text.f90)
 set(fortran_modules ${PROJECT_BINARY_DIR}/fortran)
 add_public_library(imexrk_fortran fortran STATIC ${fortran_sources})
 set_target_properties(imexrk_fortran PROPERTIES Fortran_MODULE_DIRECTORY ${fortran_modules})

@@ -42,7 +42,8 @@ endif()
 if(TARGET imexrk_fortran)
   install_pkg_config(imexrk-fortran imexrk -limexrk_fortran "" /imexrk/fortran)
   install(FILES ${fortran_sources} ${fortran_modules}/imexrk.mod ${fortran_modules}/imexrk_c.mod
-          ${fortran_modules}/imexrk_io.mod ${fortran_modules}/imexrk_text.mod
+          ${fortran_modules}/imexrk_box.mod ${fortran_modules}/imexrk_io.mod
+          ${fortran_modules}/imexrk_text.mod
           DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/imexrk/fortran)
 endif()
 

@@ -23,7 +23,7 @@ function(add_example source library)
   add_test(NAME Examples.${name} COMMAND ${ARGN} $<TARGET_FILE:example_${name}>)
 endfunction()
 
-foreach(name first walls from_cnrkw3 reaction_diffusion spectral chemistry)
+foreach(name first walls from_cnrkw3 reaction_diffusion box_walls box_spectral spectral chemistry)
   add_example(${name}.c imexrk)
 endforeach()
 set_tests_properties(Examples.first PROPERTIES PASS_REGULAR_EXPRESSION "u = 0.45085 ")

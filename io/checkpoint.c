@@ -66,6 +66,8 @@ static bool lay_out(const replacement *draft, void *job) {
     h5_put(&scope, root, "progress", H5T_NATIVE_DOUBLE, (hsize_t)saved->progress_count,
            saved->progress);
     put_ties(&scope, root, &saved->ties);
+    if (saved->wisdom[0])
+        h5_put_text(&scope, root, "wisdom", saved->wisdom);
     const hid_t in_header = h5_keep(&scope, H5Pcreate(H5P_GROUP_CREATE));
     h5_check(&scope, H5Pset_attr_phase_change(in_header, CHECKPOINT_OPTIONS, 0));
     const hid_t options =
@@ -147,6 +149,12 @@ static bool read_ties(hid_t root, lineage *ties) {
     return is_read;
 }
 
+static bool read_wisdom(hid_t root, checkpoint *saved) {
+    saved->wisdom[0] = '\0';
+    return H5Aexists(root, "wisdom") == 0 ||
+           h5_get_text(root, "wisdom", saved->wisdom, sizeof saved->wisdom);
+}
+
 static bool read_header(h5_scope *scope, const char *path, checkpoint *saved, io_error *error) {
     struct stat status;
     if (access(path, R_OK) != 0 || stat(path, &status) != 0)
@@ -169,7 +177,8 @@ static bool read_header(h5_scope *scope, const char *path, checkpoint *saved, io
                        path, version, FORMAT_VERSION);
     return (h5_get_numbers(root, "progress", saved->progress, IMEX_PROGRESS_ROOM,
                            &saved->progress_count) &&
-            read_options(scope, root, saved) && read_ties(root, &saved->ties)) ||
+            read_options(scope, root, saved) && read_ties(root, &saved->ties) &&
+            read_wisdom(root, saved)) ||
            damaged(path, error);
 }
 

@@ -5,6 +5,8 @@
 #include "io/lineage.h"
 #include "parallel/ranks.h"
 
+#include <imexrk/box.h>
+
 enum {
     CHECKPOINT_ARRAYS = 2,
     CHECKPOINT_OPTIONS = 72,
@@ -20,6 +22,7 @@ typedef struct {
     int progress_count;
     double progress[IMEX_PROGRESS_ROOM];
     lineage ties;
+    char wisdom[IMEX_WISDOM_ROOM];
 } checkpoint;
 
 typedef struct {

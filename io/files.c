@@ -217,7 +217,8 @@ static bool read_restart(imex_files *files, const char *path, double *u) {
     kept->ties = found->ties;
     kept->replaces_own_checkpoint =
         files->checkpoint[0] && path_is_same_file(files->checkpoint, path);
-    return imex_restore_progress(files->rk, found->progress, found->progress_count) == IMEX_OK ||
+    return (imex_restore_progress(files->rk, found->progress, found->progress_count) == IMEX_OK &&
+            imex_restore_wisdom(files->rk, found->wisdom) == IMEX_OK) ||
            io_fail(error, "in the checkpoint '%s', %s", path, imex_message(files->rk));
 }
 
@@ -296,6 +297,7 @@ imex_status imex_files_checkpoint(imex_files *files, const double *u) {
     } state = {u};
     const checkpoint_array arrays[] = {state_array(files, state.only_read), {NULL}};
     files->saved.option_count = 0;
+    snprintf(files->saved.wisdom, sizeof files->saved.wisdom, "%s", imex_save_wisdom(files->rk));
     REQUIRE(files,
             imex_save_progress(files->rk, files->saved.progress, &files->saved.progress_count) ==
                 IMEX_OK,

@@ -5,8 +5,10 @@
 #include "problems/weno.h"
 
 #include <cstdio>
+#include <imexrk/box.cuh>
 #include <imexrk/cuda.cuh>
 #include <new>
+#include <type_traits>
 
 namespace {
 
@@ -17,6 +19,14 @@ struct KsAdvection : model_stencil {
         if (i != 0 && i != n - 1)
             return g;
         return g + ks_ghost_advection(inverse_dx, *u, (i == 0) - (i == n - 1));
+    }
+};
+
+struct KsOnBox : model_stencil {
+    static constexpr int halo = 2;
+    __device__ void operator()(const imex::BoxPoint &p) const {
+        const double u[] = {p.u(0, -2), p.u(0, -1), p.u(0), p.u(0, 1), p.u(0, 2)};
+        p.out(0) = ks_advection(inverse_dx, u + halo);
     }
 };
 
@@ -45,7 +55,11 @@ imex_status set_weno(imex_integrator *rk, model_stencil *stencil) {
 template <class G> imex_status set_advection(imex_integrator *rk, model_stencil *stencil) {
     static_assert(sizeof(G) == sizeof *stencil);
     const model_stencil values = *stencil;
-    return imex::set_explicit(rk, new (stencil) G{values});
+    const G *g = new (stencil) G{values};
+    if constexpr (std::is_same_v<G, KsOnBox>)
+        return imex::set_box_explicit(rk, g);
+    else
+        return imex::set_explicit(rk, g);
 }
 
 const char *failure(cudaError_t error) {
@@ -133,6 +147,7 @@ extern "C" IMEX_API const problem_kernels imexrk_problem_kernels = {choose_gpu,
                                                                     square,
                                                                     largest_magnitude,
                                                                     set_advection<KsAdvection>,
+                                                                    set_advection<KsOnBox>,
                                                                     set_advection<BurgersAdvection>,
                                                                     set_weno,
                                                                     &channel_gpu_kernels};

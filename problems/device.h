@@ -23,6 +23,7 @@ typedef struct problem_kernels {
     /* `slot` is a device value that it may overwrite. */
     const char *(*largest_magnitude)(const double *u, int64_t n, double *slot, double *largest);
     imex_status (*set_ks)(imex_integrator *rk, model_stencil *stencil);
+    imex_status (*set_ks_on_box)(imex_integrator *rk, model_stencil *stencil);
     imex_status (*set_burgers)(imex_integrator *rk, model_stencil *stencil);
     imex_status (*set_weno)(imex_integrator *rk, model_stencil *stencil);
     const struct channel_kernels *channel;

@@ -3,6 +3,8 @@
 #include "problems/advection.h"
 #include "problems/device.h"
 
+#include <imexrk/box.h>
+
 IMEX_VECTORIZED static int advection(const imex_block *block, void *user) {
     const model_stencil stencil = *(const model_stencil *)user;
     const double *restrict u = block->u;
@@ -19,9 +21,35 @@ IMEX_VECTORIZED static int advection(const imex_block *block, void *user) {
     return 0;
 }
 
-/* A = -D2 - D4 */
+IMEX_VECTORIZED static int advection_on_box(const imex_box_block *block, void *user) {
+    const double inverse_dx = ((const model_stencil *)user)->inverse_dx;
+    const double *restrict u = block->u[0];
+    double *restrict g = block->out[0];
+    for (int64_t i = 0; i < block->count; i++)
+        g[i] = ks_advection(inverse_dx, u + i);
+    return 0;
+}
+
+/* The same differences, by their coefficients: the five-point D2 is d^2 - dx^2 d^4 / 12. */
+static imex_status describe_box(model *m, imex_integrator *rk) {
+    const double dx = model_spacing(m);
+    if (imex_set_box(rk, 1, &(imex_axis){m->n, 0, m->length, .at_nodes = 1}, 1, NULL) ||
+        imex_add_box_term(rk, 0, IMEX_STIFF, &(imex_box_term){-1, .laplacians = 1}) ||
+        imex_add_box_term(rk, 0, IMEX_STIFF, &(imex_box_term){dx * dx / 12 - 1, .laplacians = 2}) ||
+        imex_set_box_wall(rk, 0, 0, IMEX_ALL, &(imex_box_wall){IMEX_CLAMPED}))
+        return IMEX_BAD_ARGUMENT;
+    return m->state.gpu ? m->state.gpu->set_ks_on_box(rk, &m->stencil)
+                        : imex_set_box_explicit(rk, 2, advection_on_box, &m->stencil);
+}
+
+/* Beyond this dt / dx^4, a summed stencil's round-off passes 1e-7 in a step. */
+static const double finest_band = 3e7;
+
+/* A = -D2 - D4. A box refuses steps in which A's waves grow too much, and they grow at 1/4. */
 static imex_status describe_differences(model *m, imex_integrator *rk) {
     const double dx2 = model_spacing(m) * model_spacing(m);
+    if (m->box_step > finest_band * dx2 * dx2 && m->box_step < 4 && m->n >= 2 && dx2 > 1e-60)
+        return describe_box(m, rk);
     const double d2 = 1 / (12 * dx2), d4 = 1 / (dx2 * dx2);
     const double far = d2 - d4, near = 4 * d4 - 16 * d2, centre = 30 * d2 - 6 * d4;
     const double stencil[] = {far, near, centre, near, far};

@@ -20,7 +20,9 @@ typedef struct model {
     bool weno; /* Burgers' advection by WENO instead of central differences */
     int64_t n;
     double length, nu;
-    double cfl; /* the CFL number that model_limit_step aims at */
+    double cfl;      /* the CFL number that model_limit_step aims at */
+    double box_step; /* a step by which to judge whether a band would lose too much; 0 keeps the
+                        band */
     int threads;
 
     problem_state state;

@@ -36,10 +36,7 @@ INLINE void store_lanes(double *to, lanes values) {
 /* The processor does not foresee a stride of a whole slice. Rows that are a power of two apart
  * share a cache set, so only a few may be on their way. */
 INLINE void prefetch_rows(const double *row, int64_t stride) {
-    __builtin_prefetch(
-        (const void *)((uintptr_t)row + (uintptr_t)(3 * stride) *
-                                            sizeof *row)); /* NOLINT(performance-no-int-to-ptr):
-                                                              it may lie beyond the array */
+    imex_prefetch(row, 3 * stride);
 }
 
 #include "boxes/lines/phases.h"

@@ -70,16 +70,16 @@ void imex_tile_to_modes(const imex_box_run *run, int thread, imex_box_array arra
     transform_across(run, thread, array, plan->axes - 2, count, modes, between, IMEX_TO_MODES);
 }
 
+/* The last axis comes first here too, so that the register is read from memory in order. */
 void imex_tile_to_values(const imex_box_run *run, int thread, imex_box_array array, int64_t first,
                          int64_t count, imex_box_view to) {
     const imex_box_plan *plan = &run->plan;
     const imex_box_view modes =
         imex_view_from(imex_modes_view(plan, array.values, array.components), 0, first);
-    const bool is_in_place = to.values == modes.values;
-    const bool needs_tile = is_in_place ? array.components > 1 : plan->axes == 3;
-    const imex_box_view between = needs_tile ? tile_of(run, thread, array) : modes;
-    transform_across(run, thread, array, plan->axes - 2, count, between, modes, IMEX_TO_VALUES);
-    transform_across(run, thread, array, plan->axes - 1, count, to, between, IMEX_TO_VALUES);
+    const imex_box_view between =
+        array.components > 1 && to.component == 1 ? tile_of(run, thread, array) : to;
+    transform_across(run, thread, array, plan->axes - 1, count, between, modes, IMEX_TO_VALUES);
+    transform_across(run, thread, array, plan->axes - 2, count, to, between, IMEX_TO_VALUES);
 }
 
 typedef struct {

@@ -5,6 +5,12 @@
 #include "boxes/cpu/loops.h"
 #include "kernels/cpu/vector.h"
 
+/* The place may lie beyond the array. */
+INLINE void imex_prefetch(const double *values, int64_t offset) {
+    const uintptr_t address = (uintptr_t)values + (uintptr_t)offset * sizeof *values;
+    __builtin_prefetch((const void *)address); /* NOLINT(performance-no-int-to-ptr) */
+}
+
 void PER_ISA(real_tridiagonals)(const imex_line_job *job, int64_t first, int count, double *room);
 void PER_ISA(complex_tridiagonals)(const imex_line_job *job, int64_t first, int count,
                                    double *room);

@@ -43,8 +43,8 @@ struct Batch {
     // What point j is multiplied by on its way to the slot.
     __device__ imex_complex phase(int64_t j) const {
         const double sign = j % 2 ? imex_odd_sign(basis.kind) : 1;
-        return {sign * (basis.twiddle ? numbers[basis.twiddle + 2 * j] : 1),
-                basis.twiddle ? sign * numbers[basis.twiddle + 2 * j + 1] : 0};
+        return {sign * (basis.twiddle ? numbers[basis.twiddle + j] : 1),
+                basis.twiddle ? sign * numbers[basis.twiddle + basis.points + j] : 0};
     }
 };
 

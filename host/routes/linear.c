@@ -13,6 +13,14 @@ static bool applies(const imex_stepper *stepper, const imex_request *request) {
     return imex_has_linear_stages(stepper);
 }
 
+/* The CPU's fused solve of a line has R at hand anyway. A step that is not known is taken as 1. */
+static bool keeps_right_side(const imex_system *system, const imex_request *request) {
+    if (!system->box || (system->box->axes == 1 && !request->placement->backend->device &&
+                         request->registers == 0 && system->nonstiff.kind != IMEX_TERM_ARRAY))
+        return false;
+    return imex_box_is_fine(system, isfinite(request->longest_step) ? request->longest_step : 1);
+}
+
 static imex_status plan(imex_stepper *stepper, const imex_request *request) {
     const imex_system *system = &stepper->system;
     const char *scheme = stepper->scheme->name;
@@ -28,13 +36,8 @@ static imex_status plan(imex_stepper *stepper, const imex_request *request) {
         return imex_fail(stepper->report, IMEX_BAD_ARGUMENT,
                          "too many registers: %d asked for, but %s has use for at most %d", asked,
                          scheme, depth + 1);
-    stepper->has_spare = (asked ? asked : fewest) > depth;
-    if (system->box && asked != fewest &&
-        imex_box_needs_right_side(system, request->placement,
-                                  isfinite(request->longest_step) ? request->longest_step : 1)) {
-        stepper->route_registers = 1;
-        stepper->has_spare = fewest > depth;
-    }
+    stepper->route_registers = asked != fewest && keeps_right_side(system, request);
+    stepper->has_spare = (asked && !stepper->route_registers ? asked : fewest) > depth;
     return IMEX_OK;
 }
 

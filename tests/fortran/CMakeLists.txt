@@ -6,6 +6,11 @@ target_link_libraries(fortran_test PRIVATE fortran_callbacks)
 add_test(NAME Fortran.Module COMMAND fortran_test)
 set_tests_properties(Fortran.Module PROPERTIES LABELS cpu)
 
+add_executable(fortran_box_test box_test.f90)
+target_link_libraries(fortran_box_test PRIVATE fortran_callbacks)
+add_test(NAME Fortran.Box COMMAND fortran_box_test)
+set_tests_properties(Fortran.Box PROPERTIES LABELS cpu)
+
 add_executable(fortran_files_test files_test.f90)
 target_link_libraries(fortran_files_test PRIVATE fortran_callbacks imexrk::io)
 add_test(NAME Fortran.Files COMMAND fortran_files_test)

@@ -25,7 +25,7 @@ def constants(lists):
     return values
 
 
-HEADERS = code_of(*(f"include/imexrk/{name}.h" for name in ("imexrk", "spectral", "mpi", "io")))
+HEADERS = code_of(*sorted(SOURCE.glob("include/imexrk/*.h")))
 C_CONSTANTS = constants(re.findall(r"enum \{(.*?)\}", HEADERS, re.S))
 
 
@@ -52,7 +52,8 @@ class Interface(unittest.TestCase):
         recorded = set(re.findall(r"^(?!typedef).*?(imex_\w+)\(", RECORD.read_text(), re.M))
         for_mpi = {name for name in recorded if name.startswith("imex_mpi_")}
         for_io = {name for name in recorded if name.startswith("imex_files_")}
-        private = {f"imex_private_{name}" for name in ("join", "set_kernel", "share_fft", "view")}
+        hidden = "join", "set_box_kernel", "set_kernel", "share_fft", "view"
+        private = {f"imex_private_{name}" for name in hidden}
         core = recorded - for_mpi - for_io | private
         self.assertEqual(exported(PROGRAM.with_name("libimexrk.so")), core)
         self.assertEqual(exported(PROGRAM.with_name("libimexrk_io.so")), for_io)
