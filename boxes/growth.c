@@ -17,6 +17,7 @@ typedef struct {
     imex_operator of[2];
     double spacing[IMEX_BOX_AXES];
     imex_complex shortest_mass;
+    double least_angle[IMEX_BOX_AXES]; /* of a wave that is not uniform */
     bool has_odd[IMEX_BOX_AXES];
 } frozen;
 
@@ -60,6 +61,11 @@ static void freeze(const imex_box *box, int field, int64_t slice, bool with_prof
         }
     }
     own->shortest_mass = symbol(own, IMEX_MASS, (double[]){M_PI, M_PI, M_PI});
+    /* Near a null mode A / M need have no bound, so there only waves that fit in the box count. */
+    const imex_complex uniform_mass = symbol(own, IMEX_MASS, (double[3]){0});
+    for (int a = 0; a < IMEX_BOX_AXES && uniform_mass.re == 0 && uniform_mass.im == 0; a++)
+        own->least_angle[a] = fmin(M_PI, (imex_is_periodic(&box->axis[a]) ? 2 : 0.5) * M_PI /
+                                             (double)box->axis[a].points);
 }
 
 /* NaN if M is not definite there. A uniform field may be M's null mode, unless A makes it grow. */
@@ -75,8 +81,10 @@ static double rate_at(const frozen *field, const double angle[3]) {
 }
 
 /* Wave 0 is uniform, and negative ones run backwards. */
-static double angle_of(const imex_axis *axis, int wave) {
-    const double longest = 1 / (4 * (double)axis->points);
+static double angle_of(const frozen *field, int axis, int wave) {
+    const double longest = field->least_angle[axis] > 0
+                               ? field->least_angle[axis] / M_PI
+                               : 1 / (4 * (double)field->box->axis[axis].points);
     return wave == 0 ? 0 : copysign(M_PI * pow(longest, (abs(wave) - 1.0) / (WAVES - 1)), wave);
 }
 
@@ -86,7 +94,9 @@ static double climb(const frozen *field, double angle[3], double best) {
         const double before = best;
         for (int k = 0; k < 2 * field->box->axes; k++) {
             const double old = angle[k / 2];
-            angle[k / 2] = fmax(-M_PI, fmin(M_PI, k % 2 ? old * (1 + step) : old / (1 + step)));
+            const double size = k % 2 ? fabs(old) * (1 + step) : fabs(old) / (1 + step);
+            angle[k / 2] =
+                old == 0 ? 0 : copysign(fmax(field->least_angle[k / 2], fmin(M_PI, size)), old);
             const double rate = rate_at(field, angle);
             if (rate > best)
                 best = rate;
@@ -108,7 +118,7 @@ static double fastest_growth(const frozen *field) {
         const int waves[3] = {k % counts[0], k / counts[0] % counts[1], k / counts[0] / counts[1]};
         double angle[3];
         for (int a = 0; a < IMEX_BOX_AXES; a++)
-            angle[a] = angle_of(&box->axis[a], waves[a] > WAVES ? WAVES - waves[a] : waves[a]);
+            angle[a] = angle_of(field, a, waves[a] > WAVES ? WAVES - waves[a] : waves[a]);
         const double rate = rate_at(field, angle);
         if (isnan(rate))
             return NAN;

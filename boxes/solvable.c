@@ -1,7 +1,7 @@
 #include "boxes/solvable.h"
 
 #include "boxes/geometry.h"
-#include "boxes/plan.h"
+#include "boxes/tables.h"
 #include "kernels/arena.h"
 
 #define REFUSE_UNLESS(condition, ...)                                                              \
@@ -36,7 +36,14 @@ static imex_status check_wall(const imex_box *box, int field, int axis, int side
     return IMEX_OK;
 }
 
+/* Whether it takes a field with no mean to another, between walls that let nothing through. */
+static bool keeps_mean(const imex_box *box, const imex_monomial *term) {
+    return term->order[1] + term->order[2] > 0 ||
+           (!term->factor && (term->order[0] % 2 == 0 || imex_is_periodic(box->axis)));
+}
+
 static imex_status check_terms(const imex_box *box, int field, imex_report *report) {
+    const bool is_held = imex_plan_field(box, field).is_held;
     int varying = 0;
     for (imex_matrix matrix = IMEX_STIFF; matrix <= IMEX_MASS; matrix++) {
         imex_operator sum;
@@ -45,6 +52,12 @@ static imex_status check_terms(const imex_box *box, int field, imex_report *repo
                       "field %d's M is zero, so its equation has no time derivative", field);
         for (const imex_monomial *term = sum.terms; term < sum.terms + sum.count; term++) {
             varying += imex_monomial_varies(box, term);
+            REFUSE_UNLESS(!is_held || keeps_mean(box, term),
+                          "field %d's M says nothing of its mean, which is held, but a term with a "
+                          "factor or with an "
+                          "odd derivative across the walls would change it; move that term into g, "
+                          "or use a diffusivity",
+                          field);
             for (int a = 1; a < box->axes; a++)
                 REFUSE_UNLESS(term->order[a] % 2 == 0 || imex_is_periodic(&box->axis[a]),
                               "field %d has an odd derivative along axis %d, which has walls; "

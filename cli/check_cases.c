@@ -1,12 +1,16 @@
 #include "cli/check_cases.h"
 
+#include "problems/advection.h"
 #include "problems/channel/start.h"
 #include "problems/channel/storage.h"
 #include "problems/channel/system.h"
+#include "problems/device.h"
 #include "problems/fields.h"
 #include "problems/line.h"
+#include "problems/random.h"
 #include "problems/step_size.h"
 
+#include <imexrk/box.h>
 #include <stddef.h>
 
 enum { CB3C_TRAFFIC = 13 };
@@ -28,6 +32,10 @@ const check_case check_cases[] = {
     {"A batch of variable bands", VARIABLE_BATCH, 8, .least_traffic = CB3C_TRAFFIC},
     {"Spectral", SPECTRAL_KS, 4, .least_traffic = CB3C_TRAFFIC},
     {"Spectral, with a CFL limit", SPECTRAL_KS, 8, .cfl = 0.05, .least_traffic = CB3C_TRAFFIC},
+    {"A box: KS on a fine grid", KS_FINE_GRID, 8, .allowed_distance = 1e-8},
+    {"A box of three axes", WALLED_BOX, 4},
+    {"A stretched box", STRETCHED_BOX, 16, .allowed_distance = 1e-10},
+    {"A spectral box", SPECTRAL_BOX, 16},
     {"Channel", CHANNEL_FLOW, 4, .allowed_distance = 1e-9, .least_traffic = CB3C_TRAFFIC},
     {"Channel, with a CFL limit", CHANNEL_FLOW, 16, .cfl = 0.2, .allowed_distance = 1e-9,
      .least_traffic = CB3C_TRAFFIC},
@@ -95,8 +103,12 @@ static const char *open_line(check_run *run, const check_case *chosen, int64_t p
     m->n = m->spectral                ? points
            : system == VARIABLE_BATCH ? (points / BATCH_WIDTH + 4) * BATCH_WIDTH
                                       : points - 3;
-    m->length = (system == KS_LONG_REACH ? 0.02 : 0.25) * (double)model_intervals(m);
+    m->length = (system == KS_LONG_REACH  ? 0.02
+                 : system == KS_FINE_GRID ? 0.004
+                                          : 0.25) *
+                (double)model_intervals(m);
     m->nu = 0.1, m->cfl = chosen->cfl, m->threads = threads;
+    m->box_step = system == KS_FINE_GRID ? 0.02 : 0;
     if (system == VARIABLE_BATCH && !(run->coefficients = imex_allocate(2 * m->n)))
         return "out of memory for the coefficients";
     const char *failure = model_lay_out(m);
@@ -109,6 +121,53 @@ static const char *open_line(check_run *run, const check_case *chosen, int64_t p
         return failure;
     model_named_field(m, "random", 1, run->state->host);
     return model_to_state(m);
+}
+
+static int advect_along_first_axis(const imex_box_block *block, void *stencil) {
+    const int64_t next = block->stride[0];
+    for (int64_t i = 0; i < block->count; i++) {
+        const double *u = block->u[0] + i,
+                     along[] = {u[-2 * next], u[-next], u[0], u[next], u[2 * next]};
+        block->out[0][i] = ks_advection(((const model_stencil *)stencil)->inverse_dx, along + 2);
+    }
+    return 0;
+}
+
+/* Diffusion, with a drift along the periodic axis, and by differences KS's advection too. */
+static imex_status describe_box(check_run *run, check_system system, const imex_axis axes[3]) {
+    imex_integrator *rk = run->rk;
+    model_stencil *stencil = &run->line.stencil;
+    *stencil = (model_stencil){0.1};
+    if (imex_set_box(rk, 3, axes, 1, NULL) ||
+        imex_add_box_term(rk, 0, IMEX_STIFF, &(imex_box_term){1, .laplacians = 1}) ||
+        (system != WALLED_BOX &&
+         imex_add_box_term(rk, 0, IMEX_STIFF, &(imex_box_term){3, .order = {0, 0, 1}})))
+        return IMEX_BAD_ARGUMENT;
+    if (system == SPECTRAL_BOX)
+        return imex_set_box_spectral(rk, 1);
+    if (imex_set_box_wall(rk, 0, IMEX_ALL, 0, &(imex_box_wall){IMEX_NEUMANN}) ||
+        imex_set_box_wall(rk, 0, IMEX_ALL, 1,
+                          &(imex_box_wall){IMEX_DIRICHLET, system == STRETCHED_BOX}))
+        return IMEX_BAD_ARGUMENT;
+    return run->state->gpu ? run->state->gpu->set_ks_on_box(rk, stencil)
+                           : imex_set_box_explicit(rk, 2, advect_along_first_axis, stencil);
+}
+
+static const char *open_box(check_run *run, check_system system, int64_t points) {
+    int64_t side = 8;
+    while (8 * side * side * side <= points)
+        side *= 2;
+    const int64_t slices = points / side / side + 5;
+    const imex_ends ends = system == SPECTRAL_BOX ? IMEX_PERIODIC : IMEX_WALLS;
+    const imex_axis axes[] = {{slices, 0, 0.1 * (double)slices, ends, system == STRETCHED_BOX},
+                              {side, 0, 0.1 * (double)side, ends},
+                              {side, 0, 0.1 * (double)side, IMEX_PERIODIC}};
+    run->state->values = run->state->stored.count = slices * side * side;
+    const char *failure =
+        describe_box(run, system, axes) ? imex_message(run->rk) : state_allocate(run->state);
+    for (int64_t i = 0; !failure && i < run->state->values; i++)
+        run->state->host[i] = random_at(1, (uint64_t)i);
+    return failure ? failure : state_send(run->state);
 }
 
 /* The count of planes is odd, so that the last batch is not whole. */
@@ -145,7 +204,8 @@ static const char *open_reacting(check_run *run, int64_t points) {
 }
 
 static bool choose_method(imex_integrator *rk, const check_case *chosen, check_place place) {
-    const bool has_plain_form = !chosen->scheme && chosen->system != REACTING_FLOW;
+    const bool has_plain_form =
+        !chosen->scheme && chosen->system != REACTING_FLOW && chosen->system != SPECTRAL_BOX;
     const double dt = chosen->system == CHANNEL_FLOW ? 0.002 : 0.02;
     if (imex_set_scheme(rk, chosen->scheme ? chosen->scheme : "cb3c") ||
         (chosen->cfl > 0 ? imex_set_step_limits(rk, 0, 1) : imex_set_step(rk, dt)) ||
@@ -176,7 +236,9 @@ const char *open_check_run(check_run *run, const check_case *chosen, int64_t poi
     failure = failure                   ? failure
               : system == CHANNEL_FLOW  ? open_channel(run, chosen, points, threads)
               : system == REACTING_FLOW ? open_reacting(run, points)
-                                        : open_line(run, chosen, points, threads);
+              : system == WALLED_BOX || system == STRETCHED_BOX || system == SPECTRAL_BOX
+                  ? open_box(run, system, points)
+                  : open_line(run, chosen, points, threads);
     return failure || imex_start(run->rk, 0, run->state->marched) == IMEX_OK
                ? failure
                : imex_message(run->rk);

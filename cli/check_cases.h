@@ -14,6 +14,10 @@ typedef enum {
     WENO_BURGERS,
     VARIABLE_BATCH,
     SPECTRAL_KS,
+    KS_FINE_GRID,
+    WALLED_BOX,
+    STRETCHED_BOX,
+    SPECTRAL_BOX,
     CHANNEL_FLOW,
     REACTING_FLOW
 } check_system;

@@ -80,7 +80,7 @@ STEP number from_lanes(const imex_complex values[LANES]) {
 STEP number square_root(number z) {
     imex_complex roots[LANES];
     for (int lane = 0; lane < LANES; lane++) {
-        const imex_complex own = in_lane(z, lane), real_root = {sqrt(own.re > 0 ? own.re : 0), 0};
+        const imex_complex own = in_lane(z, lane), real_root = {PARTS == 1 ? sqrt(own.re) : 0, 0};
         roots[lane] = PARTS == 2 ? imex_square_root(own) : real_root;
     }
     return from_lanes(roots);

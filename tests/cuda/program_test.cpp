@@ -91,7 +91,7 @@ TEST_F(ProgramOnGpu, TheChannelFitsIn24BytesAPoint) {
 TEST_F(ProgramOnGpu, TheCheckPasses) {
     const Outcome outcome = run("check --device cuda --n 8192");
     EXPECT_EQ(outcome.status, 0) << outcome.out << outcome.err;
-    EXPECT_NE(outcome.out.find("All 20 routes agree"), std::string::npos);
+    EXPECT_NE(outcome.out.find("All 24 routes agree"), std::string::npos);
 }
 
 TEST_F(ProgramOnGpu, TheChannelLogsRestartsAndRefines) {

@@ -110,7 +110,7 @@ TEST_F(CommandLine, OutputGoesThroughALink) {
 TEST_F(CommandLine, TheCheckPassesOnTheCpu) {
     const Outcome outcome = run("check --n 40000");
     EXPECT_EQ(outcome.status, 0) << outcome.out << outcome.err;
-    EXPECT_NE(outcome.out.find("All 17 routes agree"), std::string::npos);
+    EXPECT_NE(outcome.out.find("All 21 routes agree"), std::string::npos);
     EXPECT_TRUE(refuses("check --steps 3", "takes no steps"));
     EXPECT_TRUE(refuses("check --n 1e12", "not enough memory", 1));
 }
