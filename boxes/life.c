@@ -84,11 +84,9 @@ static void lay_out_back_end(imex_box_run *run, const imex_layout *given) {
     run->kernels->lay_out(run, &layout);
     if (!run->team)
         return;
-    imex_exchange *exchange =
+    run->inner_context = run->exchange =
         imex_lay_out_exchange(given, run->team, run->context, run->plan.periodic[0]);
     run->inner = &imex_shared_operations;
-    run->inner_context = exchange;
-    run->halo = exchange ? &exchange->halo : NULL;
     run->joins = imex_lay_out_joins(run, layout.host);
 }
 

@@ -29,7 +29,7 @@ static imex_status make_pass(void *context, const imex_pass *pass, imex_value *c
     if (factors)
         imex_solve_lines(run, factors->gamma, source, run->plan.axes > 1);
     const imex_status status = run->kernels->sweep(run, pass, registers);
-    return run->team ? imex_conclude_pass(run->halo, pass, status) : status;
+    return run->team ? imex_conclude_pass(&run->exchange->halo, pass, status) : status;
 }
 
 static imex_status solve(void *context, const imex_factors *factors, const imex_walls *walls,

@@ -93,7 +93,7 @@ struct imex_box_run {
     const imex_operations *inner; /* the back end's, or the exchange's */
     void *inner_context;
     imex_team *team;
-    const imex_halo *halo;
+    imex_exchange *exchange;
     imex_report *report;
     imex_status status;
 

@@ -14,11 +14,22 @@
 
 enum { SHARED_ZEROS = 2 }; /* the first wall values, which serve every wall that has none */
 
+/* The sum of s^2 or s^3 / 3 from the nearest ghost outwards, as second differences would take it.
+ */
+static double curvature_weight(const imex_axis *axis, int side, int depth, bool is_slope) {
+    double sum = 0;
+    for (int k = 1; k <= depth; k++) {
+        const double s = imex_ghost_distance(axis, side, k),
+                     to_face = s - imex_cell_width(axis, side ? axis->points - 1 - k : k) / 2;
+        sum += (is_slope ? to_face : 2) * to_face * (s - imex_ghost_distance(axis, side, k - 1));
+    }
+    return sum;
+}
+
 static void weigh_ghost(const imex_axis *axis, const imex_box_wall *wall, int side, int depth,
                         imex_ghost_rule *rule) {
-    const double s = imex_ghost_distance(axis, side, depth),
-                 s0 = imex_ghost_distance(axis, side, 0);
-    double mirror = 1, first = 2 * s, second = s * (s * s - s0 * s0) / 3;
+    const double s = imex_ghost_distance(axis, side, depth);
+    double mirror = 1, first = 2 * s, second = curvature_weight(axis, side, depth, true);
     if (wall->kind == IMEX_ROBIN) {
         mirror = (1 - wall->robin * s) / (1 + wall->robin * s);
         first = 2 * s / (1 + wall->robin * s);
@@ -29,7 +40,7 @@ static void weigh_ghost(const imex_axis *axis, const imex_box_wall *wall, int si
     } else if (wall->kind == IMEX_DIRICHLET || wall->kind == IMEX_CLAMPED) {
         mirror = s == 0 ? 0 : -1;
         first = 1 - mirror;
-        second = s * s - s0 * s0;
+        second = curvature_weight(axis, side, depth, false);
     }
     rule->mirror[depth] = mirror;
     rule->first[depth] = first;
@@ -221,10 +232,11 @@ static void complete_values(const face *wall, imex_wall_kind kind, int component
             keep_normal_part(wall, component, a);
 }
 
-/* A rank has at least a halo of slices, so only those at the ends read the first axis's walls. */
+/* A rank has at least a halo of slices, so only those at the ends read the first axis's walls. But
+ * a line is closed by whichever rank joins it. */
 static bool is_read(const face *wall) {
     const imex_box_plan *plan = wall->plan;
-    return wall->axis > 0 ||
+    return wall->axis > 0 || plan->axes == 1 ||
            (wall->side ? plan->origin + plan->slices == plan->points[0] : plan->origin == 0);
 }
 

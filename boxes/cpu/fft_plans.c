@@ -50,8 +50,8 @@ static fftw_plan plan_axis(const imex_box_run *run, int axis, unsigned flags) {
     const imex_box_worker *worker = ((const imex_box_cpu *)run->own)->workers;
     const fftw_iodim64 line = {run->plan.points[axis], 1, 1};
     if (run->plan.axes == 1)
-        return fftw_plan_guru64_r2r(1, &line, 0, NULL, worker->whole_line, worker->whole_line,
-                                    &(fftw_r2r_kind){FFTW_DHT}, flags);
+        return fftw_plan_guru64_dft_r2c(1, &line, 0, NULL, worker->whole_line,
+                                        (fftw_complex *)worker->whole_line, flags);
     return fftw_plan_guru64_dft(
         1, &line, 0, NULL, (fftw_complex *)(worker->slots + imex_slot_pitch(line.n)),
         (fftw_complex *)worker->slots, FFTW_FORWARD, flags | FFTW_DESTROY_INPUT);

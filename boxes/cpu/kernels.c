@@ -57,7 +57,7 @@ static void lay_out(imex_box_run *run, const imex_layout *layout) {
     for (int thread = 0; thread < threads; thread++) {
         imex_box_worker worker = lay_out_worker(run, &own, layout->host);
         if (thread == 0 && plan->axes == 1 && run->box->is_spectral)
-            worker.whole_line = imex_arena_doubles(layout->host, plan->slices);
+            worker.whole_line = imex_arena_doubles(layout->host, plan->slices + 2);
         if (own.workers)
             own.workers[thread] = worker;
     }

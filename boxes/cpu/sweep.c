@@ -229,7 +229,7 @@ static imex_walls swap_edges(sweep *now) {
     imex_value *lower = now->own->edges, *upper = lower + now->halo * plan->width;
     find_stage_values(now, 0, now->halo, values_from(now, lower, 0));
     find_stage_values(now, plan->slices - now->halo, now->halo, values_from(now, upper, 0));
-    return imex_swap_edges(now->run->halo, &now->pass->walls, now->halo, lower, upper);
+    return imex_swap_edges(&now->run->exchange->halo, &now->pass->walls, now->halo, lower, upper);
 }
 
 imex_status imex_cpu_box_sweep(imex_box_run *run, const imex_pass *pass,

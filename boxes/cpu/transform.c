@@ -118,7 +118,8 @@ static void transform_first_axis(const imex_cpu *cpu, const void *argument, int 
     }
 }
 
-/* A single line has no other to pair with, so it takes FFTW's own Hartley transform. */
+/* A single line has no other to pair with, so it takes FFTW's real transform: H(k) = Re F(k) - Im
+ * F(k), which is its own inverse. */
 static void transform_whole_line(const imex_box_run *run, imex_box_array array,
                                  imex_transform_direction direction) {
     const imex_box_cpu *own = run->own;
@@ -128,9 +129,12 @@ static void transform_whole_line(const imex_box_run *run, imex_box_array array,
     for (int c = 0; c < array.used; c++) {
         for (int64_t i = 0; i < n; i++)
             line[i] = scale * array.values[i * array.components + c];
-        fftw_execute_r2r(own->ffts[0], line, line);
-        run->loops->copy((imex_lines_view){array.values + c, 1, array.components},
-                         (imex_lines_view){line, 1, 1}, 1, n);
+        fftw_execute_dft_r2c(own->ffts[0], line, (fftw_complex *)line);
+        for (int64_t k = 0; 2 * k <= n; k++) {
+            array.values[imex_opposite(k, n) * array.components + c] =
+                line[2 * k] + line[2 * k + 1];
+            array.values[k * array.components + c] = line[2 * k] - line[2 * k + 1];
+        }
     }
 }
 

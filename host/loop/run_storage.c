@@ -130,8 +130,13 @@ imex_status imex_take_storage(imex_integrator *rk) {
     imex_system *system = &rk->stepper.system;
     const imex_device *device = rk->placement.backend->device;
     imex_status status = allocate(rk);
-    double survey[] = {system->stiffness, !system->stiff.band.goes_by_sums};
-    status = imex_agree_on_largest(imex_team_of(rk), status, survey, 2);
+    const int box_place = !rk->system.box ? 0 : device ? 2 : 1;
+    double survey[] = {system->stiffness, !system->stiff.band.goes_by_sums, box_place, -box_place};
+    status = imex_agree_on_largest(imex_team_of(rk), status, survey, 4);
+    if (status == IMEX_OK && survey[2] != -survey[3])
+        status = imex_fail(&rk->report, IMEX_BAD_ARGUMENT,
+                           "imex_start: the box differs between the ranks; all must have it, on "
+                           "the same kind of device");
     if (status != IMEX_OK) {
         if (rk->device_memory) /* the device is not open yet, so it needs no closing */
             device->release(rk->device_memory);

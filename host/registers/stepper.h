@@ -32,7 +32,7 @@ typedef struct {
     void *context;
     imex_team *team;                   /* NULL on one rank */
     imex_exchange *exchange;           /* NULL on one rank */
-    imex_box_run *box;                 /* NULL unless the grid is one; it then has any exchange */
+    imex_box_run *box;                 /* NULL unless the grid is one */
     const imex_operations *operations; /* the box's, the exchange's, or else the back end's */
     void *operations_context;
 

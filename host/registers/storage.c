@@ -19,6 +19,7 @@ static void lay_out_box(imex_stepper *stepper, const imex_layout *layout,
         (imex_box_request){&stepper->system, given, stepper->team, imex_has_linear_stages(stepper)},
         layout);
     stepper->operations = &imex_box_operations;
+    stepper->exchange = stepper->box ? stepper->box->exchange : NULL;
     stepper->context = stepper->box ? stepper->box->context : NULL;
 }
 

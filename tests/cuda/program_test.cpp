@@ -36,6 +36,10 @@ TEST_F(ProgramOnGpu, EveryRegisterFormGivesTheResultOfTheCpu) {
     EXPECT_TRUE(refuses("run ks --device cuda --scheme esdirk436", "only on the CPU"));
 }
 
+TEST_F(ProgramOnGpu, AFineGridKeepsItsDigits) {
+    EXPECT_LT(gap("ks --steps 2 --init sine --length 2 --n 6000"), 1e-9);
+}
+
 TEST_F(ProgramOnGpu, AdaptiveStepsGiveTheResultOfTheCpu) {
     for (const std::string control :
          {"--cfl 0.1", "--rtol 1e-5 --dt 1", "--rtol 1e-5 --scheme ark3"})

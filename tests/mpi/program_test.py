@@ -20,6 +20,7 @@ EPSILON = np.finfo(float).eps
 CASES = [
     ("ks --n 13", 0.02, 1e2),
     ("ks --n 3001 --length 30", 0.01, 2e7),
+    ("ks --n 3001 --length 10", 0.01, 2e7),
     ("ks --n 20001 --registers 1", 0.02, 1e2),
     ("ks --space spectral --n 24 --length 22", 0.02, 1),
     ("burgers --space spectral --n 9000 --scheme cb4 --init random", 1e-4, 1),

@@ -117,6 +117,23 @@ TEST_F(Solutions, FiniteDifferenceKsMeetsAnExplicitMethod) {
     }
 }
 
+// The two coarsest grids are bands, and the others boxes. Each has four times the intervals of the
+// last, so at second order they differ by a sixteenth as much.
+TEST_F(Solutions, KsKeepsConvergingOnFineGrids) {
+    std::vector<Field> shared_points;
+    for (const int refinement : {1, 4, 16, 64, 256}) {
+        const Field u = result("ks --length 22 --init sine --t-end 0.6 --n " +
+                               std::to_string(512 * refinement - 1));
+        shared_points.emplace_back();
+        for (int j = 1; j < 512; j++)
+            shared_points.back().push_back(u[j * refinement - 1]);
+    }
+    const auto change = [&](int k) { return distance(shared_points[k], shared_points[k + 1]); };
+    EXPECT_NEAR(change(0) / change(1), 16, 0.5);
+    EXPECT_NEAR(change(1) / change(2), 16, 0.5);
+    EXPECT_LT(change(3), change(2) / 10);
+}
+
 // On 48 points the 2/3 rule keeps exactly the modes up to 15.
 TEST_F(Solutions, SpectralKsMeetsAGalerkinMethod) {
     Modes c(31);

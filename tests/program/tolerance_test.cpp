@@ -101,7 +101,7 @@ TEST_F(StepOptions, NameSingleSpecies) {
 
 TEST_F(StepOptions, WhatIsDoubtfulIsPrintedAndListed) {
     const std::string fine = "run ks --length 22 --dt 0.01 --steps 2 --init sine --json --n ";
-    const Outcome doubtful = run(fine + "131071"), sound = run(fine + "1023");
+    const Outcome doubtful = run(fine + "131071 --scheme lssirk4a"), sound = run(fine + "131071");
     EXPECT_EQ(doubtful.status, 0);
     EXPECT_NE(doubtful.err.find("warning: round-off in the solve"), std::string::npos);
     EXPECT_NE(doubtful.out.find(R"("warnings": ["round-off in the solve)"), std::string::npos);
