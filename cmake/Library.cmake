@@ -39,7 +39,8 @@ set(objects $<TARGET_OBJECTS:imexrk_factors> $<TARGET_OBJECTS:imexrk_core>)
 # The inner loops are compiled once per instruction set, and picked at run time.
 function(add_inner_loops isa)
   sources_in(loops kernels/cpu
-    band_multiply band_solve cell_newton chunks diagonal error_norm loops toeplitz update)
+    band_multiply band_solve cell_newton chunks diagonal distinct_rows error_norm loops shared_rows
+    toeplitz update variable_chunks)
   sources_in(box_loops boxes/cpu
     axis complex_pentadiagonals complex_tridiagonals filter loops product real_pentadiagonals
     real_tridiagonals)

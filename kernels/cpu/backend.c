@@ -14,7 +14,10 @@
 /* For solves in windows of so many slices, and of up to `longest` apart. */
 static double *take_solve_scratch(const imex_system *system, int64_t window, int64_t longest,
                                   imex_arena *arena) {
-    const int64_t for_chunks = imex_is_constant_line(system) ? imex_chunk_scratch(window) : 0;
+    const imex_stage_matrix matrix = imex_stage_matrix_of(system, 0);
+    const int64_t for_chunks = imex_stage_varies(&matrix) ? imex_variable_chunk_scratch(window)
+                               : system->grid.width == 1  ? imex_chunk_scratch(window)
+                                                          : 0;
     return imex_arena_doubles(
         arena, imex_max(for_chunks, imex_strip_scratch(&system->grid, imex_max(window, longest))));
 }
@@ -23,8 +26,9 @@ static double *take_solve_scratch(const imex_system *system, int64_t window, int
 static imex_worker lay_out_worker(const imex_cpu *cpu, int thread, int tile_registers,
                                   imex_arena *arena) {
     const imex_grid *grid = &cpu->system->grid;
-    const bool banded = imex_solves_band(cpu->system), fusing = banded && grid->width == 1;
-    const imex_factors longest = {.reach = IMEX_LONGEST_OVERLAP};
+    const bool banded = imex_solves_band(cpu->system),
+               fusing = banded && grid->width <= IMEX_FUSED_WIDTH;
+    const imex_factors longest = {.reach = imex_longest_overlap(grid)};
     const imex_tiling tiling = imex_cpu_tiling(cpu, fusing ? imex_cpu_overlap(grid, &longest) : 0);
     const int64_t window = imex_min(tiling.tile, grid->slices) + 2 * tiling.margin;
     const int64_t block = imex_min(cpu->block_slices, grid->slices) * grid->width;
@@ -38,9 +42,12 @@ static imex_worker lay_out_worker(const imex_cpu *cpu, int thread, int tile_regi
         return worker;
     }
     const bool has_cells = cpu->system->stiff.kind == IMEX_TERM_CELLS;
+    /* A batch's window slides by up to two margins, whichever reach its tiles are cut for. */
+    const int64_t sliding = fusing && grid->width > 1
+                                ? 2 * tiling.margin
+                                : (imex_window_places(grid, tiling) - 1) * tiling.tile;
     for (int k = 0; k <= has_cells; k++) {
         imex_window *held = k ? &worker.guess : &worker.source;
-        const int64_t sliding = (imex_window_places(grid, tiling) - 1) * tiling.tile;
         held->values =
             imex_arena_values(arena, tiling.margin > 0 ? (window + sliding) * grid->width : 0);
         held->far_margin = imex_arena_values(arena, tiling.margin * grid->width);

@@ -11,6 +11,9 @@ enum {
     IMEX_TILE_VALUES = 2048,     /* the solve is made on at least this many values at a time */
     IMEX_TILE_PER_REACH = 8,     /* a longer reach gets a longer tile, to bound the overlap */
     IMEX_LONGEST_OVERLAP = 2048, /* beyond it, the solve takes passes of its own */
+    IMEX_FUSED_WIDTH = 32,       /* a wider batch is solved in passes of its own */
+    IMEX_OVERLAP_VALUES = 8192,  /* the most values in a fused batch's overlap */
+    IMEX_CHUNK_SLICES = 4096,    /* the most that a tile gives each chunk of a variable band */
     IMEX_THREAD_VALUES = 16384   /* fewer values than this do not repay a thread */
 };
 

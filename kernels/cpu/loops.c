@@ -12,6 +12,7 @@ const imex_loops PER_ISA(loops) = {
     .multiply_diagonal = PER_ISA(multiply_diagonal),
     .solve_strip = PER_ISA(solve_strip),
     .solve_chunks = PER_ISA(solve_chunks),
+    .solve_variable_chunks = PER_ISA(solve_variable_chunks),
     .solve_diagonal = PER_ISA(solve_diagonal),
     .correct_cells = PER_ISA(correct_cells),
 };

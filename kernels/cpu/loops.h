@@ -8,6 +8,9 @@
 enum {
     IMEX_BLOCK_VALUES = 512, /* f, g and the updates are made this many at a time, in L1 */
     IMEX_STRIP_LINES = 16,
+    IMEX_WIDE_STRIP_LINES = 512, /* a strip may be this wide if its lines have one matrix */
+    IMEX_CHUNK_LANES = 8,        /* chunks of a variable band that are solved side by side */
+    IMEX_LONGEST_CHUNK = 8448,   /* rows in one of those, with its overlaps */
     IMEX_PREFETCHED = 4
 };
 
@@ -24,7 +27,7 @@ typedef struct imex_strip {
     int lines;
     const imex_value *in;
     imex_value *out;
-    imex_value before[2][IMEX_STRIP_LINES], after[2][IMEX_STRIP_LINES]; /* nearest first */
+    const imex_value *before[2], *after[2]; /* the slices beyond the rows, nearest first */
     /* The rows are a part of a periodic grid. If not, they are all of it and find their own walls.
      */
     bool window_of_ring;
@@ -38,6 +41,15 @@ typedef struct imex_strip {
     const imex_value *(*fetch)(const struct imex_strip *strip, int64_t begin, int64_t end);
     const void *source;
 } imex_strip;
+
+/* Whether one row of factors serves a whole slice. */
+static inline bool imex_lines_share_factors(const imex_stage_matrix *matrix) {
+    return matrix->grid->width == 1 || !imex_lines_differ(matrix);
+}
+
+static inline int imex_most_strip_lines(const imex_stage_matrix *matrix) {
+    return imex_lines_share_factors(matrix) ? IMEX_WIDE_STRIP_LINES : IMEX_STRIP_LINES;
+}
 
 /* How a strip's factors are held: so many rows at a time, found again from `levels` levels of
  * `fan` checkpoints each, enough for the largest grid. */
@@ -62,6 +74,15 @@ static inline int64_t imex_chunk_scratch(int64_t longest) {
     return 2 * (longest + 128);
 }
 
+/* Into how many chunks each line of a variable band is cut, to fill the lanes. */
+static inline int64_t imex_chunks_of_line(const imex_grid *grid) {
+    return imex_max(1, IMEX_CHUNK_LANES / grid->width);
+}
+
+static inline int64_t imex_variable_chunk_scratch(int64_t longest) {
+    return imex_min(longest, IMEX_LONGEST_CHUNK) * IMEX_CHUNK_LANES * (1 + IMEX_HALF_BAND);
+}
+
 typedef struct imex_loops {
     const char *name;
     /* Makes the pass's assignments on values [first, first + count). */
@@ -77,12 +98,17 @@ typedef struct imex_loops {
     void (*multiply_diagonal)(const imex_term *matrix, int64_t first, int64_t count,
                               const imex_value *u, imex_value *out);
     void (*solve_strip)(const imex_stage_matrix *matrix, const imex_factors *factors,
-                        imex_strip *strip);
+                        const imex_strip *strip);
     /* Solves for `count` values where the factors have settled, reading a reach further each way,
      * in the scratch of imex_chunk_scratch. Returns false, having done nothing, if a strip would be
      * faster. */
     bool (*solve_chunks)(const imex_factors *factors, const imex_value *in, imex_value *out,
                          int64_t count, double *scratch, const imex_value *const *prefetch);
+    /* Solves a strip of a variable band between its walls, in the scratch of
+     * imex_variable_chunk_scratch. Chunks overlap by `reach`, which may be unbounded. `in` and
+     * `out` must differ. Returns false, having done nothing, if they would be too long. */
+    bool (*solve_variable_chunks)(const imex_stage_matrix *matrix, int64_t reach,
+                                  const imex_strip *strip);
     /* On values [first, first + count) of the whole array u. */
     void (*solve_diagonal)(const imex_system *system, double gamma, int64_t first, int64_t count,
                            imex_value *u);

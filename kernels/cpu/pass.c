@@ -94,7 +94,8 @@ static const imex_value *find_stage_value(const imex_cpu *cpu, const job *task, 
     const imex_pass *pass = task->pass;
     if (imex_pass_factors(pass)) {
         const imex_value *prefetch[IMEX_PREFETCHED] = {0};
-        imex_value *solved = cpu->workers[thread].solved + task->tiling.margin;
+        imex_value *solved =
+            cpu->workers[thread].solved + task->tiling.margin * cpu->system->grid.width;
         list_prefetches(task, begin, end, cpu->system->grid.slices, prefetch);
         imex_solve_range(cpu, pass, thread, begin, end, task->tiling.margin, rhs, solved, prefetch);
         return solved;

@@ -1,6 +1,6 @@
-/* The in-place solve, for stages whose pass does not make it. Threads take tiles of a single line
- * where its reach is short, strips of a batch, or ranges of a diagonal. A single line of long reach
- * is solved exactly by one thread. */
+/* The in-place solve, for stages whose pass does not make it. Threads take tiles where the grid is
+ * narrow and the reach short, or else strips of lines, which are solved exactly; or ranges of a
+ * diagonal. */
 #include "kernels/cpu/solve.h"
 
 #include "kernels/cpu/pass.h"
@@ -18,11 +18,12 @@ static void solve_lines(const imex_cpu *cpu, const void *argument, int thread) {
     const imex_grid *grid = &cpu->system->grid;
     const imex_stage_matrix matrix = imex_stage_matrix_of(cpu->system, task->factors->gamma);
     const int64_t end = imex_range_start(cpu, grid->width, IMEX_STRIP_LINES, thread + 1);
+    const int most_lines = imex_most_strip_lines(&matrix);
     for (int64_t line = imex_range_start(cpu, grid->width, IMEX_STRIP_LINES, thread); line < end;
-         line += IMEX_STRIP_LINES) {
+         line += most_lines) {
         imex_strip strip = {.count = grid->slices,
                             .first_line = line,
-                            .lines = (int)imex_min(IMEX_STRIP_LINES, end - line),
+                            .lines = (int)imex_min(most_lines, end - line),
                             .in = task->u + line,
                             .out = task->u + line,
                             .scratch = cpu->workers[thread].strip_scratch};
@@ -40,18 +41,11 @@ static void solve_diagonal(const imex_cpu *cpu, const void *argument, int thread
     cpu->loops->solve_diagonal(cpu->system, task->factors->gamma, begin, end - begin, task->u);
 }
 
-/* Tiles of a variable band round their factors differently. The small jumps that this leaves at
- * their edges grow with the reach, and a later product with A would amplify them. */
-static bool tiles_agree(const imex_cpu *cpu, const imex_factors *factors) {
-    return imex_cpu_fuses(cpu, factors) &&
-           (factors->settled != IMEX_UNBOUNDED || factors->reach <= IMEX_LONGEST_OVERLAP / 2);
-}
-
 imex_status imex_cpu_solve(void *context, const imex_factors *factors, const imex_walls *walls,
                            imex_value *u) {
     const imex_cpu *cpu = context;
     const bool banded = imex_solves_band(cpu->system);
-    if (banded && tiles_agree(cpu, factors)) {
+    if (banded && imex_cpu_fuses(cpu, factors) && imex_pieces_agree(factors)) {
         const imex_pass pass = {
             .value = {IMEX_Y_BY_FUSED_SOLVE, IMEX_X, IMEX_X, .factors = factors}, .walls = *walls};
         return imex_cpu_pass(context, &pass, (imex_value *[]){NULL, u});

@@ -92,7 +92,9 @@ void PER_ISA(multiply_band)(const imex_band *band, const imex_grid *grid, const 
 void PER_ISA(multiply_diagonal)(const imex_term *matrix, int64_t first, int64_t count,
                                 const imex_value *u, imex_value *out);
 void PER_ISA(solve_strip)(const imex_stage_matrix *matrix, const imex_factors *factors,
-                          imex_strip *strip);
+                          const imex_strip *strip);
+bool PER_ISA(solve_variable_chunks)(const imex_stage_matrix *matrix, int64_t reach,
+                                    const imex_strip *strip);
 bool PER_ISA(solve_chunks)(const imex_factors *factors, const imex_value *in, imex_value *out,
                            int64_t count, double *scratch, const imex_value *const *prefetch);
 void PER_ISA(solve_diagonal)(const imex_system *system, double gamma, int64_t first, int64_t count,
