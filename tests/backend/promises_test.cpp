@@ -22,6 +22,20 @@ TEST_P(Promises, TheMeanOfAClosedLineStays) {
     }
 }
 
+// The smaller rates give a reach that tiles and chunks can overlap.
+TEST_P(Promises, TheMeanOfEachKindOfBatchStays) {
+    if (target().is_gpu())
+        GTEST_SKIP() << "these are the CPU's edges";
+    for (const int64_t width : {1, 3, 8, 40}) {
+        for (const auto kind : {ClosedLine::Insulated, ClosedLine::Variable})
+            for (const double rate : {1e-4, 1e-3, 1e6 / 3})
+                expect_the_mean_to_stay(
+                    target(), {.kind = kind, .slices = 5000, .width = width, .rate = rate});
+        expect_the_mean_to_stay(target(),
+                                {.kind = ClosedLine::Periodic, .width = width, .rate = 3e3});
+    }
+}
+
 TEST_P(Promises, ASkewBandIsSolvedAtLongSteps) {
     const bool takes_long_lines = target().name() == "fused" || !target().is_gpu();
     for (const auto &[slices, periodic] : {std::pair{200, false}, {5000, false}, {5000, true}})

@@ -34,6 +34,20 @@ Equation random_equation(std::mt19937 &random, int64_t largest) {
     return e;
 }
 
+bool is_one_cpu_thread(const Target &target) {
+    return !target.is_gpu() && target.name().ends_with("_1_threads");
+}
+
+// One step of a band between moving walls, and on a ring where the band can be one.
+void expect_both_ends(const Target &target, Equation equation) {
+    for (const bool periodic : {false, true}) {
+        equation.periodic = periodic;
+        equation.moving_walls = !periodic;
+        if (!periodic || equation.kind != Operator::BoundaryRows)
+            expect_reference_result(target, equation, {"cb2"}, 0.05, 1);
+    }
+}
+
 } // namespace
 
 TEST_P(MatchesReference, InEveryFormOfEveryScheme) {
@@ -97,6 +111,71 @@ TEST_P(MatchesReference, OnBatchesTooLongToKeepTheirFactors) {
             target(),
             {.slices = 1100, .width = 18, .periodic = periodic, .kind = Operator::PerValue},
             {"cb2"}, 0.05, 1);
+}
+
+// The widths at which the CPU changes loops, fills its lanes differently, or stops fusing.
+TEST_P(MatchesReference, AtEveryKindOfWidth) {
+    if (!is_one_cpu_thread(target()))
+        GTEST_SKIP() << "these are the CPU's edges, and threads change no bit";
+    for (const int64_t width : {2, 3, 4, 5, 6, 7, 8, 9, 12, 16, 17, 32, 33, 513})
+        for (const Operator kind : bands) {
+            const int half_width = 1 + static_cast<int>((width + static_cast<int>(kind)) % 2);
+            for (const int64_t slices : {int64_t{1}, int64_t{2}, int64_t{3}, 2048 / width,
+                                         2048 / width + 1, 6000 / width + 13})
+                expect_both_ends(target(), {.slices = slices,
+                                            .width = width,
+                                            .kind = kind,
+                                            .half_width = half_width,
+                                            .has_mass = slices % 3 == 1});
+        }
+}
+
+// The stiffnesses give reaches from a few slices to more than a tile may overlap, and the last goes
+// by sums. A mass matrix makes the pass multiply by A, across the chunks' edges.
+TEST_P(MatchesReference, InChunksOfAVariableBand) {
+    if (!is_one_cpu_thread(target()))
+        GTEST_SKIP() << "these are the CPU's edges, and threads change no bit";
+    for (const auto &[half_width, stiffness] :
+         {std::pair{1, 0.1}, {1, 3e3}, {1, 2e4}, {2, 10.0}, {2, 2e4}, {2, 1e6}})
+        for (const int64_t width : {1, 3, 4})
+            for (const bool has_mass : {false, true})
+                expect_both_ends(target(),
+                                 {.slices = (has_mass ? 12001 : 32771) / width,
+                                  .width = width,
+                                  .kind = width == 3 ? Operator::PerValue : Operator::PerSlice,
+                                  .half_width = half_width,
+                                  .stiffness = stiffness,
+                                  .has_mass = has_mass});
+}
+
+// From lines too short to cut, through chunks that are nearly all overlap.
+TEST_P(MatchesReference, WhereAVariableLineIsFirstCutIntoChunks) {
+    if (!is_one_cpu_thread(target()))
+        GTEST_SKIP() << "these are the CPU's edges, and threads change no bit";
+    for (int64_t slices = 14; slices < 150; slices++)
+        for (const int64_t width : {1, 2})
+            expect_both_ends(target(), {.slices = slices,
+                                        .width = width,
+                                        .kind = Operator::PerValue,
+                                        .half_width = 1 + static_cast<int>(slices % 2),
+                                        .stiffness = 0.1});
+}
+
+// The factors settle within the stored head, beyond it, or never. The longest lines need two
+// levels of checkpoints.
+TEST_P(MatchesReference, OnBatchesOfLongReach) {
+    if (!is_one_cpu_thread(target()))
+        GTEST_SKIP() << "these are the CPU's edges, and threads change no bit";
+    for (const double stiffness : {1e4, 1e6, 1e9})
+        for (const Operator kind : bands)
+            for (const auto &[slices, width] : {std::pair{513, 35}, {3000, 2}, {3000, 9}})
+                expect_both_ends(target(), {.slices = slices,
+                                            .width = width,
+                                            .kind = kind,
+                                            .half_width = 1,
+                                            .stiffness = stiffness});
+    for (const Operator kind : {Operator::PerSlice, Operator::PerValue})
+        expect_both_ends(target(), {.slices = 66000, .width = 2, .kind = kind, .stiffness = 1e10});
 }
 
 TEST_P(MatchesReference, InSeededRandomCases) {

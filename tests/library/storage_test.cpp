@@ -12,14 +12,14 @@ namespace {
 
 const std::array<double, 5> hyperdiffusion = {-1, 4, -6, 4, -1};
 
-int64_t bytes_beyond_registers(int64_t n) {
+int64_t bytes_beyond_registers(int64_t n, int64_t width = 1) {
     const Integrator rk;
-    imex_set_grid(rk, n, 1, IMEX_WALLS);
+    imex_set_grid(rk, n, width, IMEX_WALLS);
     imex_set_band(rk, IMEX_STIFF, 2, hyperdiffusion.data());
     imex_set_threads(rk, 1);
     int64_t bytes = 0;
     EXPECT_TRUE(ok(rk, imex_bytes(rk, &bytes)));
-    return bytes - 16 * n;
+    return bytes - 16 * n * width;
 }
 
 // Zeros that take little memory: all but the two ends is the same few pages, again and again.
@@ -71,7 +71,7 @@ imex_status step_with_source_at_end(imex_integrator *rk, int64_t n, double *u) {
 TEST(Storage, TheQueryIsExactAndAllocatesNothing) {
     for (const Target *target : targets())
         for (const Form &form : forms_of("cb4"))
-            for (const int64_t width : {1, 40}) {
+            for (const int64_t width : {1, 3, 40}) {
                 const int64_t before = heap().held;
                 {
                     const Equation equation = {
@@ -91,6 +91,13 @@ TEST(Storage, TheQueryIsExactAndAllocatesNothing) {
 TEST(Storage, OnlyTheRegistersGrowWithAConstantBand) {
     EXPECT_EQ(bytes_beyond_registers(1 << 16), bytes_beyond_registers(IMEX_MAX_VALUES));
     EXPECT_LT(bytes_beyond_registers(1 << 16), 1 << 20);
+}
+
+TEST(Storage, OnlyTheRegistersGrowWithANarrowBatch) {
+    for (const int64_t width : {2, 7, 32}) {
+        EXPECT_EQ(bytes_beyond_registers(1 << 16, width), bytes_beyond_registers(1 << 30, width));
+        EXPECT_LT(bytes_beyond_registers(1 << 16, width), 3 << 20);
+    }
 }
 
 TEST(Storage, RegistersCarryNothingFromStepToStep) {
@@ -137,6 +144,26 @@ TEST(Threads, ChangeNoBitAndLeaveSmallGridsAlone) {
             EXPECT_TRUE(results.back() == results.front()) << threads;
         }
     }
+}
+
+// Threads take tiles of the narrow grids, and lines of the wide ones, down to a single line.
+TEST(Threads, ChangeNoBitOfABatchOrAVariableBand) {
+    for (const int64_t width : {1, 3, 8, 17, 33, 1061})
+        for (const Operator kind : {Operator::Constant, Operator::PerSlice, Operator::PerValue})
+            for (const bool periodic : {false, true}) {
+                const Equation equation = {
+                    .slices = 90000 / width, .width = width, .periodic = periodic, .kind = kind};
+                std::vector<Field> results;
+                for (const int threads : {1, 2, 5}) {
+                    Trial trial(plain_cpu(), equation, {"cb2"});
+                    imex_set_threads(trial.rk, threads);
+                    trial.start(0, 0.01, equation.initial(1));
+                    ASSERT_TRUE(ok(trial.rk, imex_step(trial.rk)));
+                    results.push_back(trial.state());
+                    EXPECT_TRUE(results.back() == results.front())
+                        << equation.label() << ", " << threads << " threads";
+                }
+            }
 }
 
 // Its one stage is fused, so the second register is never touched and takes no memory.
