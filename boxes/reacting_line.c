@@ -30,7 +30,7 @@ imex_status imex_check_reacting_line(const imex_system *system, imex_report *rep
         report, IMEX_BAD_ARGUMENT,
         "the Jacobian of A and the pointwise f is too large: %lld rows of %lld entries, "
         "where the limit is 2^31 in all; move one of the two into g",
-        (long long)imex_values(&system->grid), (long long)(3 * bandwidth(system) + 1));
+        (long long)imex_values(&system->grid), 3 * (long long)bandwidth(system) + 1);
 }
 
 reacting_line *imex_lay_out_reacting_line(const imex_box_run *run, imex_arena *host) {

@@ -76,7 +76,7 @@ static void scale_range(row own, int64_t begin, int64_t end) {
         own.to_step = own.from_step = 1;
         own.is_complex ? FOR_ADDING(own, begin, end, true, false)
                        : FOR_ADDING(own, begin, end, false, false);
-    } else if (own.to_step == 1 && own.from_step == -1 && !own.is_complex) {
+    } else if (own.to_step == 1 && own.from_step == -1 && own.odd && !own.is_complex) {
         own.to_step = 1, own.from_step = -1;
         FOR_ADDING(own, begin, end, false, true);
     } else {

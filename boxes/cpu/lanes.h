@@ -41,10 +41,10 @@ INLINE void prefetch_rows(const double *row, int64_t stride) {
 
 #include "boxes/lines/phases.h"
 
-void PER_ISA(BAND)(const imex_line_job *given, int64_t first, int count, double *room) {
-    const imex_line_job job = *given; /* a copy, which the stores cannot alias */
+void PER_ISA(BAND)(const imex_line_job *job, int64_t first, int count, double *room) {
+    const imex_line_job own = *job; /* a copy, which the stores cannot alias */
     const int vectors = (count + LANES - 1) / LANES;
     const unsigned mode = flush_subnormals();
-    run_tasks(&job, job.phase, first, vectors, (scratch){(lanes *)room, vectors});
+    run_tasks(&own, own.phase, first, vectors, (scratch){(lanes *)room, vectors});
     restore_subnormals(mode);
 }

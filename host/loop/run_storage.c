@@ -138,7 +138,7 @@ imex_status imex_take_storage(imex_integrator *rk) {
                            "imex_start: the box differs between the ranks; all must have it, on "
                            "the same kind of device");
     if (status != IMEX_OK) {
-        if (rk->device_memory) /* the device is not open yet, so it needs no closing */
+        if (device && rk->device_memory) /* the device is not open yet, so it needs no closing */
             device->release(rk->device_memory);
         rk->device_memory = NULL;
         return status;
