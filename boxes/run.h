@@ -43,6 +43,8 @@ typedef struct imex_box_kernels {
     void (*transform)(imex_box_run *run, imex_box_array array, imex_transform_direction direction);
     void (*filter)(imex_box_run *run, const imex_filter *filter);
     void (*run_lines)(imex_box_run *run, const imex_line_job *job);
+    /* Optional. Takes all the lines through every phase, if it has a better way for this box. */
+    bool (*solve_apart)(imex_box_run *run, const imex_line_job *job);
     /* imex_lift_at, at every point near a wall. */
     void (*lift)(imex_box_run *run, int field, double gamma, imex_value *u);
     /* The sum waits, and weighs each slice by its width if the axis is stretched. */

@@ -128,16 +128,8 @@ static void run_lines(void *context, const imex_line_job *job) {
 
 static void solve_field(imex_box_run *run, imex_line_job job, bool finishes) {
     const imex_line_solver solver = {run_lines, run->team ? imex_join_ranks : NULL, run};
-    const int64_t slices = run->plan.slices, pitch = run->lines.pitch;
-    for (; job.first_line < run->plan.plane; job.first_line += job.lines) {
-        job.lines = imex_min(job.lines, run->plan.plane - job.first_line);
-        if (!job.varies)
-            imex_run_on_pieces(&solver, job, IMEX_FACTOR_LINES, 0, 1, 1);
-        imex_run_on_pieces(&solver, job, IMEX_PROBE_PIECES, 0, slices, pitch);
-        imex_join_pieces(&solver, job, run->lines.pieces);
-        if (finishes)
-            imex_run_on_pieces(&solver, job, IMEX_FINISH_PIECES, 0, slices, pitch);
-    }
+    if (!run->kernels->solve_apart || !run->kernels->solve_apart(run, &job))
+        imex_solve_line_range(&solver, job, run->plan.plane, run->lines.pitch, finishes);
 }
 
 void imex_solve_lines(imex_box_run *run, double gamma, imex_value *u, bool finishes) {

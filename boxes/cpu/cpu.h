@@ -26,7 +26,8 @@ typedef struct {
     const double **inputs;
     double **outputs;
     double *slots, *line_scratch;
-    double *whole_line; /* only the first thread's, on a spectral box of one axis */
+    double *factors, *records; /* for a batch of lines that it solves alone, if it does */
+    double *whole_line;        /* only the first thread's, on a spectral box of one axis */
 } imex_box_worker;
 
 typedef struct {

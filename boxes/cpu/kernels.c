@@ -6,11 +6,22 @@
 #include "boxes/cpu/terms.h"
 #include "boxes/cpu/transform.h"
 #include "boxes/cpu/window.h"
+#include "boxes/lines/tree.h"
 #include "boxes/stencil.h"
 #include "kernels/cpu/backend.h"
 #include "kernels/cpu/threads.h"
 
-enum { PIECES_IN_TILE = 16 };
+enum { PIECES_IN_TILE = 16, FEWEST_BATCHES_APART = 8 };
+
+/* With lines enough, each thread solves its own, and waits for no other. */
+static bool solves_apart(const imex_box_run *run) {
+    return !run->team && !run->box->is_spectral &&
+           run->plan.plane >= FEWEST_BATCHES_APART * IMEX_LINE_BATCH;
+}
+
+static int64_t own_room(const imex_box_run *run) {
+    return imex_tree_records(run->lines.pieces) * IMEX_LINE_BATCH + 8;
+}
 
 static int64_t tile_slices(const imex_box_run *run) {
     const imex_box_plan *plan = &run->plan;
@@ -41,6 +52,10 @@ static imex_box_worker lay_out_worker(const imex_box_run *run, const imex_box_cp
     worker.slots = imex_arena_doubles(arena, imex_slot_doubles(run));
     worker.line_scratch =
         imex_arena_doubles(arena, run->lines.pitch * run->lines.row_doubles * own->batch);
+    if (solves_apart(run)) {
+        worker.factors = imex_arena_doubles(arena, 2 * IMEX_LINE_FACTORS * IMEX_LINE_BATCH);
+        worker.records = imex_arena_doubles(arena, run->lines.record_doubles * own_room(run));
+    }
     return worker;
 }
 
@@ -73,28 +88,58 @@ typedef struct {
     imex_value *u;
 } job;
 
-static void run_batches(const job *task, int64_t begin, int64_t end, int thread) {
-    const imex_box_cpu *own = task->run->own;
-    for (int64_t first = begin; first < end; first += own->batch)
-        imex_run_line_batch(task->run->loops, task->lines, first, own->batch,
-                            own->workers[thread].line_scratch);
+/* One thread, on tasks [begin, end) of a job, or as far as it has them. */
+typedef struct {
+    const imex_box_run *run;
+    int thread;
+    int64_t begin, end;
+} task_range;
+
+static void run_batches(void *context, const imex_line_job *lines) {
+    const task_range *range = context;
+    const imex_box_cpu *own = range->run->own;
+    for (int64_t first = range->begin; first < imex_min(range->end, lines->pieces * lines->lines);
+         first += own->batch)
+        imex_run_line_batch(range->run->loops, lines, first, own->batch,
+                            own->workers[range->thread].line_scratch);
 }
 
 static void run_own_batches(const imex_cpu *cpu, const void *argument, int thread) {
     const job *task = argument;
     const int64_t tasks = task->lines->pieces * task->lines->lines,
                   batch = ((const imex_box_cpu *)task->run->own)->batch;
-    run_batches(task, imex_range_start(cpu, tasks, batch, thread),
-                imex_range_start(cpu, tasks, batch, thread + 1), thread);
+    run_batches(&(task_range){task->run, thread, imex_range_start(cpu, tasks, batch, thread),
+                              imex_range_start(cpu, tasks, batch, thread + 1)},
+                task->lines);
 }
 
 static void run_lines(imex_box_run *run, const imex_line_job *lines) {
-    const job task = {run, lines};
-    const int64_t tasks = lines->pieces * lines->lines;
-    if (tasks * lines->length < 2 * IMEX_LINE_BATCH)
-        run_batches(&task, 0, tasks, 0);
+    if (lines->pieces * lines->lines * lines->length < IMEX_THREAD_VALUES / 2)
+        run_batches(&(task_range){run, 0, 0, INT64_MAX}, lines);
     else
-        imex_run_threads(run->context, NULL, run_own_batches, &task);
+        imex_run_threads(run->context, NULL, run_own_batches, &(job){run, lines});
+}
+
+static void solve_own_lines(const imex_cpu *cpu, const void *argument, int thread) {
+    const job *task = argument;
+    const imex_box_run *run = task->run;
+    const imex_box_worker *worker = &((const imex_box_cpu *)run->own)->workers[thread];
+    imex_line_job own = *task->lines;
+    own.first_line = imex_range_start(cpu, run->plan.plane, IMEX_LINE_BATCH, thread);
+    own.lines = IMEX_LINE_BATCH;
+    own.factors = worker->factors;
+    own.records = worker->records;
+    own.room = own_room(run);
+    imex_solve_line_range(
+        &(imex_line_solver){run_batches, NULL, &(task_range){run, thread, 0, INT64_MAX}}, own,
+        imex_range_start(cpu, run->plan.plane, IMEX_LINE_BATCH, thread + 1), run->lines.pitch,
+        true);
+}
+
+static bool solve_apart(imex_box_run *run, const imex_line_job *lines) {
+    if (solves_apart(run))
+        imex_run_threads(run->context, NULL, solve_own_lines, &(job){run, lines});
+    return solves_apart(run);
 }
 
 static void filter_range(const imex_cpu *cpu, const void *argument, int thread) {
@@ -171,6 +216,7 @@ const imex_box_kernels imex_cpu_box_kernels = {
     .transform = imex_cpu_box_transform,
     .filter = filter,
     .run_lines = run_lines,
+    .solve_apart = solve_apart,
     .lift = lift,
     .sum = sum,
     .add = add,

@@ -96,20 +96,13 @@ void lay_out_box(imex_box_run *run, const imex_layout *layout) {
 } // namespace imex::detail
 
 namespace gpu = imex::detail;
-extern "C" IMEX_API const imex_box_kernels imex_cuda_box_kernels = {gpu::longest_piece,
-                                                                    gpu::most_tasks,
-                                                                    gpu::lay_out_box,
-                                                                    gpu::plan_ffts,
-                                                                    gpu::forget_ffts,
-                                                                    nullptr,
-                                                                    gpu::transform_box,
-                                                                    gpu::filter_modes,
-                                                                    gpu::run_lines,
-                                                                    gpu::lift_walls,
-                                                                    gpu::sum_strand,
-                                                                    gpu::add_to_strand,
-                                                                    gpu::multiply_by_mass,
-                                                                    gpu::multiply_by_stiff,
-                                                                    gpu::evaluate_nonstiff,
-                                                                    gpu::evaluate_spectral,
-                                                                    nullptr};
+extern "C" IMEX_API const imex_box_kernels imex_cuda_box_kernels = {
+    gpu::longest_piece,     gpu::most_tasks,
+    gpu::lay_out_box,       gpu::plan_ffts,
+    gpu::forget_ffts,       nullptr,
+    gpu::transform_box,     gpu::filter_modes,
+    gpu::run_lines,         nullptr,
+    gpu::lift_walls,        gpu::sum_strand,
+    gpu::add_to_strand,     gpu::multiply_by_mass,
+    gpu::multiply_by_stiff, gpu::evaluate_nonstiff,
+    gpu::evaluate_spectral, nullptr};

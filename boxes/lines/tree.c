@@ -33,3 +33,17 @@ void imex_join_pieces(const imex_line_solver *solver, imex_line_job job, int64_t
         imex_run_on_pieces(solver, job, IMEX_SPREAD_STATES, 0, pieces, 2);
     }
 }
+
+void imex_solve_line_range(const imex_line_solver *solver, imex_line_job job, int64_t end,
+                           int64_t pitch, bool finishes) {
+    const int64_t slices = job.plan.slices;
+    for (; job.first_line < end; job.first_line += job.lines) {
+        job.lines = end - job.first_line < job.lines ? end - job.first_line : job.lines;
+        if (!job.varies)
+            imex_run_on_pieces(solver, job, IMEX_FACTOR_LINES, 0, 1, 1);
+        imex_run_on_pieces(solver, job, IMEX_PROBE_PIECES, 0, slices, pitch);
+        imex_join_pieces(solver, job, (slices + pitch - 1) / pitch);
+        if (finishes)
+            imex_run_on_pieces(solver, job, IMEX_FINISH_PIECES, 0, slices, pitch);
+    }
+}

@@ -22,4 +22,9 @@ void imex_run_on_pieces(const imex_line_solver *solver, imex_line_job job, imex_
 /* Turns the transfers of so many pieces, in the job's records, into the states that enter them. */
 void imex_join_pieces(const imex_line_solver *solver, imex_line_job job, int64_t pieces);
 
+/* Every phase, on lines from the job's first up to `end`, as many at a time as it has. Unless it
+ * `finishes`, the right-hand sides are only read. */
+void imex_solve_line_range(const imex_line_solver *solver, imex_line_job job, int64_t end,
+                           int64_t pitch, bool finishes);
+
 #endif
