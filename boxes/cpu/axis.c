@@ -122,19 +122,20 @@ INLINE void mix_pairs(const imex_basis *basis, const double *numbers, imex_lines
         const int64_t partner = imex_partner(basis, k);
         const imex_complex own = imex_mixing(numbers, basis, k),
                            other = imex_mixing(numbers, basis, partner);
+        const double own_re = scale * own.re, other_re = scale * other.re;
+        const pair own_im = own.im * turn, other_im = other.im * turn;
         for (int p = 0; p < pairs; p++) {
             pair *slot = slots + p * pitch;
             if (to_modes) {
-                const pair sum = scale * (slot[k] + slot[partner]),
-                           gap = turn * swapped(slot[k] - slot[partner]);
-                put(lines, pairs, p, partner, other.re * sum - other.im * gap);
-                put(lines, pairs, p, k, own.re * sum + own.im * gap);
+                const pair sum = slot[k] + slot[partner], gap = swapped(slot[k] - slot[partner]);
+                put(lines, pairs, p, partner, other_re * sum - other_im * gap);
+                put(lines, pairs, p, k, own_re * sum + own_im * gap);
             } else {
                 const pair a = get(lines, pairs, p, k), b = get(lines, pairs, p, partner);
-                const pair sum = own.re * a + other.re * b,
-                           gap = swapped(other.im * b - own.im * a);
-                slot[imex_opposite(partner, n)] = sum - turn * gap;
-                slot[imex_opposite(k, n)] = sum + turn * gap;
+                const pair sum = own_re * a + other_re * b,
+                           gap = swapped(own_im * a - other_im * b);
+                slot[imex_opposite(partner, n)] = sum - gap;
+                slot[imex_opposite(k, n)] = sum + gap;
             }
         }
     }

@@ -170,6 +170,8 @@ static bool update_run(const sweep *now, const imex_point_run *points) {
     const int64_t first = points->value, count = points->count * now->run->plan.components;
     imex_worker *outcome = &now->own->cpu->workers[now->thread];
     imex_slopes slopes = {0};
+    for (int64_t i = 0; i < count; i += 8) /* memory is idle while the slopes are found */
+        __builtin_prefetch(now->registers[IMEX_X] + first + i);
     if (!find_slopes(now, points, &slopes))
         return false;
     if (pass->value.copy)
