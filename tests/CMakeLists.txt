@@ -18,28 +18,36 @@ target_compile_options(test_equation
   INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:-O0;-Wno-missing-field-initializers>")
 set_source_files_properties(support/equation.cpp support/kinetics.cpp support/reference.cpp
   PROPERTIES COMPILE_OPTIONS "-O2;-fno-sanitize=all")
-set_source_files_properties(support/run.cpp support/cpu_targets.cpp PROPERTIES COMPILE_OPTIONS -O1)
+set_source_files_properties(support/box_reference.cpp
+  PROPERTIES COMPILE_OPTIONS "-O2;-fno-sanitize=all;$<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>")
+set_source_files_properties(support/box.cpp support/run.cpp support/cpu_targets.cpp
+  PROPERTIES COMPILE_OPTIONS -O1)
+
+# Every test inherits this from CTest, so that measured FFTW plans stay out of the user's own cache.
+file(CONFIGURE OUTPUT own_cache.cmake CONTENT [[set(ENV{IMEXRK_CACHE} "@PROJECT_BINARY_DIR@/cache")]] @ONLY)
+set_property(DIRECTORY APPEND PROPERTY TEST_INCLUDE_FILES ${CMAKE_CURRENT_BINARY_DIR}/own_cache.cmake)
 
 # These link the static library, so that its allocations can be watched.
-add_library(test_support OBJECT support/heap.cpp support/kinetics.cpp support/ode.cpp support/promises.cpp
-  support/reference.cpp support/run.cpp)
+add_library(test_support OBJECT support/box.cpp support/box_reference.cpp support/heap.cpp
+  support/kinetics.cpp support/ode.cpp support/promises.cpp support/reference.cpp support/run.cpp)
 target_link_libraries(test_support PUBLIC test_equation imexrk_static)
 target_link_options(test_support INTERFACE
   LINKER:--wrap=malloc,--wrap=calloc,--wrap=posix_memalign,--wrap=free)
 
 # Run on every back end.
-add_library(backend_tests OBJECT backend/adaptive_test.cpp backend/check_callbacks_test.cpp
-  backend/faults_test.cpp backend/promises_test.cpp backend/reference_test.cpp
-  backend/spectral_test.cpp)
+add_library(backend_tests OBJECT backend/adaptive_test.cpp backend/box_test.cpp
+  backend/check_callbacks_test.cpp backend/faults_test.cpp backend/promises_test.cpp
+  backend/reference_test.cpp backend/spectral_test.cpp)
 target_link_libraries(backend_tests PUBLIC test_support)
 
 add_library(cpu_targets OBJECT support/cpu_targets.cpp)
 target_link_libraries(cpu_targets PUBLIC test_support)
 
 add_executable(library_tests
-  library/arguments_test.cpp library/check_jacobian_test.cpp library/components_test.cpp
-  library/control_test.cpp library/estimates_test.cpp library/events_test.cpp
-  library/factors_test.cpp library/newton_test.cpp library/nonlinear_schemes_test.cpp
+  library/arguments_test.cpp library/box_test.cpp library/check_jacobian_test.cpp
+  library/components_test.cpp library/control_test.cpp library/estimates_test.cpp
+  library/events_test.cpp library/factors_test.cpp library/newton_test.cpp
+  library/nonlinear_schemes_test.cpp
   library/one_register_test.cpp library/scale_test.cpp library/scheme_test.cpp
   library/shared_fftw_test.cpp library/storage_test.cpp library/time_test.cpp
   library/traps_test.cpp library/warnings_test.cpp)

@@ -51,6 +51,12 @@ std::shared_ptr<void> Cuda::compile_g(imex_integrator *rk, const Equation &equat
     return g;
 }
 
+std::shared_ptr<void> Cuda::compile_box_g(imex_integrator *rk, const BoxFormula &g) const {
+    const auto functors = std::make_shared<TestBoxGs>(TestBoxGs{{g}, {g}, {g}, {g}});
+    EXPECT_TRUE(ok(rk, set_test_box_g(rk, functors.get())));
+    return functors;
+}
+
 std::shared_ptr<double> Cuda::allocate(int64_t count) const {
     double *memory = nullptr;
     EXPECT_EQ(cudaMalloc(&memory, count * sizeof(double)), cudaSuccess);

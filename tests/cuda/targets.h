@@ -24,6 +24,7 @@ class Cuda : public Target {
     void configure(imex_integrator *rk, const Equation &equation) const override;
     void configure(imex_fft *fft) const override;
     std::shared_ptr<void> compile_g(imex_integrator *rk, const Equation &equation) const override;
+    std::shared_ptr<void> compile_box_g(imex_integrator *rk, const BoxFormula &g) const override;
     std::shared_ptr<double> allocate(int64_t count) const override;
     void copy(double *to, const double *from, int64_t count) const override;
     bool is_on_device(const void *address) const override;

@@ -1,6 +1,7 @@
 // <imexrk/io.h>, as a user's program calls it.
 #include "tests/support/program.h"
 
+#include <imexrk/box.h>
 #include <imexrk/io.h>
 
 #include <algorithm>
@@ -41,6 +42,40 @@ struct Decay {
                                         message.find(words) != std::string::npos)
                << "status " << status << ": " << message;
     }
+};
+
+// Diffusion on a box large enough for its transforms to be timed, with a cache of the test's own.
+struct TimedBox {
+    std::vector<double> u = std::vector<double>(1 << 18);
+    imex_integrator *rk = imex_create();
+    imex_files *files = imex_files_create(rk);
+
+    explicit TimedBox(const char *cache, int64_t across = 256) {
+        const imex_axis axes[] = {{std::ssize(u) / across, 0, 100, IMEX_PERIODIC},
+                                  {across, 0, 100, IMEX_PERIODIC}};
+        const imex_box_term laplacian = {1, 1};
+        for (size_t i = 0; i < u.size(); i++)
+            u[i] = static_cast<double>(i * i % 1009);
+        imex_set_box(rk, 2, axes, 1, nullptr);
+        imex_add_box_term(rk, 0, IMEX_STIFF, &laplacian);
+        imex_set_step(rk, 0.01);
+        const char *usual = getenv("IMEXRK_CACHE");
+        const std::string kept = usual ? usual : "";
+        setenv("IMEXRK_CACHE", cache, 1);
+        EXPECT_EQ(imex_start(rk, 0, u.data()), IMEX_OK) << imex_message(rk);
+        usual ? setenv("IMEXRK_CACHE", kept.c_str(), 1) : unsetenv("IMEXRK_CACHE");
+    }
+    TimedBox(const TimedBox &) = delete;
+    TimedBox &operator=(const TimedBox &) = delete;
+    ~TimedBox() {
+        imex_files_destroy(files);
+        imex_destroy(rk);
+    }
+
+    imex_status open(const char *checkpoint, const char *restart) {
+        return imex_files_open(files, nullptr, nullptr, nullptr, checkpoint, restart, u.data());
+    }
+    std::string wisdom() const { return imex_save_wisdom(rk); }
 };
 
 using OwnFiles = Program;
@@ -130,4 +165,44 @@ TEST_F(OwnFiles, AWrongArrayOrAnEarlierTimeIsRefused) {
     ASSERT_EQ(imex_start(run.rk, 0.5, run.u.data()), IMEX_OK);
     EXPECT_TRUE(refused(imex_files_snapshot(run.files, run.u.data(), 12), "has reached 1"));
     EXPECT_TRUE(refused(imex_files_log(run.files, run.u.data()), "has reached 1"));
+}
+
+TEST_F(OwnFiles, ACheckpointCarriesTheWisdomOfABoxToWhereNoneIsCached) {
+    TimedBox first("cache");
+    ASSERT_FALSE(first.open("c.h5", nullptr) || imex_step(first.rk) ||
+                 imex_files_checkpoint(first.files, first.u.data()) ||
+                 imex_files_close(first.files, 1) || imex_step(first.rk));
+    EXPECT_NE(first.wisdom(), "");
+    TimedBox second("empty");
+    // Timing may find the same plans again, so another box's are added to tell the two apart.
+    const std::string other = TimedBox("empty", 64).wisdom();
+    const std::string both =
+        second.wisdom().substr(0, second.wisdom().rfind(')')) + other.substr(other.find('\n') + 1);
+    ASSERT_EQ(imex_restore_wisdom(second.rk, both.c_str()), IMEX_OK);
+    ASSERT_NE(second.wisdom(), first.wisdom());
+    ASSERT_FALSE(second.open(nullptr, "c.h5") || imex_step(second.rk));
+    EXPECT_EQ(second.wisdom(), first.wisdom());
+    EXPECT_EQ(imex_warning(second.rk, 0), nullptr);
+    EXPECT_TRUE(second.u == first.u);
+
+    TimedBox reshaped("cache", 64);
+    ASSERT_EQ(reshaped.open(nullptr, "c.h5"), IMEX_OK) << imex_files_message(reshaped.files);
+    ASSERT_NE(imex_warning(reshaped.rk, 0), nullptr);
+    EXPECT_NE(std::string(imex_warning(reshaped.rk, 0)).find("last bits"), std::string::npos);
+}
+
+TEST_F(OwnFiles, CachedWisdomIsUsedAgainUnlessItIsDamaged) {
+    const std::string wisdom = TimedBox("cache", 64).wisdom();
+    const std::filesystem::path entry = std::filesystem::directory_iterator("cache")->path();
+    const auto long_ago = std::filesystem::last_write_time(entry) - std::chrono::hours(1);
+    std::filesystem::last_write_time(entry, long_ago);
+    EXPECT_EQ(TimedBox("cache", 64).wisdom(), wisdom);
+    EXPECT_TRUE(std::filesystem::last_write_time(entry) == long_ago);
+    const std::string whole = contents(entry);
+    for (const std::string &damaged :
+         {whole.substr(0, whole.size() / 2), "x" + whole, std::string()}) {
+        save(entry, damaged);
+        EXPECT_NE(TimedBox("cache", 64).wisdom(), "");
+        EXPECT_NE(contents(entry), damaged);
+    }
 }

@@ -15,7 +15,7 @@ function(run_under_mpi name label modules)
                        ENVIRONMENT_MODIFICATION LD_LIBRARY_PATH=path_list_prepend:${modules})
 endfunction()
 
-add_library(mpi_library_tests OBJECT
+add_library(mpi_library_tests OBJECT box_test.cpp
   check_callbacks_test.cpp library_test.cpp promises_test.cpp shared.cpp transform_test.cpp)
 target_link_libraries(mpi_library_tests PUBLIC test_support imexrk_mpi_static)
 target_compile_definitions(mpi_library_tests PRIVATE HAS_FFTW_MPI=$<BOOL:${fftw_fits_mpi}>)

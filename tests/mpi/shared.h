@@ -32,6 +32,9 @@ class Shared : public Target {
     std::shared_ptr<void> compile_g(imex_integrator *rk, const Equation &e) const override {
         return inner_.compile_g(rk, e);
     }
+    std::shared_ptr<void> compile_box_g(imex_integrator *rk, const BoxFormula &g) const override {
+        return inner_.compile_box_g(rk, g);
+    }
     std::shared_ptr<double> allocate(int64_t count) const override {
         return inner_.allocate(count);
     }

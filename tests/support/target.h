@@ -8,6 +8,8 @@
 
 #include <memory>
 
+struct BoxFormula;
+
 class Target {
   public:
     virtual ~Target() = default;
@@ -19,6 +21,9 @@ class Target {
     virtual void configure(imex_fft *fft) const = 0;
     // Sets g in a form of the target's own, if it has one. The result must outlive the run.
     virtual std::shared_ptr<void> compile_g(imex_integrator *, const Equation &) const {
+        return nullptr;
+    }
+    virtual std::shared_ptr<void> compile_box_g(imex_integrator *, const BoxFormula &) const {
         return nullptr;
     }
 
