@@ -243,9 +243,8 @@ static builder build_tables(const imex_box *box, imex_box_plan *plan) {
     return build;
 }
 
-imex_table_sizes imex_size_tables(const imex_box *box, const imex_box_plan *outline) {
-    imex_box_plan plan = *outline;
-    return build_tables(box, &plan).used;
+imex_table_sizes imex_size_tables(const imex_box *box, imex_box_plan *outline) {
+    return build_tables(box, outline).used;
 }
 
 #define TAKE(table, count) ((table) = imex_arena_alloc(arena, (count) * (int64_t)sizeof *(table)))

@@ -17,7 +17,8 @@ imex_box_plan imex_outline_plan(const imex_box *box, const imex_grid *part, int 
 
 imex_field_plan imex_plan_field(const imex_box *box, int field);
 
-imex_table_sizes imex_size_tables(const imex_box *box, const imex_box_plan *outline);
+/* Gives the outline its offsets too. */
+imex_table_sizes imex_size_tables(const imex_box *box, imex_box_plan *outline);
 
 /* The tables lie in one block, which starts with the fields and ends with the wall values. */
 void imex_lay_out_tables(const imex_box *box, imex_table_sizes sizes, imex_arena *arena,
