@@ -15,6 +15,13 @@ static double time_marcher(void *run) {
     return time_steps(((marcher *)run)->rk, ((marcher *)run)->points, false);
 }
 
+/* A core that has been idle takes a while to come up to speed, so two steps are left out. */
+static double time_warmed(void *run) {
+    time_marcher(run);
+    time_marcher(run);
+    return time_marcher(run);
+}
+
 /* The other's time a point over that of a box on one thread, turn by turn. Of fewer turns, each
  * counts several times. Returns the box, which has taken as many steps. */
 static marcher compare(const char *name, double (*time_other)(void *), void *other, int turns) {
@@ -94,7 +101,8 @@ static void beside_boxes(void) {
                   {"512^3", 3, 512, 1}};
     for (size_t k = 0; k < sizeof others / sizeof *others; k++) {
         marcher other = start_box(others[k].axes, others[k].side, others[k].threads);
-        stop(compare(others[k].name, time_marcher, &other, other.points > POINTS ? 3 : TURNS));
+        stop(compare(others[k].name, others[k].threads > 1 ? time_warmed : time_marcher, &other,
+                     other.points > POINTS ? 3 : TURNS));
         stop(other);
     }
 }

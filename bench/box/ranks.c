@@ -29,7 +29,8 @@ int main(void) {
     for (int turn = 0; turn < TURNS; turn++) {
         one[turn] = rank == 0 ? time_steps(alone.rk, POINTS, false) : 0;
         rest_until_all_come();
-        all[turn] = time_steps(shared.rk, POINTS, false);
+        for (int step = 0; step < 3; step++) /* a core that has been idle is slow at first */
+            all[turn] = time_steps(shared.rk, POINTS, false);
     }
     const spread gain = spread_of_ratio(one, all);
     if (rank == 0)

@@ -1,7 +1,7 @@
 /* The transforms of boxes/basis.h. Pairs of lines are gathered into slots that stay in the nearest
  * cache, since FFTW is quickest on a complex line that lies in order. Each FFT goes from a slot to
  * the one before. */
-#include "boxes/cpu/vector.h"
+#include "boxes/cpu/axis_rows.h"
 
 typedef double pair __attribute__((vector_size(2 * sizeof(double))));
 
@@ -17,14 +17,6 @@ INLINE void store_pair(double *to, pair both) {
 
 INLINE pair swapped(pair z) {
     return (pair){z[1], z[0]};
-}
-
-INLINE pair firsts(pair a, pair b) {
-    return (pair){a[0], b[0]};
-}
-
-INLINE pair seconds(pair a, pair b) {
-    return (pair){a[1], b[1]};
 }
 
 /* Pair p is lines 2 p and 2 p + 1. Several pairs must lie side by side. */
@@ -43,37 +35,18 @@ INLINE void put(imex_lines_view lines, int pairs, int p, int64_t j, pair both) {
     }
 }
 
-/* A line ends before the processor has seen where it goes, so the next pair's is fetched meanwhile.
- */
-INLINE void prefetch_next(const imex_value *a, const imex_value *b, int64_t j) {
-    imex_prefetch(b + j, b - a);
-    imex_prefetch(b + j, 2 * (b - a));
-}
-
-/* Two points each of two lines that lie in order. */
-INLINE void transpose(imex_value *a, imex_value *b, pair *even, pair *odd, double sign,
-                      bool gathers) {
-    prefetch_next(a, b, 0);
-    const pair one = gathers ? load_pair(a) : *even, other = gathers ? load_pair(b) : sign * *odd;
-    if (gathers) {
-        *even = firsts(one, other);
-        *odd = sign * seconds(one, other);
-    } else {
-        store_pair(b, seconds(one, other));
-        store_pair(a, firsts(one, other));
-    }
-}
-
 /* Between the points of the lines and their places in the slots. */
 INLINE void reorder(const imex_basis *basis, imex_lines_view lines, int pairs, pair *slots,
                     int64_t pitch, bool gathers) {
     const int64_t n = basis->points, even_step = basis->kind == IMEX_HARTLEY ? 2 : 1,
                   odd_step = basis->kind == IMEX_HARTLEY ? 2 : -1;
     const double sign = imex_odd_sign(basis->kind);
-    pair *even = slots, *odd = slots + imex_place_in_fft(basis, 1);
-    int64_t j = 0;
-    for (; pairs == 1 && lines.point == 1 && j + 1 < n; j += 2, even += even_step, odd += odd_step)
-        transpose(lines.values + j, lines.values + lines.line + j, even, odd, sign, gathers);
+    int64_t j =
+        pairs == 1 && lines.point == 1
+            ? reorder_rows(basis, lines.values, lines.values + lines.line, (double *)slots, gathers)
+            : 0;
+    pair *even = slots + j / 2 * even_step,
+         *odd = slots + imex_place_in_fft(basis, 1) + j / 2 * odd_step;
     for (; j + 1 < n; j += 2, even += even_step, odd += odd_step)
         for (int p = 0; p < pairs; p++)
             if (gathers) {
@@ -141,55 +114,14 @@ INLINE void mix_pairs(const imex_basis *basis, const double *numbers, imex_lines
     }
 }
 
-/* The same along two lines that lie in order, a and b, two modes at a time from mode 1. Each must
- * come before its partner, whose mixing is its own turned by a right angle. */
-INLINE void mix_in_order(const imex_basis *basis, const double *numbers, imex_value *a,
-                         imex_value *b, pair *slot, int64_t end, bool is_hartley, bool to_modes) {
-    const int64_t n = basis->points;
-    const double *mixing = numbers + basis->mixing, scale = to_modes ? 1 / (double)n : 1;
-    const pair half = {0.5, 0.5};
-    for (int64_t k = 1, partner = imex_partner(basis, 1); k < end; k += 2, partner -= 2) {
-        const pair re = scale * (is_hartley ? half : load_pair(mixing + k)),
-                   im = scale * (is_hartley ? half : load_pair(mixing + n + k));
-        const pair other_re = is_hartley ? im : -im, other_im = is_hartley ? re : -re;
-        if (to_modes) {
-            const pair sum = slot[k] + slot[partner], next_sum = slot[k + 1] + slot[partner - 1],
-                       gap = slot[k] - slot[partner], next_gap = slot[k + 1] - slot[partner - 1];
-            const pair sum_a = firsts(sum, next_sum), sum_b = seconds(sum, next_sum),
-                       gap_a = seconds(gap, next_gap), gap_b = firsts(gap, next_gap);
-            store_pair(a + k, re * sum_a - im * gap_a);
-            store_pair(b + k, re * sum_b + im * gap_b);
-            store_pair(a + partner - 1, swapped(other_re * sum_a + other_im * gap_a));
-            store_pair(b + partner - 1, swapped(other_re * sum_b - other_im * gap_b));
-        } else {
-            prefetch_next(a, b, 2 * k);
-            const pair own_a = load_pair(a + k), other_a = swapped(load_pair(a + partner - 1)),
-                       own_b = load_pair(b + k), other_b = swapped(load_pair(b + partner - 1));
-            const pair sum_a = re * own_a + other_re * other_a,
-                       gap_a = other_im * other_a - im * own_a,
-                       sum_b = re * own_b + other_re * other_b,
-                       gap_b = other_im * other_b - im * own_b;
-            slot[n - k] = firsts(sum_a - gap_b, sum_b + gap_a);
-            slot[n - k - 1] = seconds(sum_a - gap_b, sum_b + gap_a);
-            slot[n - partner] = firsts(sum_a + gap_b, sum_b - gap_a);
-            slot[n - partner + 1] = seconds(sum_a + gap_b, sum_b - gap_a);
-        }
-    }
-}
-
 INLINE void mix(const imex_basis *basis, const double *numbers, imex_lines_view lines, int pairs,
                 pair *slots, int64_t pitch, bool to_modes) {
-    const int64_t leading = imex_leading_modes(basis);
-    const bool is_in_order = pairs == 1 && lines.point == 1 && leading > 3;
-    const int64_t end = is_in_order ? leading - 1 - leading % 2 : 1;
     mix_pairs(basis, numbers, lines, pairs, slots, pitch, 0, 1, to_modes);
-    if (is_in_order && basis->kind == IMEX_HARTLEY)
-        mix_in_order(basis, numbers, lines.values, lines.values + lines.line, slots, end, true,
-                     to_modes);
-    else if (is_in_order)
-        mix_in_order(basis, numbers, lines.values, lines.values + lines.line, slots, end, false,
-                     to_modes);
-    mix_pairs(basis, numbers, lines, pairs, slots, pitch, end, leading, to_modes);
+    const int64_t end = pairs == 1 && lines.point == 1
+                            ? mix_rows(basis, numbers, lines.values, lines.values + lines.line,
+                                       (double *)slots, to_modes)
+                            : 1;
+    mix_pairs(basis, numbers, lines, pairs, slots, pitch, end, imex_leading_modes(basis), to_modes);
 }
 
 /* A last odd line is paired with itself. */
