@@ -4,7 +4,7 @@
 #include "boxes/ranks.h"
 #include "boxes/walls.h"
 
-enum { SHORTEST_PIECE = 32, FEWEST_TASKS = 16, UNCACHED_VALUES = 1 << 23 };
+enum { SHORTEST_PIECE = 32, FEWEST_TASKS = 16 };
 
 static int reach_of(const imex_field_plan *field, double gamma) {
     return (int)imex_max(imex_max(field->reach[IMEX_MASS], 1),
@@ -66,7 +66,6 @@ imex_line_job imex_line_job_for(const imex_box_run *run, int field, double gamma
                            .reach = reach_of(own, gamma),
                            .parts = parts_of(own),
                            .varies = own->varies,
-                           .outgrows_cache = run->plan.slices * run->plan.width >= UNCACHED_VALUES,
                            .is_singular =
                                own->is_held && (gamma == 0 || !own->has_plain_stiff_term),
                            .takes_wall_values = takes_wall_values(&run->plan, field),

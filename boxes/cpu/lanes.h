@@ -4,15 +4,6 @@
 #include "boxes/lines/quartic.h"
 #include "boxes/stencil.h"
 
-#if LANES > 2
-#include <immintrin.h>
-#endif
-#if LANES == 8
-#define STREAM _mm512_stream_pd
-#else
-#define STREAM _mm256_stream_pd
-#endif
-
 typedef vector lanes;
 #define LANE(values, lane) ((values)[lane])
 #define GROUP (IMEX_LINE_BATCH / LANES)
@@ -42,18 +33,6 @@ INLINE void store_lanes(double *to, lanes values) {
     store(to, values);
 }
 
-/* Writes past the cache, which spares reading the old values. Returns false if it cannot. */
-INLINE bool stream_lanes(double *to, lanes values) {
-#if LANES > 2
-    if ((uintptr_t)to % sizeof values == 0) {
-        STREAM(to, values);
-        return true;
-    }
-#endif
-    (void)to, (void)values;
-    return false;
-}
-
 /* The processor does not foresee a stride of a whole slice. Rows that are a power of two apart
  * share a cache set, so only a few may be on their way. */
 INLINE void prefetch_rows(const double *row, int64_t stride) {
@@ -68,8 +47,4 @@ void PER_ISA(BAND)(const imex_line_job *job, int64_t first, int count, double *r
     const unsigned mode = flush_subnormals();
     run_tasks(&own, own.phase, first, vectors, (scratch){(lanes *)room, vectors});
     restore_subnormals(mode);
-#if LANES > 2
-    if (own.outgrows_cache) /* streamed values are not ordered with other stores */
-        _mm_sfence();
-#endif
 }

@@ -28,10 +28,6 @@ STEP void store_lanes(double *to, double value) {
     *to = value;
 }
 
-STEP bool stream_lanes(double *, double) {
-    return false;
-}
-
 STEP void prefetch_rows(const double *, int64_t) {}
 
 using LinesKernel = void (*)(imex_line_job, int64_t, int64_t, double *);

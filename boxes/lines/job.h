@@ -35,7 +35,7 @@ typedef struct {
     imex_line_phase phase;
     int field;
     int reach, parts; /* diagonals on a side, and 2 if the arithmetic is complex */
-    bool varies, outgrows_cache;
+    bool varies;
     bool is_singular;       /* line 0 is, and any constant may be added to its solution */
     bool takes_wall_values; /* only a box of one axis can; otherwise they have been lifted */
     double gamma;

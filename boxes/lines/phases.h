@@ -3,7 +3,7 @@
  *
  *     REACH, PARTS    the job's reach and parts
  *     lanes, LANES    a vector of doubles or a double, with LANE(v, k), in_all_lanes, load_lanes,
- *                     load_spaced, store_lanes, stream_lanes and prefetch_rows
+ *                     load_spaced, store_lanes and prefetch_rows
  *     GROUP           the most vectors that go through the rows together
  *     STEP, SET_UP    what precedes the functions that are inlined into the loops, and the others
  */

@@ -105,9 +105,6 @@ STEP number read_row(const imex_line_job *job, const task *own, int64_t row) {
 STEP void write_row(const imex_line_job *job, const task *own, int64_t row, number z) {
     imex_value *out = job->out + (row - job->out_slice) * job->plan.width;
     for (int p = 0; p < PARTS; p++) {
-        if (job->outgrows_cache && own->value[p].step == 1 &&
-            stream_lanes(out + own->value[p].at[0], z.part[p]))
-            continue;
         prefetch_rows(out + own->value[p].at[0], -job->plan.width);
         scatter(out, &own->value[p], z.part[p]);
     }
