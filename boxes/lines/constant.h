@@ -206,12 +206,37 @@ SET_UP void probe_constant(const imex_line_job *job, const task *tasks, int coun
         put_states(job, job->records, &tasks[g].record, state[g], psi[g]);
 }
 
+/* The usual case of finish_constant, with nothing in its loops but the recurrences. */
+STEP void finish_run(const imex_line_job *job, int64_t first, int count,
+                     const line_factors *factors, states *state, scratch room) {
+    const int64_t width = job->plan.width, length = job->length;
+    const imex_value *in = job->in + first;
+    imex_value *out = job->out + first + (length - 1 - job->out_slice) * width;
+    for (int64_t row = 0; row < length; row++, in += width)
+        for (int g = 0; g < count; g++) {
+            const lanes value = load_lanes(in + g * LANES);
+            prefetch_rows(in + g * LANES, width);
+            advance(&state[g].forward, &factors[g].forward, scaled(value, factors[g].scale));
+            keep(room, row, g, state[g].forward.of[0]);
+        }
+    for (int64_t row = length - 1; row >= 0; out -= row > 0 ? width : 0, row--)
+        for (int g = 0; g < count; g++) {
+            prefetch_rows(out + g * LANES, -width);
+            advance(&state[g].backward, &factors[g].backward, kept(room, row, g));
+            store_lanes(out + g * LANES, RE(state[g].backward.of[0]));
+        }
+}
+
 SET_UP void finish_constant(const imex_line_job *job, const task *tasks, int count, scratch room) {
     line_factors factors[GROUP];
     states state[GROUP];
     for (int g = 0; g < count; g++) {
         get_factors(job, &tasks[g], &factors[g]);
         state[g] = get_states(job, job->records, &tasks[g].record);
+    }
+    if (lie_in_one_run(tasks, count)) {
+        finish_run(job, tasks[0].value[0].at[0], count, factors, state, room);
+        return;
     }
     for (int64_t row = 0; row < job->length; row++)
         for (int g = 0; g < count; g++) {

@@ -110,6 +110,15 @@ STEP void write_row(const imex_line_job *job, const task *own, int64_t row, numb
     }
 }
 
+/* Whether all the tasks' real values lie side by side in each row. */
+STEP bool lie_in_one_run(const task *tasks, int count) {
+    bool in_run = PARTS == 1 && GROUP > 1;
+    for (int g = 0; g < count; g++)
+        in_run = in_run && tasks[g].value[0].step == 1 &&
+                 tasks[g].value[0].at[0] == tasks[0].value[0].at[0] + g * LANES;
+    return in_run;
+}
+
 /* Scratch between a piece's two sweeps: task g's part of entry e is at e stride + g. */
 typedef struct {
     lanes *entries;
