@@ -4,7 +4,7 @@
 #include "boxes/ranks.h"
 #include "boxes/walls.h"
 
-enum { SHORTEST_PIECE = 32, FEWEST_TASKS = 16 };
+enum { SHORTEST_PIECE = 32, FEWEST_TASKS = 16, FEWEST_SHARED_TASKS = 1 << 14 };
 
 static int reach_of(const imex_field_plan *field, double gamma) {
     return (int)imex_max(imex_max(field->reach[IMEX_MASS], 1),
@@ -26,12 +26,13 @@ static int64_t piece_length(const imex_box_run *run, int64_t slices) {
     return imex_min(slices, plane < FEWEST_TASKS ? (imex_divide_up(even, 8) | 1) * 8 : even);
 }
 
-/* All ranks must take the same lines at once, so that goes by their mean share of the slices. */
+/* Ranks wait for each other twice for each set of lines, so they take many at once. All must take
+ * the same, so that goes by their mean share of the slices. */
 imex_line_storage imex_lay_out_lines(const imex_box_run *run, imex_arena *grid) {
     const imex_box_plan *plan = &run->plan;
     const int64_t share = imex_divide_up(plan->points[0], run->team ? run->team->ranks.count : 1);
-    const int64_t most_lines =
-        run->kernels->most_tasks / imex_divide_up(share, piece_length(run, share));
+    const int64_t tasks = imex_max(run->kernels->most_tasks, run->team ? FEWEST_SHARED_TASKS : 0);
+    const int64_t most_lines = tasks / imex_divide_up(share, piece_length(run, share));
     imex_line_storage lines = {piece_length(run, plan->slices)};
     lines.pieces = imex_divide_up(plan->slices, lines.pitch);
     lines.lines = imex_min(plan->plane, imex_round_up(imex_max(most_lines, 1), FEWEST_TASKS));
