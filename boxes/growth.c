@@ -154,8 +154,10 @@ imex_status imex_find_growth(const imex_box *box, imex_growth *growth, imex_repo
                                  "have no finite rate of change; it must be definite, as 1 - lap "
                                  "and lap are, and A must not make its null mode grow",
                                  f);
+            const double shortest = rate_at(&field, (double[]){M_PI, M_PI, M_PI});
             if (rate > growth->rate)
-                *growth = (imex_growth){rate, f};
+                *growth = (imex_growth){
+                    rate, f, shortest > rate / 2 && rate_at(&field, (double[3]){0}) < rate / 2};
         }
     return IMEX_OK;
 }

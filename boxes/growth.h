@@ -5,8 +5,9 @@
 #include "boxes/description.h"
 
 typedef struct {
-    double rate; /* the largest real part of A / M, or 0; a solve needs gamma rate < 1 */
-    int field;   /* which has that */
+    double rate;       /* the largest real part of A / M, or 0; a solve needs gamma rate < 1 */
+    int field;         /* which has that */
+    bool is_ill_posed; /* its shortest waves are among the fastest to grow */
 } imex_growth;
 
 /* Refuses an M that is singular or indefinite. */

@@ -64,10 +64,17 @@ imex_status imex_check_box_gamma(const imex_box_run *run, double gamma) {
     if (gamma < 0)
         return imex_fail(run->report, IMEX_SINGULAR,
                          "a box needs a scheme whose implicit diagonal is not negative");
-    return imex_fail(
-        run->report, IMEX_SINGULAR,
-        "M - gamma A, with gamma = %.6g, is not definite, as field %d's A makes some waves "
-        "grow at a rate of %.4g; take a step less than %.3g times as long, or move that "
-        "term into g",
-        gamma, run->growth.field, run->growth.rate, 0.999 / (gamma * run->growth.rate));
+    imex_fail(run->report, IMEX_SINGULAR,
+              "M - gamma A, with gamma = %.6g, is not definite: walls apart, field %d's A makes "
+              "some waves grow at a rate of %.4g",
+              gamma, run->growth.field, run->growth.rate);
+    if (run->growth.is_ill_posed)
+        imex_append(
+            run->report,
+            ", the shortest among them, as in diffusion backwards; check the signs of its terms");
+    else
+        imex_append(run->report,
+                    "; take a step less than %.3g times as long, or move that term into g",
+                    0.999 / (gamma * run->growth.rate));
+    return IMEX_SINGULAR;
 }

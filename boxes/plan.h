@@ -71,7 +71,7 @@ typedef struct {
     int64_t origin, slices; /* this rank's */
     int64_t plane, width;   /* points and values in a slice */
     double start, spacing;  /* of the first axis, if it is even */
-    int64_t coordinates[3]; /* with a halo each way; an even line has none */
+    int64_t coordinates[3]; /* with a wall margin each way; an even line has none */
     int64_t widths;         /* of a stretched axis's cells */
 
     imex_field_plan *fields;

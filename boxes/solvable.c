@@ -16,11 +16,11 @@ static imex_status check_wall(const imex_box *box, int field, int axis, int side
                   "field %d has derivatives along axis %d, but no condition at its %s wall; call "
                   "imex_set_box_wall",
                   field, axis, side ? "upper" : "lower");
-    REFUSE_UNLESS(
-        axis == 0 || (kind != IMEX_ROBIN && kind != IMEX_CLAMPED),
-        "field %d has a %s wall on axis %d, where no transform fits it; declare that axis "
-        "first",
-        field, kind == IMEX_ROBIN ? "Robin" : "clamped", axis);
+    REFUSE_UNLESS(axis == 0 || (kind != IMEX_ROBIN && kind != IMEX_CLAMPED),
+                  "field %d has a %s wall on axis %d, but only one axis, the first, can have Robin "
+                  "or clamped walls; "
+                  "declare that axis first, and make those of the others Dirichlet or Neumann",
+                  field, kind == IMEX_ROBIN ? "Robin" : "clamped", axis);
     REFUSE_UNLESS(kind != IMEX_ROBIN || order <= 2,
                   "field %d has a derivative of order %d across a Robin wall, which gives only one "
                   "condition; use a Dirichlet, Neumann or clamped wall",
@@ -49,7 +49,9 @@ static imex_status check_terms(const imex_box *box, int field, imex_report *repo
         imex_operator sum;
         imex_find_operator(box, imex_owner(field, matrix), &sum);
         REFUSE_UNLESS(sum.count > 0 || matrix == IMEX_STIFF,
-                      "field %d's M is zero, so its equation has no time derivative", field);
+                      "field %d's M is zero, so its equation has no time derivative; solve such a "
+                      "constraint in a g from imex_set_explicit_array, or differentiate it in time",
+                      field);
         for (const imex_monomial *term = sum.terms; term < sum.terms + sum.count; term++) {
             varying += imex_monomial_varies(box, term);
             REFUSE_UNLESS(!is_held || keeps_mean(box, term),

@@ -87,11 +87,12 @@ static int64_t take_numbers(builder *build, int64_t count) {
 
 static void list_coordinates(builder *build) {
     imex_box_plan *plan = build->plan;
+    const int64_t margin = imex_wall_margin(plan);
     const bool is_stretched = build->box->axis[0].stretch != 0;
     for (int a = plan->axes == 1 && !is_stretched; a < plan->axes; a++) {
         const int64_t count = a == 0 ? plan->slices : plan->points[a];
-        plan->coordinates[a] = take_numbers(build, count + 2 * plan->halo) + plan->halo;
-        for (int64_t j = -plan->halo; plan->numbers && j < count + plan->halo; j++)
+        plan->coordinates[a] = take_numbers(build, count + 2 * margin) + margin;
+        for (int64_t j = -margin; plan->numbers && j < count + margin; j++)
             plan->numbers[plan->coordinates[a] + j] =
                 imex_axis_point(&build->box->axis[a], j + (a == 0 ? plan->origin : 0));
     }

@@ -59,12 +59,11 @@ typedef struct {
     int64_t begin[3], end[3];
 } face;
 
-/* Second differences need one point more than the halo. */
 static face face_of(const imex_box *box, const imex_box_plan *plan, int axis, int side) {
     face wall = {box, plan, axis, side, {0, 0, 0}, {1, 1, 1}};
     for (int a = 0; a < plan->axes; a++)
         if (a != axis) {
-            wall.begin[a] = -imex_max(plan->halo + 1, 2);
+            wall.begin[a] = -imex_wall_margin(plan);
             wall.end[a] = (a == 0 ? plan->slices : plan->points[a]) - wall.begin[a];
         }
     return wall;
@@ -154,6 +153,13 @@ static int64_t whole_index(const face *wall, int axis, const int64_t at[3]) {
     return at[axis] + (axis == 0 ? wall->plan->origin : 0);
 }
 
+/* A stretched axis's points are dear to find, so they are read from the plan. */
+static double point_of(const face *wall, int axis, int64_t index) {
+    const imex_box_plan *plan = wall->plan;
+    return axis == 0 && plan->widths ? plan->numbers[plan->coordinates[0] + index - plan->origin]
+                                     : imex_axis_point(&wall->box->axis[axis], index);
+}
+
 /* Returns false if the point lies beyond an edge of the wall. */
 static bool find_position(const face *wall, const int64_t at[3], double x[3]) {
     for (int a = 0; a < wall->plan->axes; a++) {
@@ -161,7 +167,7 @@ static bool find_position(const face *wall, const int64_t at[3], double x[3]) {
         const int64_t index = whole_index(wall, a, at), own = imex_wrap(index, axis->points);
         if (a != wall->axis && own != index && !imex_is_periodic(axis))
             return false;
-        x[a] = a != wall->axis ? imex_axis_point(axis, own) : wall->side ? axis->to : axis->from;
+        x[a] = a != wall->axis ? point_of(wall, a, own) : wall->side ? axis->to : axis->from;
     }
     return true;
 }
@@ -171,25 +177,32 @@ static imex_value *values_at(const face *wall, int component, const int64_t at[3
     return wall->plan->wall_values + rule->values + imex_offset_of(rule->stride, at);
 }
 
-static int ask_user(const face *where, const imex_box_field *field, double t) {
+static imex_status ask_user(const face *where, const imex_box_field *field, double t,
+                            imex_report *report) {
     const imex_box_wall *wall = &field->walls[where->axis][where->side];
     FOR_POINTS(where, 0, at) {
         double x[3] = {0}, values[4] = {wall->value, wall->second};
-        const int returned =
-            find_position(where, at, x) ? wall->values(t, x, values, wall->user) : 0;
+        int returned = 0;
+        if (find_position(where, at, x))
+            IMEX_WITH_TRAPS(returned = wall->values(t, x, values, wall->user));
         if (returned != 0)
-            return returned;
+            return imex_callback_status(report, returned, "wall", t);
+        if (!isfinite(0 * values[0] + 0 * values[1] + 0 * values[2] + 0 * values[3]))
+            return imex_fail(report, IMEX_CALLBACK_FAILED,
+                             "the values of field %d at the %s wall of axis %d are not finite at "
+                             "(%g, %g, %g) and t = %.15g",
+                             (int)(field - where->box->fields), where->side ? "upper" : "lower",
+                             where->axis, x[0], x[1], x[2], t);
         for (int part = 0; part < field->parts; part++)
             for (int k = 0; k < 2; k++)
                 values_at(where, field->component + part, at)[k] = values[2 * part + k];
     }
-    return 0;
+    return IMEX_OK;
 }
 
 /* By Lagrange's formula, through the three points nearest the edge. */
 static void extrapolate(const face *wall, int component, int along) {
-    const imex_axis *axis = &wall->box->axis[along];
-    const int64_t n = axis->points, known = imex_min(n, 3);
+    const int64_t n = wall->plan->points[along], known = imex_min(n, 3);
     FOR_POINTS(wall, 0, at) {
         const int64_t index = whole_index(wall, along, at), first = index < 0 ? 0 : n - known;
         if (index >= 0 && index < n)
@@ -201,8 +214,8 @@ static void extrapolate(const face *wall, int component, int along) {
             double weight = 1;
             for (int64_t k = first; k < first + known; k++)
                 if (k != j)
-                    weight *= (imex_axis_point(axis, index) - imex_axis_point(axis, k)) /
-                              (imex_axis_point(axis, j) - imex_axis_point(axis, k));
+                    weight *= (point_of(wall, along, index) - point_of(wall, along, k)) /
+                              (point_of(wall, along, j) - point_of(wall, along, k));
             for (int k = 0; k < 2; k++)
                 sums[k] += weight * values_at(wall, component, from)[k];
         }
@@ -215,9 +228,13 @@ static void extrapolate(const face *wall, int component, int along) {
 static void keep_normal_part(const face *wall, int component, int along) {
     const int64_t stride =
         imex_rule_of(wall->plan, component, wall->axis, wall->side)->stride[along];
+    double row[5];
+    int64_t row_index = INT64_MIN;
     FOR_POINTS(wall, 1, at) {
-        double row[5];
-        imex_difference_row(&wall->box->axis[along], 2, whole_index(wall, along, at), row);
+        const int64_t index = along == 0 ? whole_index(wall, along, at) : 0;
+        if (index != row_index)
+            imex_difference_row(&wall->box->axis[along], 2, index, row);
+        row_index = index;
         imex_value *values = values_at(wall, component, at);
         values[1] -= row[1] * (values[-stride] - values[0]) + row[3] * (values[stride] - values[0]);
     }
@@ -248,9 +265,7 @@ imex_status imex_find_wall_values(const imex_box *box, const imex_box_plan *plan
             const face where = face_of(box, plan, k / 2, k % 2);
             if (!wall->values || !is_read(&where))
                 continue;
-            int returned;
-            IMEX_WITH_TRAPS(returned = ask_user(&where, field, t));
-            IMEX_TRY(imex_callback_status(report, returned, "wall", t));
+            IMEX_TRY(ask_user(&where, field, t, report));
             for (int part = 0; part < field->parts; part++)
                 complete_values(&where, wall->kind, field->component + part);
         }

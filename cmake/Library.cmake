@@ -26,7 +26,7 @@ sources_in(route_sources host/routes
 sources_in(loop_sources host/loop
   adaptive agreement components controller dense doubts events march run_storage trial validate
   warnings)
-sources_in(check_sources host/checks arrays blocks checker jacobian solver)
+sources_in(check_sources host/checks arrays blocks box checker jacobian solver)
 sources_in(interface_sources host/interface
   advance box check_callbacks components control describe join life output placement progress queries
   scheme)

@@ -22,6 +22,8 @@ struct imex_files {
     char notices[MOST_NOTICES][3 * PATH_MAX];
 
     char axis_names[SOURCE_AXES][NAME_BYTES];
+    double *stretched_points;
+    char box_shape[512]; /* empty unless the grid is a box */
     char series[PATH_MAX], log[PATH_MAX], checkpoint[PATH_MAX], header[LOG_LINE_BYTES];
     int own_columns;
     checkpoint restarted, saved;
@@ -59,8 +61,10 @@ imex_files *imex_files_create(imex_integrator *rk) {
 void imex_files_destroy(imex_files *files) {
     if (files && (files->phase == OPEN || files->phase == BROKEN))
         records_close(&files->kept, RUN_FAILED, &files->error);
-    if (files)
-        claims_release(files->kept.claims);
+    if (!files)
+        return;
+    claims_release(files->kept.claims);
+    free(files->stretched_points);
     free(files);
 }
 
@@ -117,12 +121,49 @@ imex_status imex_files_add_axis(imex_files *files, const char *name, int64_t poi
     return IMEX_OK;
 }
 
+static void describe_box(imex_files *files) {
+    const imex_grid_view *grid = &files->grid;
+    char *text = files->box_shape;
+    for (const imex_axis *axis = grid->axis; axis < grid->axis + grid->axes; axis++)
+        text += sprintf(text, "%s%lld %s points from %.15g to %.15g, stretched by %.15g",
+                        axis == grid->axis ? "" : "; ", (long long)axis->points,
+                        axis->ends == IMEX_PERIODIC ? "periodic"
+                        : axis->at_nodes            ? "nodal"
+                                                    : "walled",
+                        axis->from, axis->to, axis->stretch);
+}
+
+/* Returns false if memory is exhausted. */
+static bool add_box_axes(imex_files *files) {
+    static const char *const names[] = {"x", "y", "z"};
+    const imex_grid_view *grid = &files->grid;
+    int64_t components = grid->slices * grid->width;
+    for (int a = 0; a < grid->axes && a < 3; a++) {
+        const imex_axis *axis = &grid->axis[a];
+        add_axis(files, names[a], axis->points, imex_box_coordinate(files->rk, a, 0),
+                 (axis->to - axis->from) / (double)(axis->points + (axis->at_nodes != 0)));
+        components /= axis->points;
+    }
+    if (components > 1)
+        add_axis(files, "component", components, 0, 1);
+    if (grid->axis->stretch == 0)
+        return true;
+    double *points = files->stretched_points = malloc((size_t)grid->slices * sizeof *points);
+    for (int64_t j = 0; points && j < grid->slices; j++)
+        points[j] = imex_box_coordinate(files->rk, 0, j);
+    files->kept.snapshots.field.axes[0].positions = points;
+    return points != NULL;
+}
+
 static imex_status take_grid(imex_files *files) {
     const imex_grid_view *grid = &files->grid;
     field_source *field = &files->kept.snapshots.field;
     REQUIRE(files, imex_private_view(files->rk, IMEX_VERSION, &files->grid) == IMEX_OK,
             "imex_files_open: %s", imex_message(files->rk));
     files->kept.ranks = &grid->ranks;
+    describe_box(files);
+    REQUIRE(files, field->rank > 0 || grid->axes == 0 || add_box_axes(files),
+            "imex_files_open: out of memory");
     if (field->rank == 0) {
         add_axis(files, "x", grid->slices, 0, 1);
         if (grid->width > 1)
@@ -205,12 +246,26 @@ static checkpoint_array state_array(const imex_files *files, double *u) {
                               grid->slices * grid->width};
 }
 
+static bool has_same_box(const imex_files *files, const char *path, io_error *error) {
+    const checkpoint *found = &files->restarted;
+    for (int k = 0; k < found->option_count && files->box_shape[0]; k++)
+        if (strcmp(found->options[k].name, "box") == 0 &&
+            strcmp(found->options[k].value, files->box_shape) != 0)
+            return io_fail(error,
+                           "the checkpoint '%s' is of a box with %.500s; but this one has %s", path,
+                           found->options[k].value, files->box_shape);
+    return true;
+}
+
 static bool read_restart(imex_files *files, const char *path, double *u) {
     const checkpoint_array state = state_array(files, u);
     const checkpoint *found = &files->restarted;
     records *kept = &files->kept;
     io_error *error = &files->error;
-    if (!all_succeed(kept->ranks, checkpoint_read(path, &files->restarted, error), error) ||
+    if (!all_succeed(kept->ranks,
+                     checkpoint_read(path, &files->restarted, error) &&
+                         has_same_box(files, path, error),
+                     error) ||
         !checkpoint_read_array(kept->ranks, path, &state, error) ||
         !records_check_unchanged(kept, path, found, &files->saved, error))
         return false;
@@ -296,7 +351,9 @@ imex_status imex_files_checkpoint(imex_files *files, const double *u) {
         double *only_read;
     } state = {u};
     const checkpoint_array arrays[] = {state_array(files, state.only_read), {NULL}};
-    files->saved.option_count = 0;
+    files->saved.option_count = files->box_shape[0] != '\0';
+    snprintf(files->saved.options->name, CHECKPOINT_NAME_BYTES, "box");
+    snprintf(files->saved.options->value, CHECKPOINT_VALUE_BYTES, "%s", files->box_shape);
     snprintf(files->saved.wisdom, sizeof files->saved.wisdom, "%s", imex_save_wisdom(files->rk));
     REQUIRE(files,
             imex_save_progress(files->rk, files->saved.progress, &files->saved.progress_count) ==

@@ -2,6 +2,7 @@
  * alone. Solvers and Jacobians are then compared with the terms, unless those were found faulty. */
 #include "host/checks/arrays.h"
 #include "host/checks/blocks.h"
+#include "host/checks/box.h"
 #include "host/checks/jacobian.h"
 #include "host/checks/solver.h"
 #include "host/loop/own_gpu.h"
@@ -45,6 +46,13 @@ static bool term_passes(check_run *run, const imex_term *term) {
                   term);
 }
 
+/* A spectral box's g has inputs and outputs that no block holds. */
+static bool explicit_term_passes(check_run *run, const imex_system *system) {
+    const imex_term *g = &system->nonstiff;
+    return passes(run, g->on_box ? imex_check_box_g : NULL, g) &&
+           ((system->box && system->box->is_spectral) || term_passes(run, g));
+}
+
 /* The check of what solves the stages of the whole grid, if that is the user's. A solver's own
  * Jacobian cannot be renewed without changing the steps that would have kept it. */
 static check_fn *check_of_stages(const imex_stepper *stepper) {
@@ -66,7 +74,7 @@ static void run_checks(check_run *run) {
     const imex_term *stiff = &system->stiff;
     if (!passes(run, imex_check_walls, NULL)) /* on every rank, though only some may have walls */
         return;
-    const bool g_passes = term_passes(run, &system->nonstiff);
+    const bool g_passes = explicit_term_passes(run, system);
     if (system->box && system->stiff.kind == IMEX_TERM_BLOCKS) { /* which the user did not write */
         const imex_term *cells = &stepper->box->cells;
         if (cells->kind == IMEX_TERM_CELLS && term_passes(run, cells) && cells->cell_jacobian &&

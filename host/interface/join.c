@@ -57,6 +57,8 @@ imex_status imex_private_view(imex_integrator *rk, const char *version, imex_gri
                              {rk->stepper.part.origin, rk->stepper.part.slices},
                              rk->system.grid.slices,
                              rk->system.grid.width,
-                             rk->stepper.backend->device ? NULL : imex_state(rk)};
+                             rk->stepper.backend->device ? NULL : imex_state(rk),
+                             rk->system.box ? rk->system.box->axes : 0,
+                             rk->system.box ? rk->system.box->axis : NULL};
     return IMEX_OK;
 }

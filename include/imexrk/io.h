@@ -29,7 +29,8 @@ IMEX_API const char *imex_files_notice(const imex_files *files, int index);
 
 /* Before opening, gives the series' field its next axis, slowest first, up to four. Point j lies at
  * first + j spacing. On ranks the first axis must count the slices. By default the axes are x,
- * which numbers the slices, and y for the values of a slice if there are several. */
+ * which numbers the slices, and y for the values of a slice if there are several. A box's are its
+ * own, as x, y and z, and then `component` if it has several. */
 IMEX_API imex_status imex_files_add_axis(imex_files *files, const char *name, int64_t points,
                                          double first, double spacing);
 

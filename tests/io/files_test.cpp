@@ -186,7 +186,10 @@ TEST_F(OwnFiles, ACheckpointCarriesTheWisdomOfABoxToWhereNoneIsCached) {
     EXPECT_TRUE(second.u == first.u);
 
     TimedBox reshaped("cache", 64);
-    ASSERT_EQ(reshaped.open(nullptr, "c.h5"), IMEX_OK) << imex_files_message(reshaped.files);
+    EXPECT_EQ(reshaped.open(nullptr, "c.h5"), IMEX_FILE_FAILED);
+    EXPECT_NE(std::string(imex_files_message(reshaped.files)).find("is of a box with"),
+              std::string::npos);
+    ASSERT_EQ(imex_restore_wisdom(reshaped.rk, first.wisdom().c_str()), IMEX_OK);
     ASSERT_NE(imex_warning(reshaped.rk, 0), nullptr);
     EXPECT_NE(std::string(imex_warning(reshaped.rk, 0)).find("last bits"), std::string::npos);
 }
@@ -205,4 +208,20 @@ TEST_F(OwnFiles, CachedWisdomIsUsedAgainUnlessItIsDamaged) {
         EXPECT_NE(TimedBox("cache", 64).wisdom(), "");
         EXPECT_NE(contents(entry), damaged);
     }
+}
+
+TEST_F(OwnFiles, ASeriesHasTheAxesOfItsBox) {
+    const imex_axis axes[] = {{5, 0, 1, IMEX_WALLS, 1.5}, {3, 7, 10, IMEX_PERIODIC}};
+    std::vector<double> u(5 * 3 * 2, 0.5), stretched;
+    const std::shared_ptr<imex_integrator> rk(imex_create(), imex_destroy);
+    ASSERT_FALSE(imex_set_box(rk.get(), 2, axes, 2, nullptr) || imex_start(rk.get(), 0, u.data()));
+    const std::shared_ptr<imex_files> own(imex_files_create(rk.get()), imex_files_destroy);
+    ASSERT_FALSE(imex_files_open(own.get(), "u.h5", nullptr, nullptr, nullptr, nullptr, nullptr) ||
+                 imex_files_snapshot(own.get(), u.data(), 30) || imex_files_close(own.get(), 1));
+    stretched.reserve(5);
+    for (int j = 0; j < 5; j++)
+        stretched.push_back(imex_box_coordinate(rk.get(), 0, j));
+    for (const std::string &part :
+         {bytes_of(stretched), bytes_of(std::vector{7.0, 8.0, 9.0}), std::string("component")})
+        EXPECT_NE(contents("u.h5").find(part), std::string::npos);
 }

@@ -604,3 +604,42 @@ TEST(BoxCallbacks, AreCheckedForUnwrittenOutput) {
     ASSERT_TRUE(ok(trial.rk, trial.start(0, 0.05, box.initial())));
     EXPECT_TRUE(fails(trial.rk, imex_check_callbacks(trial.rk), IMEX_CALLBACK_FAILED, "unwritten"));
 }
+
+TEST(BoxMistakes, AreNamedWithTheirRemedies) {
+    const imex_axis axes[] = {{6, 0, 1, IMEX_WALLS}, {70, 0, 1, IMEX_PERIODIC}};
+    const imex_box_term backwards = {-1, 1}, slope = {1, 0, {1}};
+    const auto not_finite = [](double, const double *x, double *values, void *) {
+        values[0] = std::sqrt(0.5 - x[1]);
+        return 0;
+    };
+    const auto reads_a_corner = [](const imex_box_block *block, void *) {
+        for (int64_t i = 0; i < block->count; i++)
+            block->out[0][i] = std::fmax(block->u[0][i + block->stride[0] - 2], -1);
+        return 0;
+    };
+    const imex_box_wall plain = {IMEX_NEUMANN}, unsound = {IMEX_DIRICHLET, 0, 0, 0, not_finite};
+    std::vector<double> u(6 * 70, 1);
+    const Integrator rk;
+    const auto checked = [&] {
+        return imex_start(rk, 0, u.data()) ? IMEX_BAD_ARGUMENT : imex_check_callbacks(rk);
+    };
+    ASSERT_FALSE(imex_set_box(rk, 2, axes, 1, nullptr) || imex_set_step(rk, 0.1) ||
+                 imex_add_box_term(rk, 0, IMEX_STIFF, &backwards) ||
+                 imex_set_box_wall(rk, 0, 0, IMEX_ALL, &unsound));
+    EXPECT_TRUE(fails(rk, checked(), IMEX_CALLBACK_FAILED, "lower wall of axis 0 are not finite"));
+    imex_set_box_wall(rk, 0, 0, IMEX_ALL, &plain);
+    imex_set_box_explicit(rk, 1, reads_a_corner, nullptr);
+    EXPECT_TRUE(fails(rk, checked(), IMEX_CALLBACK_FAILED, "declare a halo of 2"));
+    imex_set_box_explicit(rk, 2, reads_a_corner, nullptr);
+    EXPECT_TRUE(ok(rk, checked()));
+    EXPECT_TRUE(fails(rk, imex_step(rk), IMEX_SINGULAR, "check the signs"));
+
+    const auto forgets_its_flux = [](const imex_box_block *block, void *) {
+        std::fill_n(block->out[0], block->count, 0);
+        return 0;
+    };
+    ASSERT_FALSE(imex_set_box(rk, 1, &axes[1], 1, nullptr) || imex_set_box_spectral(rk, 1) ||
+                 imex_add_box_derivative(rk, 0, IMEX_OUTPUT, &slope) ||
+                 imex_set_box_explicit(rk, 0, forgets_its_flux, nullptr));
+    EXPECT_TRUE(fails(rk, checked(), IMEX_CALLBACK_FAILED, "for component 1 of its output"));
+}
