@@ -20,7 +20,7 @@ from gpu_binaries import Kernel, compile_for_gpu, occupancy, short_name
 SOURCE = Path(__file__).parents[1]
 INCLUDES = [f"-I{SOURCE}", f"-I{SOURCE}/include"]
 MODULES = {
-    "imexrk_cuda": [*SOURCE.glob("kernels/cuda/*.cu"), SOURCE / "spectral/cuda.cu"],
+    "imexrk_cuda": [*SOURCE.glob("*/cuda/*.cu"), SOURCE / "spectral/cuda.cu"],
     "imexrk_problems_cuda": [*SOURCE.glob("problems/**/*.cu")],
 }
 

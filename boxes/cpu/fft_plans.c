@@ -11,8 +11,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* The timing takes about 0.1 s for a length of 1000, and a few seconds for a prime near the limit.
- */
+/* The timing takes about 0.1 s for a length of 1000, and 2 s for a prime near the limit. */
 enum { FEWEST_TIMED_VALUES = 1 << 18, SHORTEST_TIMED = 32, LONGEST_TIMED = 1 << 14 };
 
 typedef struct {
@@ -129,6 +128,9 @@ static bool replace_plans(imex_box_run *run, const char *wisdom) {
 
 imex_status imex_plan_box_ffts(imex_box_run *run) {
     const imex_ranks *ranks = run->team ? &run->team->ranks : imex_one_rank();
+    if (!is_transformed(&run->plan, 0) && !is_transformed(&run->plan, 1) &&
+        !is_transformed(&run->plan, 2))
+        return IMEX_OK;
     users_planner users = borrow_planner();
     if (ranks->own == 0)
         gather_wisdom(run);
