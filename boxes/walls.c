@@ -228,7 +228,7 @@ static void extrapolate(const face *wall, int component, int along) {
 static void keep_normal_part(const face *wall, int component, int along) {
     const int64_t stride =
         imex_rule_of(wall->plan, component, wall->axis, wall->side)->stride[along];
-    double row[5];
+    double row[5] = {0};
     int64_t row_index = INT64_MIN;
     FOR_POINTS(wall, 1, at) {
         const int64_t index = along == 0 ? whole_index(wall, along, at) : 0;

@@ -19,11 +19,12 @@ typedef struct {
 } line_factors;
 
 STEP void advance(column *state, const recurrence *by, number input) {
-    number *x = &state->of[0], *change = &state->of[REACH - 1];
+    number *x = &state->of[0];
     if (REACH == 1) {
         *x = plus(minus(*x, times(by->alpha, *x)), input);
         return;
     }
+    number *change = &state->of[REACH - 1];
     *change = plus(minus(*change, times(by->beta, *change)), minus(input, times(by->alpha, *x)));
     *x = plus(*x, *change);
 }

@@ -141,13 +141,13 @@ STEP matrix matrix_sum(matrix a, const matrix *b) {
 /* (I - a)^-1 */
 SET_UP matrix series_of(const matrix *a) {
     const int last = REACH - 1;
-    const number first_entry = minus(constant(1), a->row[0].of[0]),
-                 last_entry = minus(constant(1), a->row[last].of[last]);
+    const number first_entry = minus(constant(1), a->row[0].of[0]);
     matrix sum;
     if (REACH == 1) {
         sum.row[0].of[0] = reciprocal(first_entry);
         return sum;
     }
+    const number last_entry = minus(constant(1), a->row[last].of[last]);
     const number scale = reciprocal(
         minus(times(first_entry, last_entry), times(a->row[0].of[last], a->row[last].of[0])));
     sum.row[0].of[last] = times(scale, a->row[0].of[last]);
