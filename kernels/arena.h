@@ -15,6 +15,15 @@ typedef struct {
 
 enum { IMEX_ALIGNMENT = 256 };
 
+/* For a table or a view of arrays, where this one is only read. */
+static inline imex_value *imex_only_read(const imex_value *array) {
+    const union {
+        const imex_value *given;
+        imex_value *entry;
+    } same = {array};
+    return same.entry;
+}
+
 static inline int64_t imex_min(int64_t a, int64_t b) {
     return a < b ? a : b;
 }

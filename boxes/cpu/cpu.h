@@ -56,13 +56,4 @@ static inline void imex_copy_slices(const imex_box_run *run, imex_box_view to, i
                 components, last > 0 ? plan->points[last] : slices);
 }
 
-/* For a view of an array that is only read. */
-static inline imex_value *imex_for_reading(const imex_value *array) {
-    const union {
-        const imex_value *given;
-        imex_value *viewed;
-    } same = {array};
-    return same.viewed;
-}
-
 #endif

@@ -21,8 +21,7 @@ static void fill(void *context, int64_t first, int64_t count, imex_box_view to) 
     const evaluation *now = context;
     const imex_box_run *run = now->run;
     const int components = run->plan.components, extras = run->box->extra_components[IMEX_INPUT];
-    const imex_box_view u =
-        imex_values_view(&run->plan, imex_for_reading(now->block.u), components);
+    const imex_box_view u = imex_values_view(&run->plan, imex_only_read(now->block.u), components);
     imex_copy_slices(run, to, imex_view_from(u, 0, first - now->block.first), components, count);
     if (extras > 0)
         imex_copy_slices(run, imex_view_from(to, components, 0), derivatives_from(run, first),

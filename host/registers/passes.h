@@ -16,15 +16,6 @@
                             imex_callback_status((stepper)->report, callback_result, name, t)));   \
     } while (0)
 
-/* For a table of registers, where the pass only reads this one. */
-static inline imex_value *imex_only_read(const imex_value *array) {
-    const union {
-        const imex_value *given;
-        imex_value *entry;
-    } same = {array};
-    return same.entry;
-}
-
 imex_status imex_update_walls(imex_stepper *stepper, double t);
 
 /* Adds the pass's solves and evaluations of g to the counters, as imex_run_pass does. */
