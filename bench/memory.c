@@ -1,10 +1,10 @@
 /* The peak resident memory of the whole imexrk process, as the kernel accounts it. The last runs
  * write about 2 GB of files, in a temporary folder within the present one. */
+#include "bench/peak_memory.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 enum { MOST_WORDS = 32 };
@@ -41,11 +41,7 @@ static double peak_bytes_per_point(const char *arguments) {
     const pid_t child = fork();
     if (child == 0)
         _exit(execv(PROGRAM, words));
-    int status = 0;
-    struct rusage usage;
-    if (child < 0 || wait4(child, &status, 0, &usage) < 0 || status != 0)
-        return -1;
-    return 1024 * (double)usage.ru_maxrss / (is_channel ? 0x1p24 : 0x1p25);
+    return peak_bytes_of(child) / (is_channel ? 0x1p24 : 0x1p25);
 }
 
 int main(void) {

@@ -6,11 +6,10 @@
  * ours, from a ladder of tolerances, whose error is no larger; the two are then timed in turn. The
  * row shows ARKODE's best case. */
 #include "bench/arkode_stiff.h"
+#include "bench/peak_memory.h"
 
 #include <math.h>
 #include <stdio.h>
-#include <sys/resource.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 enum { RUNGS_PER_DECADE = 4, RUNGS = 9 * RUNGS_PER_DECADE, OURS = -1, OUTPUTS = 10 };
@@ -119,12 +118,9 @@ static double peak_bytes_per_cell(stiff_case chosen, int predictor) {
         double *u = filled_array(chosen.cells * chosen.problem->species);
         _exit(!isfinite(run_either(&(outcome){chosen, predictor}, u).seconds));
     }
-    int status = 0;
-    struct rusage usage = {0};
-    require_model(child > 0 && wait4(child, &status, 0, &usage) == child && status == 0
-                      ? NULL
-                      : "a run failed");
-    return 1024 * (double)usage.ru_maxrss / (double)chosen.cells;
+    const double peak = peak_bytes_of(child);
+    require_model(peak < 0 ? "a run failed" : NULL);
+    return peak / (double)chosen.cells;
 }
 
 int main(void) {

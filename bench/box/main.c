@@ -1,14 +1,13 @@
 /* The Allen-Cahn box at 256^3, beside other ways of marching it, its bare transforms, and other
  * sizes. An argument names the one part to run. */
 #include "bench/box/allen_cahn.h"
+#include "bench/peak_memory.h"
 
 #include <fftw3.h>
 #include <math.h>
 #include <omp.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/resource.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 static double time_marcher(void *run) {
@@ -53,13 +52,9 @@ static void measure_memory(void) {
         start_box(3, SIDE, 1);
         _exit(0);
     }
-    int status = 0;
-    struct rusage usage = {0};
-    require_model(child > 0 && wait4(child, &status, 0, &usage) == child && status == 0
-                      ? NULL
-                      : "a run failed");
-    printf("Peak memory of the process: %.2f bytes a point\n",
-           1024 * (double)usage.ru_maxrss / POINTS);
+    const double peak = peak_bytes_of(child);
+    require_model(peak < 0 ? "a run failed" : NULL);
+    printf("Peak memory of the process: %.2f bytes a point\n", peak / POINTS);
 }
 
 typedef struct {

@@ -1,13 +1,12 @@
 /* KS with cb3c, through imexrk and through whichever peers were found. Each runs in a process of
  * its own, for its peak memory. Writes peers.csv in the present folder. */
+#include "bench/peak_memory.h"
 #include "bench/peers/ks.h"
 #include "problems/fields.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <sys/mman.h>
-#include <sys/resource.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 enum { POINTS = 1 << 23, SAMPLES = 4097 };
@@ -52,12 +51,9 @@ static result run_apart(peer_fn *peer) {
             shared->samples[k] = u[k * (POINTS - 1) / (SAMPLES - 1)];
         _exit(0);
     }
-    int status = 0;
-    struct rusage usage = {0};
-    require_model(child > 0 && wait4(child, &status, 0, &usage) == child && status == 0
-                      ? NULL
-                      : "a run failed");
-    shared->bytes = 1024 * (double)usage.ru_maxrss / POINTS;
+    const double peak = peak_bytes_of(child);
+    require_model(peak < 0 ? "a run failed" : NULL);
+    shared->bytes = peak / POINTS;
     return *shared;
 }
 
