@@ -44,7 +44,8 @@ add_library(cpu_targets OBJECT support/cpu_targets.cpp)
 target_link_libraries(cpu_targets PUBLIC test_support)
 
 add_executable(library_tests
-  library/arguments_test.cpp library/box_test.cpp library/check_jacobian_test.cpp
+  library/arguments_test.cpp library/box_refusals_test.cpp library/box_test.cpp
+  library/check_jacobian_test.cpp
   library/components_test.cpp library/control_test.cpp library/estimates_test.cpp
   library/events_test.cpp library/factors_test.cpp library/newton_test.cpp
   library/nonlinear_schemes_test.cpp
